@@ -1,0 +1,1 @@
+//! Bianchi's model and its extensions.

@@ -1,0 +1,1 @@
+//! Rates in, assignment out. It knows nothing of the engine.

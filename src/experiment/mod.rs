@@ -1,0 +1,1 @@
+//! The closed loop, and the studies built on it.

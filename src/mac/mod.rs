@@ -1,0 +1,1 @@
+//! Queues, backoff and frame exchanges. Time is passed in.

@@ -1,0 +1,1 @@
+//! Rates, airtime, propagation and error curves.

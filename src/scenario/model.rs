@@ -1,0 +1,303 @@
+//! The checked scenario: groups expanded, names turned into ids, and defaults filled in.
+
+use crate::units::{ApId, ChannelId, Db, Dbm, Direction, Node, StationId, Time};
+
+/// A network and how to run it, checked and immutable.
+#[derive(Clone, Debug)]
+pub struct Scenario {
+    pub(crate) run: Run,
+    pub(crate) mac: Mac,
+    pub(crate) phy: Phy,
+    pub(crate) propagation: Propagation,
+    /// In file order, like the APs and the stations. At most 64.
+    pub(crate) channels: Vec<Channel>,
+    pub(crate) aps: Vec<Ap>,
+    pub(crate) stations: Vec<Station>,
+    /// Where two entries set the same value of one link, the later holds.
+    pub(crate) links: Vec<LinkOverride>,
+    /// In order of time.
+    pub(crate) changes: Vec<Change>,
+    pub(crate) controller: Option<Controller>,
+}
+
+impl Scenario {
+    pub(crate) fn device(&self, node: Node) -> &Device {
+        match node {
+            Node::Ap(ap) => &self.aps[ap.0].device,
+            Node::Station(station) => &self.stations[station.0].device,
+        }
+    }
+
+    /// Every AP, then every station.
+    pub(crate) fn nodes(&self) -> impl Iterator<Item = Node> + use<> {
+        let aps = (0..self.aps.len()).map(|ap| Node::Ap(ApId(ap)));
+        aps.chain((0..self.stations.len()).map(|station| Node::Station(StationId(station))))
+    }
+
+    /// The place of `node` in [`Scenario::nodes`].
+    pub(crate) fn node_index(&self, node: Node) -> usize {
+        match node {
+            Node::Ap(ap) => ap.0,
+            Node::Station(station) => self.aps.len() + station.0,
+        }
+    }
+}
+
+#[derive(Clone, Debug)]
+pub struct Run {
+    /// The measured time, which follows the warm-up.
+    pub duration: Time,
+    pub warmup: Time,
+    pub seed: u64,
+    pub replications: u32,
+}
+
+#[derive(Clone, Debug)]
+pub struct Mac {
+    pub slot: Time,
+    /// `None`: the standard's, which depends on the band. So for `signal_extension`.
+    pub sifs: Option<Time>,
+    pub signal_extension: Option<Time>,
+    pub countdown: Countdown,
+    pub framing: Framing,
+    /// `None`: what `framing` gives for 14 bytes at 24 Mb/s.
+    pub ack: Option<Time>,
+    pub propagation_delay: Time,
+    /// Above zero, and below both the slot and SIFS.
+    pub cca: Time,
+    pub ack_timeout: AckTimeout,
+    /// Whether bystanders wait EIFS even when they only sensed energy.
+    pub always_eifs: bool,
+    /// `None`: unlimited.
+    pub max_attempts: Option<u32>,
+    /// For each device and access category, packets in flight included.
+    pub queue_packets: u32,
+    /// Indexed by [`Category`].
+    pub categories: [Access; 4],
+    /// The span of sequence numbers that a stream may have outstanding: 64, 256 or 1,024.
+    pub block_ack_window: u32,
+    /// RTS/CTS precedes data frames of at least this many bytes. `None`: never.
+    pub rts_threshold_bytes: Option<u32>,
+}
+
+/// How an access category contends.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Access {
+    /// At least 1.
+    pub aifsn: u32,
+    /// The number of values drawn from: 1 <= `cw_min` <= `cw_max` <= 32,768.
+    pub cw_min: u32,
+    pub cw_max: u32,
+    /// Zero: one exchange for each access.
+    pub txop: Time,
+}
+
+/// An access category, in rising priority.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub enum Category {
+    Background,
+    BestEffort,
+    Video,
+    Voice,
+}
+
+impl Category {
+    pub const ALL: [Self; 4] = [Self::Background, Self::BestEffort, Self::Video, Self::Voice];
+
+    pub fn name(self) -> &'static str {
+        ["background", "best-effort", "video", "voice"][self as usize]
+    }
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Countdown {
+    /// A counter falls at the end of each idle slot.
+    Dcf,
+    /// A counter falls at the start of each slot, so once more for each busy period.
+    Edca,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Framing {
+    /// A preamble and whole symbols, with A-MPDU delimiters.
+    Symbols,
+    /// 20 us + bits / rate.
+    Bits,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum AckTimeout {
+    /// SIFS + slot + 20 us.
+    Standard,
+    /// At least SIFS + `cca`.
+    Fixed(Time),
+    /// The sender resumes when the response would have ended.
+    WithBystanders,
+}
+
+#[derive(Clone, Debug)]
+pub struct Phy {
+    pub channel_model: ChannelModel,
+    pub guard: Time,
+    /// An extra, independent loss of data MPDUs at their addressee.
+    pub per: f64,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum ChannelModel {
+    Ideal,
+    Awgn,
+}
+
+#[derive(Clone, Debug)]
+pub struct Propagation {
+    pub model: PathModel,
+    /// No node of one side hears any node of the other. Each side is sorted.
+    pub hidden: Vec<[Vec<Node>; 2]>,
+    pub noise_figure: Db,
+    /// A frame this strong in each 20 MHz makes the medium busy, and can be received.
+    pub carrier_sense: Dbm,
+    /// This much power in each 20 MHz, from all frames together, makes the medium busy.
+    pub energy_detect: Dbm,
+}
+
+#[derive(Clone, Debug, PartialEq)]
+pub enum PathModel {
+    Uniform {
+        snr: Db,
+    },
+    TgaxResidential,
+    TgaxEnterprise,
+    /// Free space to 1 m, then 10 x `exponent` dB for each decade of distance.
+    LogDistance {
+        exponent: f64,
+    },
+}
+
+#[derive(Clone, Debug)]
+pub struct Channel {
+    pub name: String,
+    pub band: Band,
+    pub width_mhz: u32,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum Band {
+    Ghz2_4,
+    Ghz5,
+    Ghz6,
+}
+
+impl Band {
+    pub fn ghz(self) -> f64 {
+        [2.4, 5.0, 6.0][self as usize]
+    }
+}
+
+/// What APs and stations have in common.
+#[derive(Clone, Debug)]
+pub struct Device {
+    /// Unique among all devices.
+    pub name: String,
+    /// The table that it came from.
+    pub group: String,
+    /// The channels that it can use: sorted, and not empty.
+    pub channels: Vec<ChannelId>,
+    /// x, y and height. Present whenever the path model needs it.
+    pub position_m: Option<[f64; 3]>,
+    pub tx_power: Dbm,
+    /// A link uses the lesser of its two ends' `streams`, and of their `ampdu_packets`.
+    pub streams: u32,
+    pub ampdu_packets: u32,
+}
+
+#[derive(Clone, Debug)]
+pub struct Ap {
+    pub device: Device,
+    pub max_stations: Option<usize>,
+}
+
+#[derive(Clone, Debug)]
+pub struct Station {
+    pub device: Device,
+    pub pinned_ap: Option<ApId>,
+    /// How many channels it uses at once: at least 1.
+    pub radios: usize,
+    /// For both directions.
+    pub mcs: u8,
+    pub flows: Vec<Flow>,
+}
+
+#[derive(Clone, Debug, PartialEq)]
+pub struct Flow {
+    pub direction: Direction,
+    pub category: Category,
+    pub payload_bytes: u32,
+    pub arrivals: Arrivals,
+}
+
+#[derive(Clone, Debug, PartialEq)]
+pub enum Arrivals {
+    Saturated,
+    /// A rate may be zero.
+    Poisson {
+        packets_per_s: f64,
+    },
+    /// `start`: the first arrival; `None` draws it from the first interval.
+    Periodic {
+        packets_per_s: f64,
+        start: Option<Time>,
+    },
+}
+
+/// Settings for the links, in both directions, between some APs and some stations.
+#[derive(Clone, Debug)]
+pub struct LinkOverride {
+    /// Sorted, like `stations`.
+    pub aps: Vec<ApId>,
+    pub stations: Vec<StationId>,
+    /// `None`: every channel.
+    pub channel: Option<ChannelId>,
+    pub snr: Option<Db>,
+    /// Replaces `phy.per`.
+    pub per: Option<f64>,
+    pub mcs: Option<u8>,
+}
+
+/// The settings that hold from some time on.
+#[derive(Clone, Debug)]
+pub struct Change {
+    /// From the end of the warm-up.
+    pub at: Time,
+    /// Differs from the first scenario only in MCS, error rates, uniform SNRs and the rates of
+    /// timed flows. It has no changes of its own.
+    pub scenario: Scenario,
+}
+
+#[derive(Clone, Debug)]
+pub struct Controller {
+    pub pairing: Pairing,
+    pub allocation: Allocation,
+    pub period: Time,
+    pub handover: Time,
+    /// The present AP's bonus, as a share of its rate.
+    pub margin: f64,
+    /// The probability that a station ignores the advice and takes its strongest AP.
+    pub explore: f64,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Pairing {
+    Optimal,
+    Lp,
+    Greedy,
+    Strongest,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Allocation {
+    Pf,
+    RoundRobin,
+    RoundRobinWeighted,
+    SingleLink,
+}

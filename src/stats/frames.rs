@@ -1,0 +1,60 @@
+//! The record of one frame, for traces and timelines.
+
+use crate::scenario::Category;
+use crate::units::{ChannelId, Node, Time};
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub enum FrameKind {
+    Data,
+    Ack,
+    BlockAck,
+    Rts,
+    Cts,
+}
+
+/// What became of a frame at its addressee.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Fate {
+    /// At least one MPDU was decoded.
+    Received,
+    /// Lost while another frame overlapped it, or while the addressee was not listening.
+    Collided,
+    /// Lost to noise or to `per`.
+    Corrupted,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub struct FrameRecord {
+    /// From the start of the run, warm-up included.
+    pub start: Time,
+    pub channel: ChannelId,
+    pub sender: Node,
+    pub addressee: Node,
+    pub end: Time,
+    pub kind: FrameKind,
+    pub category: Category,
+    pub fate: Fate,
+    /// How far past `end` the frame reserves the medium.
+    pub nav: Time,
+    /// For the first frame of a channel access: the counter last drawn, and when.
+    pub backoff: Option<Backoff>,
+    /// For data frames, like `mpdus`.
+    pub mcs: Option<u8>,
+    pub mpdus: Vec<MpduRecord>,
+}
+
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
+pub struct Backoff {
+    pub drawn_at: Time,
+    pub slots: u32,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub struct MpduRecord {
+    /// Counts from 0 for each station, direction and category.
+    pub sequence: u64,
+    pub payload_bytes: u32,
+    /// 1 for the first try.
+    pub attempt: u32,
+    pub decoded: bool,
+}

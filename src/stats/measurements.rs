@@ -1,0 +1,94 @@
+//! What the engine counts.
+
+use std::ops::AddAssign;
+
+use super::Delays;
+use crate::units::{ApId, ChannelId, Time};
+
+/// Everything measured over one stretch of simulated time.
+#[derive(Clone, Debug)]
+pub struct Measurements {
+    pub span: Time,
+    pub channels: Vec<ChannelMeasurement>,
+    pub stations: Vec<StationMeasurement>,
+}
+
+#[derive(Clone, Debug, Default)]
+pub struct ChannelMeasurement {
+    /// Time with at least one exchange under way, SIFS gaps included. An exchange counts in the
+    /// stretch in which it ends, so this can pass `span` by part of one exchange.
+    pub busy: Time,
+    /// The part of `busy` with at least one exchange under way that was acknowledged.
+    pub successful: Time,
+    /// Of the packets that this channel delivered.
+    pub delays: Delays,
+}
+
+#[derive(Clone, Debug, Default)]
+pub struct StationMeasurement {
+    /// Indexed by `Direction`.
+    pub queues: [QueueCounters; 2],
+    /// Time with a packet queued or in flight in either direction, outside handovers.
+    pub waiting: Time,
+    /// The links that were assigned or that ended an exchange.
+    pub links: Vec<LinkMeasurement>,
+}
+
+/// The queues of one station in one direction.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+pub struct QueueCounters {
+    /// From timed sources only: a saturated source has no finite offer.
+    pub offered_bytes: u64,
+    pub dropped_queue: u64,
+    pub dropped_retry: u64,
+    /// The integral over time of the packets of timed sources that are queued or in flight.
+    pub packet_seconds: f64,
+    /// Time with a packet queued or in flight, outside handovers.
+    pub waiting: Time,
+}
+
+#[derive(Clone, Debug)]
+pub struct LinkMeasurement {
+    pub ap: ApId,
+    pub channel: ChannelId,
+    /// Indexed by `Direction`.
+    pub counters: [LinkCounters; 2],
+}
+
+/// The exchanges of one link in one direction.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub struct LinkCounters {
+    /// Channel accesses won.
+    pub attempts: u64,
+    /// Exchanges that ended with no acknowledgement.
+    pub failed_exchanges: u64,
+    pub mpdus_sent: u64,
+    pub mpdus_unacknowledged: u64,
+    pub delivered_packets: u64,
+    /// Payload only.
+    pub delivered_bytes: u64,
+    /// From the start of each exchange's first frame to the end of its last.
+    pub airtime: Time,
+}
+
+impl AddAssign for LinkCounters {
+    fn add_assign(&mut self, other: Self) {
+        self.attempts += other.attempts;
+        self.failed_exchanges += other.failed_exchanges;
+        self.mpdus_sent += other.mpdus_sent;
+        self.mpdus_unacknowledged += other.mpdus_unacknowledged;
+        self.delivered_packets += other.delivered_packets;
+        self.delivered_bytes += other.delivered_bytes;
+        self.airtime += other.airtime;
+    }
+}
+
+/// The fate of every packet since the start. `offered` is the sum of the others.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub struct PacketBalance {
+    pub offered: u64,
+    pub delivered: u64,
+    pub dropped_queue: u64,
+    pub dropped_retry: u64,
+    pub pending: u64,
+}
