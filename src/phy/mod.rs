@@ -1,1 +1,17 @@
-//! Rates, airtime, propagation and error curves.
+//! Rates, airtimes, propagation and error curves.
+
+mod airtime;
+mod awgn;
+mod coverage;
+mod exchange;
+mod link;
+mod pairs;
+mod path_loss;
+mod rates;
+
+pub use airtime::{ChannelTiming, DataFormat, MAX_FRAME, MPDU_OVERHEAD_BYTES};
+pub use awgn::{awgn_per, threshold};
+pub use coverage::Coverage;
+pub use exchange::Exchange;
+pub use link::Link;
+pub use rates::data_rate;

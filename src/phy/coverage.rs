@@ -1,0 +1,125 @@
+//! Who hears whom, and how well.
+
+use super::pairs::{HiddenPairs, LinkOverrides, LinkSettings};
+use super::path_loss::{DistanceLoss, first_metre};
+use crate::random::Seed;
+use crate::scenario::{PathModel, Scenario};
+use crate::units::{ApId, ChannelId, Db, Dbm, Node, StationId};
+
+const THERMAL_NOISE_PER_HZ: Dbm = Dbm(-174.0);
+
+/// The signal between any two nodes of one replication, worked out on demand.
+#[derive(Clone, Debug)]
+pub struct Coverage {
+    /// `None`: every pair is at `uniform_snr`.
+    distance_loss: Option<DistanceLoss>,
+    uniform_snr: Db,
+    ap_count: usize,
+    /// In the order of [`Scenario::nodes`].
+    sites: Vec<Site>,
+    /// For each channel, the transmit power that gives an SNR of 0 dB at 1 m.
+    floors: Vec<Dbm>,
+    carrier_sense: Db,
+    energy_detect: Db,
+    hidden: HiddenPairs,
+    overrides: LinkOverrides,
+}
+
+#[derive(Clone, Copy, Debug)]
+struct Site {
+    position_m: Option<[f64; 3]>,
+    tx_power: Dbm,
+    /// A bit for each channel that the node can use.
+    channels: u64,
+}
+
+impl Coverage {
+    /// Every position is given by the scenario, so nothing is drawn from the seed.
+    pub fn new(scenario: &Scenario, _seed: Seed) -> Self {
+        let propagation = &scenario.propagation;
+        let noise = |width_mhz: u32| {
+            THERMAL_NOISE_PER_HZ + Db::from_linear(f64::from(width_mhz) * 1e6) + propagation.noise_figure
+        };
+        let sites = scenario.nodes().map(|node| scenario.device(node)).map(|device| Site {
+            position_m: device.position_m,
+            tx_power: device.tx_power,
+            channels: device.channels.iter().fold(0, |bits, channel| bits | 1 << channel.0),
+        });
+        Self {
+            distance_loss: DistanceLoss::new(&propagation.model),
+            uniform_snr: if let PathModel::Uniform { snr } = propagation.model { snr } else { Db::default() },
+            ap_count: scenario.aps.len(),
+            sites: sites.collect(),
+            floors: scenario.channels.iter().map(|c| noise(c.width_mhz) + first_metre(c.band)).collect(),
+            carrier_sense: propagation.carrier_sense - noise(20),
+            energy_detect: propagation.energy_detect - noise(20),
+            hidden: HiddenPairs::new(scenario),
+            overrides: LinkOverrides::new(scenario),
+        }
+    }
+
+    /// Whether all who are not hidden hear each other, wherever they are.
+    pub fn is_uniform(&self) -> bool {
+        self.distance_loss.is_none()
+    }
+
+    /// The SNR at `to` of a frame of `from`; `None` if they are hidden from each other.
+    #[inline]
+    pub fn snr(&self, from: Node, to: Node, channel: ChannelId) -> Option<Db> {
+        let (sender, receiver) = (self.index(from), self.index(to));
+        if self.hidden.contains(sender, receiver) {
+            return None;
+        }
+        if let (Node::Ap(ap), Node::Station(station)) | (Node::Station(station), Node::Ap(ap)) = (from, to)
+            && let Some(snr) = self.settings(ap, station, channel).snr
+        {
+            return Some(snr);
+        }
+        let Some(distance_loss) = &self.distance_loss else { return Some(self.uniform_snr) };
+        let (sender, receiver) = (&self.sites[sender], &self.sites[receiver]);
+        let loss = distance_loss.between(sender.position_m?, receiver.position_m?);
+        Some(sender.tx_power - loss - self.floors[channel.0])
+    }
+
+    /// Whether a frame of `from` makes the medium busy at `to`, and can be received there.
+    #[inline]
+    pub fn hears(&self, from: Node, to: Node, channel: ChannelId) -> bool {
+        if self.is_uniform() {
+            return !self.hidden.contains(self.index(from), self.index(to));
+        }
+        self.snr(from, to, channel).is_some_and(|snr| snr >= self.carrier_sense(channel))
+    }
+
+    /// The carrier-sense threshold, above the channel's noise. Both grow alike with width.
+    pub fn carrier_sense(&self, _channel: ChannelId) -> Db {
+        self.carrier_sense
+    }
+
+    /// The energy-detection threshold, above the channel's noise.
+    pub fn energy_detect(&self, _channel: ChannelId) -> Db {
+        self.energy_detect
+    }
+
+    pub fn position_m(&self, node: Node) -> Option<[f64; 3]> {
+        self.sites[self.index(node)].position_m
+    }
+
+    /// Whether both have the channel and hear each other on it.
+    pub fn reachable(&self, ap: ApId, station: StationId, channel: ChannelId) -> bool {
+        let (ap, station) = (Node::Ap(ap), Node::Station(station));
+        let shared = self.sites[self.index(ap)].channels & self.sites[self.index(station)].channels;
+        shared & 1 << channel.0 != 0 && self.hears(ap, station, channel) && self.hears(station, ap, channel)
+    }
+
+    pub(super) fn settings(&self, ap: ApId, station: StationId, channel: ChannelId) -> LinkSettings {
+        self.overrides.get(ap, station, channel)
+    }
+
+    #[inline]
+    fn index(&self, node: Node) -> usize {
+        match node {
+            Node::Ap(ap) => ap.0,
+            Node::Station(station) => self.ap_count + station.0,
+        }
+    }
+}

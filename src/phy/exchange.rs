@@ -1,0 +1,45 @@
+//! The frames that follow one channel access.
+
+use super::{ChannelTiming, Link, MAX_FRAME};
+use crate::scenario::Scenario;
+use crate::units::Time;
+
+/// The durations of one exchange, without the AIFS after it.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Exchange {
+    pub mpdus: u32,
+    /// Whether RTS/CTS comes first.
+    pub protected: bool,
+    /// From the start of the first frame to the end of the last response.
+    pub success: Time,
+    /// How long a collision holds up the bystanders: the first frame, and any EIFS beyond AIFS.
+    pub collision: Time,
+    /// The RTS, or else the data frame.
+    pub first_frame: Time,
+    /// The ACK or Block Ack.
+    pub response: Time,
+}
+
+impl Exchange {
+    /// The exchange of a sender with a full queue.
+    pub fn full(scenario: &Scenario, timing: &ChannelTiming, link: &Link, payload_bytes: u32) -> Self {
+        let (mac, format) = (&scenario.mac, &link.format);
+        let most = link.ampdu_packets.min(mac.block_ack_window).min(mac.queue_packets);
+        let (mut mpdus, mut psdu_bytes) = (1, format.append(0, payload_bytes));
+        while mpdus < most {
+            let longer = format.append(psdu_bytes, payload_bytes);
+            if format.airtime(longer) > MAX_FRAME {
+                break;
+            }
+            (mpdus, psdu_bytes) = (mpdus + 1, longer);
+        }
+        let data = format.airtime(psdu_bytes);
+        let response = if mpdus == 1 { timing.ack } else { timing.block_ack };
+        let protected = mac.rts_threshold_bytes.is_some_and(|threshold| psdu_bytes >= threshold);
+        let (first_frame, handshake) =
+            if protected { (timing.rts, timing.rts + timing.cts + timing.sifs * 2) } else { (data, Time::ZERO) };
+        let eifs = if mac.always_eifs { timing.sifs + timing.ack } else { Time::ZERO };
+        let success = handshake + data + timing.sifs + response;
+        Self { mpdus, protected, success, collision: first_frame + eifs, first_frame, response }
+    }
+}

@@ -1,0 +1,65 @@
+//! One direction between an AP and a station on one channel: its frames and its losses.
+
+use super::awgn::{Curve, threshold};
+use super::{Coverage, DataFormat, MPDU_OVERHEAD_BYTES};
+use crate::scenario::{ChannelModel, Scenario};
+use crate::units::{ApId, ChannelId, Db, Direction, StationId};
+
+#[derive(Clone, Debug, PartialEq)]
+pub struct Link {
+    pub mcs: u8,
+    pub format: DataFormat,
+    /// At the addressee. `None`: the ends are hidden from each other.
+    pub snr: Option<Db>,
+    pub ampdu_packets: u32,
+    /// SNR / the MCS's threshold, linear.
+    margin: f64,
+    /// `None`: the ideal channel.
+    curve: Option<Curve>,
+    /// The loss that is independent of the channel.
+    per: f64,
+}
+
+impl Link {
+    /// `coverage` must come from `scenario`.
+    pub fn new(
+        scenario: &Scenario,
+        coverage: &Coverage,
+        ap: ApId,
+        station: StationId,
+        channel: ChannelId,
+        direction: Direction,
+    ) -> Self {
+        let settings = coverage.settings(ap, station, channel);
+        let mcs = settings.mcs.unwrap_or(scenario.stations[station.0].mcs);
+        let (from, to) = direction.ends(ap, station);
+        let (sender, addressee) = (scenario.device(from), scenario.device(to));
+        let snr = coverage.snr(from, to, channel);
+        Self {
+            mcs,
+            format: DataFormat::new(scenario, channel, mcs, sender.streams.min(addressee.streams)),
+            snr,
+            ampdu_packets: sender.ampdu_packets.min(addressee.ampdu_packets),
+            margin: snr.map_or(0.0, |snr| (snr - threshold(mcs)).linear()),
+            curve: (scenario.phy.channel_model == ChannelModel::Awgn).then(|| Curve::of(mcs)),
+            per: if snr.is_some() { settings.per.unwrap_or(scenario.phy.per) } else { 1.0 },
+        }
+    }
+
+    /// The probability that the addressee misses one MPDU. `interference` is linear, in units of noise.
+    #[inline]
+    pub fn loss(&self, payload_bytes: u32, interference: f64) -> f64 {
+        let margin = self.margin / (1.0 + interference);
+        let on_channel = match &self.curve {
+            Some(curve) => curve.per(margin, payload_bytes + MPDU_OVERHEAD_BYTES),
+            None if interference > 0.0 && margin < 1.0 => 1.0,
+            None => 0.0,
+        };
+        on_channel + (1.0 - on_channel) * self.per
+    }
+
+    /// The long-run share of MPDUs lost when nothing else is on the air.
+    pub fn expected_loss(&self, payload_bytes: u32) -> f64 {
+        self.loss(payload_bytes, 0.0)
+    }
+}
