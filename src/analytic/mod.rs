@@ -1,1 +1,11 @@
-//! Bianchi's model and its extensions.
+//! Bianchi's model of saturated contention, and its extensions.
+
+mod assumptions;
+mod backoff;
+mod contention;
+mod limits;
+mod prediction;
+
+pub use assumptions::NotApplicable;
+pub use contention::Contention;
+pub use prediction::{Prediction, predict};

@@ -1,0 +1,195 @@
+//! Finds each channel's contenders, and refuses what the model cannot describe.
+
+use crate::phy::{ChannelTiming, Coverage, Exchange, Link};
+use crate::scenario::{Arrivals, Assignment, Category, Flow, Scenario};
+use crate::units::{ApId, ChannelId, Db, Direction, Node, StationId};
+use std::collections::{BTreeMap, BTreeSet};
+
+/// Error rates this close count as equal.
+const SAME_LOSS: f64 = 1e-4;
+/// A frame this far above another that starts with it can be locked on to.
+const CAPTURE_MARGIN: Db = Db(4.0);
+
+/// The assumption of the model that a scenario breaks.
+#[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
+#[error("{0}")]
+pub struct NotApplicable(pub(super) String);
+
+pub(super) fn refuse<T>(reason: impl Into<String>) -> Result<T, NotApplicable> {
+    Err(NotApplicable(reason.into()))
+}
+
+/// One device's backlogged link on one channel. An AP is one, however many stations it serves.
+#[derive(Clone, Debug)]
+pub(super) struct Contender {
+    pub node: Node,
+    pub exchange: Exchange,
+    pub payload_bytes: u32,
+    /// Of one MPDU.
+    pub loss: f64,
+    addressees: Vec<Node>,
+}
+
+/// Everyone who contends on one channel.
+#[derive(Clone, Debug)]
+pub(super) struct Domain {
+    pub channel: ChannelId,
+    pub category: Category,
+    pub timing: ChannelTiming,
+    pub contenders: Vec<Contender>,
+}
+
+/// A domain for each channel of the scenario.
+pub(super) fn domains(
+    scenario: &Scenario,
+    coverage: &Coverage,
+    assignment: &Assignment,
+) -> Result<Vec<Domain>, NotApplicable> {
+    check_steady(scenario, coverage)?;
+    let domains = (0..scenario.channels.len()).map(|channel| {
+        let domain = domain(scenario, coverage, assignment, ChannelId(channel))?;
+        check_all_hear(scenario, coverage, &domain)?;
+        check_no_capture(scenario, coverage, &domain)?;
+        Ok(domain)
+    });
+    let domains = domains.collect::<Result<Vec<_>, _>>()?;
+    if domains.iter().all(|domain| domain.contenders.is_empty()) {
+        return refuse("the model needs a saturated sender, and no served station has traffic");
+    }
+    Ok(domains)
+}
+
+fn is_silent(flow: &Flow) -> bool {
+    match flow.arrivals {
+        Arrivals::Saturated => false,
+        Arrivals::Poisson { packets_per_s } | Arrivals::Periodic { packets_per_s, .. } => packets_per_s == 0.0,
+    }
+}
+
+fn check_steady(scenario: &Scenario, coverage: &Coverage) -> Result<(), NotApplicable> {
+    if !scenario.changes.is_empty() {
+        return refuse("the model needs settings that stay the same, and the scenario has [[changes]]");
+    }
+    for (index, station) in scenario.stations.iter().enumerate() {
+        let name = &station.device.name;
+        if station.flows.iter().any(|flow| flow.arrivals != Arrivals::Saturated && !is_silent(flow)) {
+            return refuse(format!("the model needs saturated traffic, and that of {name} is not"));
+        }
+        if scenario.controller.is_none() {
+            continue;
+        }
+        let channels_with = |ap| {
+            station.device.channels.iter().filter(|&&channel| coverage.reachable(ap, StationId(index), channel)).count()
+        };
+        let aps = (0..scenario.aps.len()).map(ApId).filter(|&ap| station.pinned_ap.is_none_or(|pinned| pinned == ap));
+        let choices: Vec<_> = aps.map(|ap| (ap, channels_with(ap))).filter(|&(_, channels)| channels > 0).collect();
+        let can_move = match choices[..] {
+            [] => false,
+            [(ap, channels)] => {
+                let crowded = scenario.aps[ap.0].max_stations.is_some_and(|most| most < scenario.stations.len());
+                channels > station.radios || (crowded && station.pinned_ap.is_none())
+            }
+            _ => true,
+        };
+        if can_move {
+            return refuse(format!("the model needs a fixed assignment, and the controller can move {name}"));
+        }
+    }
+    Ok(())
+}
+
+fn domain(
+    scenario: &Scenario,
+    coverage: &Coverage,
+    assignment: &Assignment,
+    channel: ChannelId,
+) -> Result<Domain, NotApplicable> {
+    let channel_name = &scenario.channels[channel.0].name;
+    let timing = ChannelTiming::new(&scenario.mac, scenario.channels[channel.0].band);
+    let mut category = None;
+    let mut contenders = BTreeMap::<Node, Contender>::new();
+    for (index, (station, association)) in scenario.stations.iter().zip(assignment).enumerate() {
+        let Some(association) = association.as_ref().filter(|it| it.channels.contains(&channel)) else { continue };
+        for flow in station.flows.iter().filter(|flow| !is_silent(flow)) {
+            let first = *category.get_or_insert(flow.category);
+            if first != flow.category {
+                let (first, second) = (first.name(), flow.category.name());
+                return refuse(format!(
+                    "the model needs one access category on a channel, and {channel_name} carries {first} and {second}"
+                ));
+            }
+            let link = Link::new(scenario, coverage, association.ap, StationId(index), channel, flow.direction);
+            let (node, addressee) = Direction::ends(flow.direction, association.ap, StationId(index));
+            let (payload_bytes, loss) = (flow.payload_bytes, link.expected_loss(flow.payload_bytes));
+            let exchange = Exchange::full(scenario, &timing, &link, payload_bytes);
+            let new = Contender { node, exchange, payload_bytes, loss, addressees: Vec::new() };
+            let known = contenders.entry(node).or_insert(new);
+            if (known.exchange, known.payload_bytes) != (exchange, payload_bytes)
+                || (known.loss - loss).abs() > SAME_LOSS
+            {
+                return refuse(format!(
+                    "the model needs each sender's frames to be alike, and those of {} on {channel_name} differ in \
+                     airtime, payload or error rate",
+                    scenario.device(node).name
+                ));
+            }
+            known.addressees.push(addressee);
+        }
+    }
+    if let Some(category) = category.filter(|&category| scenario.mac.categories[category as usize].txop.0 > 0) {
+        return refuse(format!("the model needs one exchange for each access, and {} has a TXOP", category.name()));
+    }
+    let category = category.unwrap_or(Category::BestEffort);
+    Ok(Domain { channel, category, timing, contenders: contenders.into_values().collect() })
+}
+
+/// Every contender must hear every other, and be heard by every addressee.
+fn check_all_hear(scenario: &Scenario, coverage: &Coverage, domain: &Domain) -> Result<(), NotApplicable> {
+    if coverage.is_uniform() && scenario.propagation.hidden.is_empty() {
+        return Ok(());
+    }
+    let nodes = participants(domain);
+    for sender in domain.contenders.iter().map(|contender| contender.node) {
+        let hear = |a, b| coverage.hears(a, b, domain.channel) && coverage.hears(b, a, domain.channel);
+        if let Some(&other) = nodes.iter().find(|&&other| other != sender && !hear(sender, other)) {
+            return refuse(format!(
+                "the model needs everyone in range, and {} and {} are hidden from each other on {}",
+                scenario.device(sender).name,
+                scenario.device(other).name,
+                scenario.channels[domain.channel.0].name
+            ));
+        }
+    }
+    Ok(())
+}
+
+/// No addressee may pick its frame out of a collision.
+fn check_no_capture(scenario: &Scenario, coverage: &Coverage, domain: &Domain) -> Result<(), NotApplicable> {
+    if coverage.is_uniform() {
+        return Ok(());
+    }
+    let snr = |from, to| coverage.snr(from, to, domain.channel).unwrap_or(Db(f64::NEG_INFINITY));
+    for sender in &domain.contenders {
+        for &addressee in &sender.addressees {
+            let strong = snr(sender.node, addressee);
+            let rivals = domain.contenders.iter().map(|rival| rival.node);
+            let mut rivals = rivals.filter(|&rival| rival != sender.node && rival != addressee);
+            if let Some(weak) = rivals.find(|&rival| strong - snr(rival, addressee) >= CAPTURE_MARGIN) {
+                let [sender, weak, addressee] = [sender.node, weak, addressee].map(|node| &scenario.device(node).name);
+                return refuse(format!(
+                    "the model needs collisions to destroy every frame, and {addressee} can capture those of {sender} \
+                     over those of {weak}"
+                ));
+            }
+        }
+    }
+    Ok(())
+}
+
+fn participants(domain: &Domain) -> BTreeSet<Node> {
+    domain
+        .contenders
+        .iter()
+        .flat_map(|contender| contender.addressees.iter().copied().chain([contender.node]))
+        .collect()
+}

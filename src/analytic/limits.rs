@@ -1,0 +1,103 @@
+//! Where the model still gives a number but loses accuracy: a caveat if a little, a refusal if much.
+
+use super::assumptions::{Contender, Domain, NotApplicable, refuse};
+use super::contention::{Class, Contention};
+use crate::scenario::{Countdown, Scenario};
+use crate::units::Node;
+use std::collections::{BTreeMap, BTreeSet};
+
+pub(super) type Caveats = BTreeSet<&'static str>;
+
+/// A probability too small to move a figure.
+const RARE: f64 = 1e-3;
+/// The longest wait for a timeout, beyond the bystanders' wait, that the model follows.
+const MAX_DELAY_SLOTS: f64 = 64.0;
+
+/// The model takes contenders as independent, and as counting the same slots.
+pub(super) fn check_backoff(
+    scenario: &Scenario,
+    domain: &Domain,
+    contention: &Contention,
+    classes: &[Class],
+    caveats: &mut Caveats,
+) -> Result<(), NotApplicable> {
+    let contended = domain.contenders.len() > 1;
+    let after_collisions = classes.iter().filter(|_| contended).map(|class| class.collision_delay);
+    let after_errors = classes.iter().filter(|class| class.frame_error > RARE).map(|class| class.error_delay);
+    let delays: Vec<f64> = after_collisions.chain(after_errors).collect();
+    if classes.iter().any(|class| class.error_delay.max(class.collision_delay) > MAX_DELAY_SLOTS) {
+        return refuse(format!("the model needs an ACK timeout within {MAX_DELAY_SLOTS} slots of the response's end"));
+    }
+    if delays.iter().any(|&delay| delay <= -1.0) {
+        return refuse(
+            "the model needs all to count the same slots, and here a failed sender resumes before the bystanders",
+        );
+    }
+    let same_slot = domain.timing.cca.as_us() / domain.timing.slot.as_us();
+    let out_of_step = delays.iter().any(|&delay| delay <= -same_slot || (contended && delay >= same_slot));
+    if out_of_step {
+        caveats.insert("after a failure the sender resumes at another time than the bystanders");
+    }
+
+    // With one window and no waits, the counters really are independent.
+    let (first, last) = (contention.stages().first_window(), contention.stages().last_window());
+    let independent = !contended || (first == last && scenario.mac.countdown == Countdown::Edca && !out_of_step);
+    if !independent && first < 8.0 {
+        return refuse("the model needs independent contenders, and with cw_min below 8 a winner tends to win again");
+    }
+    if !independent && first < 16.0 {
+        caveats.insert("with cw_min below 16 a winner tends to win again");
+    }
+    Ok(())
+}
+
+/// The model takes every link as always having a full frame to send, with retries of its own.
+///
+/// `collisions` holds each channel's collision probability.
+pub(super) fn check_shared_queues(
+    scenario: &Scenario,
+    domains: &[Domain],
+    collisions: &[f64],
+    caveats: &mut Caveats,
+) -> Result<(), NotApplicable> {
+    let mac = &scenario.mac;
+    let mut senders = BTreeMap::<Node, Vec<(&Contender, f64)>>::new();
+    for (domain, &collides) in domains.iter().zip(collisions) {
+        domain.contenders.iter().for_each(|link| senders.entry(link.node).or_default().push((link, collides)));
+    }
+    for (node, links) in senders {
+        let multi_link = links.len() > 1;
+        if !multi_link && links[0].0.exchange.mpdus == 1 {
+            continue;
+        }
+        // On a lone link a collision holds back the whole frame, so no packet gets ahead of another.
+        let left_behind = |&(link, collides): &(&Contender, f64)| {
+            if multi_link { collides + (1.0 - collides) * link.loss } else { link.loss }
+        };
+        let failure = links.iter().map(left_behind).fold(0.0, f64::max);
+        if multi_link && mac.max_attempts.is_some_and(|most| failure.powf(f64::from(most)) > RARE) {
+            caveats.insert("a packet's attempts are counted across links, and the model counts them on each");
+        }
+
+        // The packets that all links send during the longest exchange, and how often that fits the window.
+        let longest_us = links.iter().map(|(link, _)| link.exchange.success.as_us()).fold(0.0, f64::max);
+        let sent = |link: &Contender| f64::from(link.exchange.mpdus) * longest_us / link.exchange.success.as_us();
+        let round: f64 = links.iter().map(|(link, _)| sent(link)).sum();
+        let rounds = (f64::from(mac.block_ack_window) / round + 1e-9).floor();
+        let stalls = round * failure.powf(rounds);
+        let in_flight: u32 = links.iter().map(|(link, _)| link.exchange.mpdus).sum();
+        let name = &scenario.device(node).name;
+        if in_flight > mac.queue_packets {
+            return refuse(format!(
+                "the model needs full frames, and the queue of {name} is too short for all its links"
+            ));
+        }
+        if stalls > 0.5 {
+            return refuse(format!("the model needs full frames, and {name} would wait for its Block Ack window"));
+        }
+        if stalls > 0.02 {
+            caveats.insert("a sender sometimes waits for its Block Ack window");
+        }
+    }
+    Ok(())
+}
