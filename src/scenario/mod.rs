@@ -1,7 +1,19 @@
 //! Text in, one checked and immutable scenario out.
 
 mod assignment;
+mod check;
+mod document;
+mod error;
+mod key;
+mod keys;
+mod limits;
 mod model;
+mod overrides;
+mod resolve;
+mod resolved;
+mod section;
+mod source;
 
 pub use assignment::{Assignment, Association};
+pub use error::InputError;
 pub use model::*;

@@ -1,5 +1,8 @@
 //! The checked scenario: groups expanded, names turned into ids, and defaults filled in.
 
+use std::sync::Arc;
+
+use super::resolved::Resolved;
 use crate::units::{ApId, ChannelId, Db, Dbm, Direction, Node, StationId, Time};
 
 /// A network and how to run it, checked and immutable.
@@ -18,6 +21,8 @@ pub struct Scenario {
     /// In order of time.
     pub(crate) changes: Vec<Change>,
     pub(crate) controller: Option<Controller>,
+    /// Empty in the scenario of a [`Change`].
+    pub(crate) resolved: Arc<Resolved>,
 }
 
 impl Scenario {

@@ -1,0 +1,236 @@
+//! Every key of a scenario, declared once. To add one, declare it here and read it in `resolve`.
+
+use super::key::Kind::{Among, Flag, Groups, Name, NamePairs, Names, Positions, Real, Settings, Table, Tables, Whole};
+use super::key::{Key, Kind, words_of};
+use super::limits;
+use super::model::{Allocation, Category, ChannelModel, Countdown, Framing, Pairing};
+
+/// The newest version of the scenario format that this program reads.
+pub const FORMAT: i64 = 1;
+
+/// Each with its column in the table of profiles.
+pub const TIMINGS: [(&str, usize); 3] = [("standard", 0), ("paper", 1), ("bianchi", 2)];
+pub const COUNTDOWNS: [(&str, Countdown); 2] = [("edca", Countdown::Edca), ("dcf", Countdown::Dcf)];
+pub const FRAMINGS: [(&str, Framing); 2] = [("symbols", Framing::Symbols), ("bits", Framing::Bits)];
+pub const CHANNEL_MODELS: [(&str, ChannelModel); 2] = [("awgn", ChannelModel::Awgn), ("ideal", ChannelModel::Ideal)];
+pub const CATEGORIES: [(&str, Category); 4] = [
+    ("background", Category::Background),
+    ("best-effort", Category::BestEffort),
+    ("video", Category::Video),
+    ("voice", Category::Voice),
+];
+pub const PAIRINGS: [(&str, Pairing); 4] = [
+    ("optimal", Pairing::Optimal),
+    ("lp", Pairing::Lp),
+    ("greedy", Pairing::Greedy),
+    ("strongest", Pairing::Strongest),
+];
+pub const ALLOCATIONS: [(&str, Allocation); 4] = [
+    ("pf", Allocation::Pf),
+    ("round-robin", Allocation::RoundRobin),
+    ("round-robin-weighted", Allocation::RoundRobinWeighted),
+    ("single-link", Allocation::SingleLink),
+];
+
+const fn key(name: &'static str, kind: Kind, help: &'static str) -> Key {
+    Key::new(name, kind, help)
+}
+
+const fn choice(name: &'static str, words: &'static [&'static str], help: &'static str) -> Key {
+    Key::new(name, Kind::Word, help).words(words)
+}
+
+const SHARE: Kind = Real(0.0, 1.0);
+const BY_TIMING: &str = "by `timing`";
+
+pub const ROOT: &[Key] = &[
+    key("format", Whole(1, FORMAT), "The version of the scenario format.").or(FORMAT as f64),
+    key("run", Table(RUN), "How long and how often to simulate."),
+    key("mac", Table(MAC), "Channel access."),
+    key("phy", Table(PHY), "Rates and frame errors."),
+    key("propagation", Table(PROPAGATION), "Who hears whom, and how well."),
+    key("channels", Groups(CHANNEL), "Channels with different names are orthogonal."),
+    key("aps", Groups(AP), "Groups of access points."),
+    key("stations", Groups(STATION), "Groups of stations."),
+    key("links", Tables(LINK), "Settings for the links between some APs and some stations."),
+    key("changes", Tables(CHANGE), "Settings that change during the run."),
+    key("controller", Table(CONTROLLER), "The loop that pairs stations with APs and allocates their links."),
+];
+
+const RUN: &[Key] = &[
+    key("duration_s", Real(1e-6, limits::SECONDS), "The measured time, which follows the warm-up.").or(10.0),
+    key("warmup_s", Real(0.0, limits::SECONDS), "Time simulated before measuring starts.").or(0.5),
+    key("seed", Whole(0, i64::MAX), "The source of every random draw.").or(1.0),
+    key("replications", Whole(1, 100_000), "Independent runs; two or more give confidence intervals.").or(1.0),
+];
+
+const AIFSN: Key = key("aifsn", Whole(1, 255), "Slots in AIFS, after SIFS.");
+const CW_MIN: Key =
+    key("cw_min", Whole(1, 32_768), "How many values the first backoff is drawn from: 16 means 0 to 15.");
+const CW_MAX: Key = key("cw_max", Whole(1, 32_768), "The window doubles after each failure, up to this.");
+const TXOP: Key = key("txop_us", Real(0.0, 1e6), "How long one access may hold the medium; 0 is one exchange.");
+const AMPDU: Key = key("ampdu_packets", Whole(1, 1024), "The most packets in a frame; a link takes its ends' lesser.");
+
+const fn access(aifsn: f64, cw_min: f64, cw_max: f64) -> [Key; 4] {
+    [AIFSN.or(aifsn), CW_MIN.or(cw_min), CW_MAX.or(cw_max), TXOP.or_else("`mac.txop_us`")]
+}
+
+const MAC: &[Key] = &[
+    choice("timing", &words_of(TIMINGS), "The profile that gives the timing keys their defaults.").or_word("standard"),
+    CW_MIN.or(16.0),
+    CW_MAX.or(1024.0),
+    AIFSN.or_else(BY_TIMING),
+    TXOP.or(0.0),
+    key("max_attempts", Whole(1, 1_000_000), "Transmissions of a packet before it is dropped.")
+        .words(&["unlimited"])
+        .or_else(BY_TIMING),
+    key("queue_packets", Whole(1, 1_000_000), "Room in each device's queue for a category, with packets in flight.")
+        .or(500.0),
+    AMPDU.or(1.0),
+    key("block_ack_window", Among(&[64.0, 256.0, 1024.0]), "The span of sequence numbers that may be outstanding.")
+        .or(1024.0),
+    key("rts", Flag, "Whether RTS/CTS precedes data frames.").or_else("true if `rts_threshold_bytes` is stated"),
+    key("rts_threshold_bytes", Whole(0, 100_000_000), "Frames shorter than this go without RTS/CTS.").or(0.0),
+    key("slot_us", Real(0.1, 1000.0), "The backoff slot.").or(9.0),
+    key("sifs_us", Real(0.1, 1000.0), "The gap within an exchange; \"auto\" is 16, or 10 at 2.4 GHz.")
+        .words(&["auto"])
+        .or_else(BY_TIMING),
+    key("signal_extension_us", Real(0.0, 1000.0), "Added to every frame; \"auto\" is 0, or 6 at 2.4 GHz.")
+        .words(&["auto"])
+        .or_else(BY_TIMING),
+    choice("countdown", &words_of(COUNTDOWNS), "Under \"edca\" a counter also falls once for each busy period.")
+        .or_else(BY_TIMING),
+    choice("framing", &words_of(FRAMINGS), "A frame lasts a preamble and whole symbols, or 20 us + bits / rate.")
+        .or_else(BY_TIMING),
+    key("ack_us", Real(1.0, 10_000.0), "The airtime of an ACK; \"auto\" is 14 bytes at 24 Mb/s under `framing`.")
+        .words(&["auto"])
+        .or_word("auto"),
+    key("propagation_delay_us", Real(0.0, 1000.0), "Added to every frame.").or_else(BY_TIMING),
+    key("cca_us", Real(0.001, 20.0), "How long a frame takes to be sensed; less than the slot, SIFS and an ACK.")
+        .or(4.0),
+    key("ack_timeout_us", Real(0.1, 100_000.0), "The wait for a response; \"auto\" is SIFS + slot + 20.")
+        .words(&["auto", "with-bystanders"])
+        .or_else(BY_TIMING),
+    key("always_eifs", Flag, "Whether bystanders wait EIFS even after a failure that they only sensed as energy.")
+        .or_else(BY_TIMING),
+    key("background", Table(&access(7.0, 16.0, 1024.0)), "How background traffic contends."),
+    key("video", Table(&access(2.0, 8.0, 16.0)), "How video contends."),
+    key("voice", Table(&access(2.0, 4.0, 8.0)), "How voice contends."),
+];
+
+const MCS: Key = key("mcs", Whole(0, 13), "The modulation and coding scheme, in both directions.")
+    .unsupported(&["auto"])
+    .changeable();
+const STREAMS: Key = key("streams", Whole(1, 8), "Spatial streams; a link takes its ends' lesser.");
+const PER: Key = key("per", SHARE, "An extra, independent loss of data packets at their addressee.").changeable();
+const SNR: Kind = Real(-100.0, 200.0);
+
+const PHY: &[Key] = &[
+    MCS.or(6.0),
+    STREAMS.or(1.0),
+    key("guard_us", Among(&[0.8, 1.6, 3.2]), "The guard interval of each symbol.").or(0.8),
+    choice("channel_model", &words_of(CHANNEL_MODELS), "Error curves by SNR, or no errors from noise.")
+        .unsupported(&["b", "d"])
+        .or_word("awgn"),
+    PER.or(0.0),
+];
+
+const PROPAGATION: &[Key] = &[
+    choice(
+        "model",
+        &["uniform", "tgax-residential", "tgax-enterprise", "log-distance"],
+        "One SNR between all devices, or path loss between their positions.",
+    )
+    .or_word("uniform"),
+    key("snr_db", SNR, "The SNR between any two devices. Only for \"uniform\".").or(40.0).changeable(),
+    key("exponent", Real(1.0, 10.0), "The path-loss exponent beyond 1 m. Only for \"log-distance\".").or(3.0),
+    key("noise_figure_db", Real(0.0, 50.0), "Each receiver's noise above thermal. Only with path loss.").or(7.0),
+    key("carrier_sense_dbm", Real(-150.0, 0.0), "The weakest frame heard, in each 20 MHz. Only with path loss.")
+        .or(-82.0),
+    key("energy_detect_dbm", Real(-150.0, 0.0), "Total power in each 20 MHz that is busy. Only with path loss.")
+        .or(-62.0),
+    key("hidden", NamePairs, "Pairs of devices or groups that cannot hear each other.").or_else("none"),
+];
+
+const CHANNEL: &[Key] = &[
+    key("band_ghz", Among(&[2.4, 5.0, 6.0]), "The band.").or(5.0),
+    key("width_mhz", Among(&[20.0, 40.0, 80.0, 160.0, 320.0]), "At most 40 at 2.4 GHz, and 160 at 5 GHz.").or(20.0),
+];
+
+const COUNT: &str = "Devices in the group, named NAME-1, NAME-2 and so on; a lone one is named NAME.";
+const CHANNELS: Key = key("channels", Names, "The channels that it can use.").or_else("all");
+const POSITION: Key =
+    key("position_m", Positions, "One place for the group, or one for each member; z is 0 unless stated.")
+        .or_else("required with path loss");
+const TX_POWER: Key = key("tx_power_dbm", Real(-50.0, 60.0), "Transmit power on each channel. Only with path loss.");
+
+const AP: &[Key] = &[
+    key("count", Whole(1, limits::APS as i64), COUNT).or(1.0),
+    CHANNELS,
+    key("max_stations", Whole(0, limits::STATIONS as i64), "The most stations that each AP serves.")
+        .words(&["unlimited"])
+        .or_word("unlimited"),
+    POSITION,
+    TX_POWER.or(20.0),
+    STREAMS.or_else("`phy.streams`"),
+    AMPDU.or_else("`mac.ampdu_packets`"),
+];
+
+const STATION: &[Key] = &[
+    key("count", Whole(0, limits::STATIONS as i64), COUNT).or(1.0),
+    key("ap", Name, "Pins the stations to one AP.").or_else("the controller's choice"),
+    CHANNELS,
+    key("radios", Whole(1, limits::CHANNELS as i64), "How many channels it uses at once.").or_else("one per channel"),
+    choice("mode", &["str"], "How its links work together; under \"str\" each contends on its own.")
+        .unsupported(&["emlsr", "nstr", "mlsr"])
+        .or_word("str"),
+    POSITION,
+    TX_POWER.or(15.0),
+    MCS.or_else("`phy.mcs`"),
+    STREAMS.or_else("`phy.streams`"),
+    AMPDU.or_else("`mac.ampdu_packets`"),
+    key("uplink", Tables(FLOW), "The flows from each station to its AP."),
+    key("downlink", Tables(FLOW), "The flows to each station from its AP."),
+];
+
+const FLOW: &[Key] = &[
+    choice("kind", &["saturated", "poisson", "periodic"], "Always backlogged, random arrivals, or evenly spaced ones.")
+        .or_else("required"),
+    key("packets_per_s", Real(0.0, limits::PACKETS_PER_S), "The rate, for each station.").rate(),
+    key("rate_mbps", Real(0.0, 1e6), "The rate as megabits of payload per second.").rate(),
+    key("probability_per_slot", SHARE, "The rate as mean arrivals in each `mac.slot_us`. Only for \"poisson\".").rate(),
+    key("interval_us", Real(0.1, 1e12), "The rate as the time between packets. Only for \"periodic\".").rate(),
+    key("start_us", Real(0.0, 1e12), "The first arrival, from the start of the warm-up. Only for \"periodic\".")
+        .words(&["random"])
+        .or_word("random"),
+    key("payload_bytes", Whole(1, 11_416), "The size of a packet, without MAC headers.").or(1500.0),
+    choice("category", &words_of(CATEGORIES), "The access category.").or_word("best-effort"),
+];
+
+const LINK: &[Key] = &[
+    key("ap", Name, "An AP or a group of APs.").or_else("all"),
+    key("station", Name, "A station or a group of stations.").or_else("all"),
+    key("channel", Name, "Narrows the entry to one channel.").or_else("all"),
+    key("snr_db", SNR, "The SNR in both directions.").or_else("by `propagation`").changeable(),
+    PER.or_else("`phy.per`"),
+    MCS.or_else("the station's"),
+];
+
+const CHANGE: &[Key] = &[
+    key("at_s", Real(0.0, limits::SECONDS), "When it happens, from the end of the warm-up.").or_else("required"),
+    key("set", Settings, "The values that hold from then on.").or_else("required"),
+];
+
+const CONTROLLER: &[Key] = &[
+    choice("pairing", &words_of(PAIRINGS), "How stations are paired with APs.")
+        .unsupported(&["joint", "relaxed", "exhaustive", "utility"])
+        .or_word("optimal"),
+    choice("allocation", &words_of(ALLOCATIONS), "How links are allocated to channels.")
+        .unsupported(&["utility"])
+        .or_word("pf"),
+    key("period_s", Real(1e-4, limits::SECONDS), "The time between decisions.").or(1.0),
+    key("handover_ms", Real(0.0, 1e6), "How long a station that changes AP is off the air.").or(40.0),
+    key("margin", Real(0.0, 100.0), "The present AP's bonus as a share of its rate, so that noise moves nobody.")
+        .or(0.05),
+    key("explore", SHARE, "The probability that a station ignores the advice and takes its strongest AP.").or(0.0),
+];

@@ -1,0 +1,21 @@
+//! Bounds on a scenario's size, well above real use. The range of each key is declared with the key.
+
+pub const FILE_BYTES: usize = 16 << 20;
+pub const NESTING: usize = 16;
+pub const NAME_LETTERS: usize = 100;
+/// A set of channels fits one 64-bit word.
+pub const CHANNELS: usize = 64;
+pub const APS: usize = 10_000;
+pub const STATIONS: usize = 100_000;
+pub const FLOWS_PER_DIRECTION: usize = 16;
+/// For the warm-up, and for the measured time. Together they stay below `Time::NEVER`.
+pub const SECONDS: f64 = 1e6;
+pub const PACKETS_PER_S: f64 = 1e7;
+/// `queue_packets` times the number of flows.
+pub const QUEUED_PACKETS: u64 = 200_000_000;
+pub const PERIODS: i64 = 100_000;
+/// Devices named by all of `[[links]]`, or by all of `hidden`, with groups expanded.
+pub const NAMED_DEVICES: usize = 5_000_000;
+pub const CHANGES: usize = 10_000;
+/// Each change holds a copy of the network, so this bounds changes times the network's size.
+pub const COPIED_ENTRIES: usize = 2_000_000;

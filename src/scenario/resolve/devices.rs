@@ -1,0 +1,268 @@
+//! Expands the groups of APs and stations.
+
+use super::flows;
+use super::names::{self, Names, Role, channel_set};
+use crate::scenario::document::{Item, Value};
+use crate::scenario::error::{Fault, Place};
+use crate::scenario::limits;
+use crate::scenario::model::{Ap, Channel, Device, PathModel, Scenario, Station};
+use crate::scenario::section::Section;
+use crate::units::{ApId, ChannelId, Dbm};
+
+/// Adds the APs and the stations to `scenario`, and returns their names.
+pub fn add(root: &mut Section, scenario: &mut Scenario, warnings: &mut Vec<Fault>) -> Result<Names, Fault> {
+    let mut reader = Reader {
+        mcs: root.table("phy").natural("mcs") as u8,
+        streams: root.table("phy").natural("streams") as u32,
+        ampdu_packets: ampdu_packets(&mut root.table("mac"), scenario)?.unwrap_or(1),
+        model_overridden: root.table("propagation").is_overridden("model"),
+        scenario,
+        warnings,
+        names: Names::default(),
+        abilities: Vec::new(),
+    };
+    reader.add_aps(root)?;
+    reader.add_stations(root)?;
+    reader.warn_of_unmatched_abilities();
+    Ok(reader.names)
+}
+
+struct Reader<'a> {
+    scenario: &'a mut Scenario,
+    warnings: &'a mut Vec<Fault>,
+    names: Names,
+    /// What a group inherits unless it states its own, like `streams` and `ampdu_packets`.
+    mcs: u8,
+    streams: u32,
+    ampdu_packets: u32,
+    model_overridden: bool,
+    abilities: Vec<Ability>,
+}
+
+/// A group's own value for something of which a link uses the lesser of its two ends'.
+struct Ability {
+    place: Place,
+    role: Role,
+    stated: u32,
+    of: fn(&Device) -> u32,
+}
+
+impl Reader<'_> {
+    fn add_aps(&mut self, root: &mut Section) -> Result<(), Fault> {
+        for (name, mut group) in root.groups("aps") {
+            let channels = channels(&mut group, &self.scenario.channels)?;
+            let devices = self.devices(name, &mut group, Role::Ap, channels)?;
+            let max_stations = group.optional_number("max_stations").map(|most| most as usize);
+            self.scenario.aps.extend(devices.into_iter().map(|device| Ap { device, max_stations }));
+        }
+        if self.scenario.aps.is_empty() {
+            return Err(root.fault("aps", "a scenario needs an AP: add a table such as [aps.lobby]"));
+        }
+        Ok(())
+    }
+
+    fn add_stations(&mut self, root: &mut Section) -> Result<(), Fault> {
+        let offered = self.scenario.aps.iter().fold(0, |set, ap| set | channel_set(&ap.device.channels));
+        let mut pinned = vec![0; self.scenario.aps.len()];
+        let (mut flow_count, mut inherits_mcs) = (0, false);
+        for (name, mut group) in root.groups("stations") {
+            let channels = channels(&mut group, &self.scenario.channels)?;
+            let radios = radios(&mut group, channels.len())?;
+            let pinned_ap = self.pin(&mut group, &channels, &mut pinned)?;
+            if channel_set(&channels) & offered == 0 {
+                self.warnings.push(group.fault("channels", "no AP has any of these, so the stations are never served"));
+            }
+            group.get("mode");
+            inherits_mcs |= !group.states("mcs");
+            let mcs = group.optional_number("mcs").map_or(self.mcs, |mcs| mcs as u8);
+            let flows = flows::resolve(&mut group, self.scenario.mac.slot)?;
+            if flows.is_empty() {
+                self.warnings.push(group.table_fault("has no traffic: it has neither an uplink nor a downlink"));
+            }
+            let devices = self.devices(name, &mut group, Role::Station, channels)?;
+            flow_count += (flows.len() * devices.len()) as u64;
+            let station = |device| Station { device, pinned_ap, radios, mcs, flows: flows.clone() };
+            self.scenario.stations.extend(devices.into_iter().map(station));
+        }
+        if self.scenario.stations.is_empty() {
+            let example = "[stations.phone] with uplink = { kind = \"saturated\" }";
+            return Err(root.fault("stations", format!("a scenario needs a station, such as {example}")));
+        }
+        if !inherits_mcs && root.table("phy").states("mcs") {
+            self.warnings.push(root.table("phy").fault("mcs", "has no effect, as each group of stations has its own"));
+        }
+        if flow_count * u64::from(self.scenario.mac.queue_packets) > limits::QUEUED_PACKETS {
+            let message = format!("times the {flow_count} flows, it must be at most {}", limits::QUEUED_PACKETS);
+            return Err(root.table("mac").fault("queue_packets", message));
+        }
+        Ok(())
+    }
+
+    /// The AP that the group is pinned to. `pinned` counts the stations pinned to each AP so far.
+    fn pin(&self, group: &mut Section, channels: &[ChannelId], pinned: &mut [u64]) -> Result<Option<ApId>, Fault> {
+        let Some(name) = group.text("ap").map(str::to_owned) else { return Ok(None) };
+        let members = &self.names.find(&name, Some(Role::Ap)).map_err(|problem| group.fault("ap", problem))?.indices;
+        if members.len() > 1 {
+            let message = format!("\"{name}\" is a group of {} APs; name one, such as \"{name}-1\"", members.len());
+            return Err(group.fault("ap", message));
+        }
+        let ap = &self.scenario.aps[members.start];
+        if channel_set(channels) & channel_set(&ap.device.channels) == 0 {
+            return Err(group.clash(&["ap", "channels"], format!("the stations share no channel with \"{name}\"")));
+        }
+        let total = &mut pinned[members.start];
+        *total += group.natural("count");
+        if let Some(most) = ap.max_stations.filter(|&most| *total > most as u64) {
+            let message = format!("{total} stations are pinned to \"{name}\", whose max_stations is {most}");
+            return Err(group.clash(&["ap", "count"], message));
+        }
+        Ok(Some(ApId(members.start)))
+    }
+
+    /// The members of a group, which it also names.
+    fn devices(
+        &mut self,
+        name: &str,
+        group: &mut Section,
+        role: Role,
+        channels: Vec<ChannelId>,
+    ) -> Result<Vec<Device>, Fault> {
+        let count = group.natural("count") as usize;
+        let (first, most, what) = match role {
+            Role::Ap => (self.scenario.aps.len(), limits::APS, "APs"),
+            Role::Station => (self.scenario.stations.len(), limits::STATIONS, "stations"),
+        };
+        if first + count > most {
+            return Err(group.fault("count", format!("a scenario has at most {most} {what}")));
+        }
+        let positions = positions(group, count)?;
+        let tx_power = self.tx_power(group)?;
+        let streams = group.optional_number("streams").map(|streams| streams as u32);
+        let streams = self.ability(group, "streams", role, streams, |device| device.streams).unwrap_or(self.streams);
+        let ampdu = ampdu_packets(group, self.scenario)?;
+        let ampdu = self.ability(group, "ampdu_packets", role, ampdu, |device| device.ampdu_packets);
+        let ampdu_packets = ampdu.unwrap_or(self.ampdu_packets);
+
+        self.names.add(name, role, first..first + count).map_err(|problem| group.table_fault(problem))?;
+        let members = (0..count).map(|index| {
+            let member = if count == 1 { name.to_owned() } else { format!("{name}-{}", index + 1) };
+            if count > 1 {
+                let own = first + index..first + index + 1;
+                self.names.add(&member, role, own).map_err(|problem| group.table_fault(problem))?;
+            }
+            Ok(Device {
+                name: member,
+                group: name.to_owned(),
+                channels: channels.clone(),
+                position_m: positions.get(index).copied(),
+                tx_power,
+                streams,
+                ampdu_packets,
+            })
+        });
+        members.collect()
+    }
+
+    /// Also checks that the group says what the path model needs, and no more.
+    fn tx_power(&mut self, group: &mut Section) -> Result<Dbm, Fault> {
+        if !matches!(self.scenario.propagation.model, PathModel::Uniform { .. }) {
+            if !group.states("position_m") {
+                return Err(group.fault("position_m", "is missing; with path loss each device needs an [x, y]"));
+            }
+            return Ok(Dbm(group.number("tx_power_dbm")));
+        }
+        let no_effect = "has no effect when propagation.model is \"uniform\"; choose a model with path loss";
+        if self.model_overridden {
+            group.retire("tx_power_dbm");
+        } else if group.states("position_m") {
+            self.warnings.push(group.fault("position_m", no_effect));
+        }
+        if group.states("tx_power_dbm") {
+            return Err(group.fault("tx_power_dbm", no_effect));
+        }
+        Ok(Dbm(group.default_of("tx_power_dbm")))
+    }
+
+    /// Notes a stated value, and passes it on.
+    fn ability(
+        &mut self,
+        group: &Section,
+        name: &str,
+        role: Role,
+        stated: Option<u32>,
+        of: fn(&Device) -> u32,
+    ) -> Option<u32> {
+        self.abilities.extend(stated.map(|stated| Ability { place: group.place(name), role, stated, of }));
+        stated
+    }
+
+    fn warn_of_unmatched_abilities(&mut self) {
+        let Scenario { aps, stations, .. } = &*self.scenario;
+        for Ability { place, role, stated, of } in self.abilities.drain(..) {
+            let (matched, peer) = match role {
+                Role::Ap => (stations.iter().any(|station| of(&station.device) >= stated), "station"),
+                Role::Station => (aps.iter().any(|ap| of(&ap.device) >= stated), "AP"),
+            };
+            if !matched {
+                let message =
+                    format!("no link uses {stated}: a link takes its ends' lesser, and no {peer} has as many");
+                self.warnings.push(place.fault(message));
+            }
+        }
+    }
+}
+
+fn ampdu_packets(section: &mut Section, scenario: &Scenario) -> Result<Option<u32>, Fault> {
+    let window = scenario.mac.block_ack_window;
+    match section.optional_number("ampdu_packets").map(|packets| packets as u32) {
+        Some(packets) if packets > window => {
+            Err(section
+                .fault("ampdu_packets", format!("must be at most mac.block_ack_window ({window}), not {packets}")))
+        }
+        packets => Ok(packets),
+    }
+}
+
+fn channels(group: &mut Section, known: &[Channel]) -> Result<Vec<ChannelId>, Fault> {
+    if !group.states("channels") {
+        let all = known.iter().map(|channel| Item::by_default(channel.name.as_str()));
+        group.default_to("channels", Value::List(all.collect()));
+        return Ok((0..known.len()).map(ChannelId).collect());
+    }
+    let listed = group.get("channels").map_or(&[][..], Value::members).iter().filter_map(|name| name.value.text());
+    let found: Result<Vec<ChannelId>, String> = listed.map(|name| names::channel(known, name)).collect();
+    let mut channels = found.map_err(|problem| group.fault("channels", problem))?;
+    channels.sort_unstable();
+    if let Some(twice) = channels.windows(2).find(|pair| pair[0] == pair[1]) {
+        return Err(group.fault("channels", format!("lists \"{}\" twice", known[twice[0].0].name)));
+    }
+    if channels.is_empty() {
+        return Err(group.fault("channels", "must name a channel; leave it out for all"));
+    }
+    Ok(channels)
+}
+
+fn radios(group: &mut Section, channels: usize) -> Result<usize, Fault> {
+    group.default_to("radios", channels as f64);
+    let radios = group.natural("radios") as usize;
+    if radios > channels {
+        let message = format!("{radios} radios need a channel each, and the stations can use only {channels}");
+        return Err(group.clash(&["radios", "channels"], message));
+    }
+    Ok(radios)
+}
+
+/// One for each member, or none.
+fn positions(group: &mut Section, count: usize) -> Result<Vec<[f64; 3]>, Fault> {
+    let point =
+        |value: &Value| [0, 1, 2].map(|axis| value.members().get(axis)?.value.number()).map(|m| m.unwrap_or(0.0));
+    let Some(value) = group.get("position_m") else { return Ok(Vec::new()) };
+    match value.members() {
+        [first, ..] if first.value.number().is_some() => Ok(vec![point(value); count]),
+        points if points.len() == count => Ok(points.iter().map(|member| point(&member.value)).collect()),
+        points => {
+            let message = format!("count is {count}, but position_m lists {}; give each member one", points.len());
+            Err(group.clash(&["position_m", "count"], message))
+        }
+    }
+}

@@ -1,0 +1,86 @@
+//! A parsed scenario file, from which any number of scenarios can be resolved.
+
+use std::fs::File;
+use std::io::Read;
+use std::path::{Path, PathBuf};
+use std::sync::Arc;
+
+use super::document::{self, Table};
+use super::error::{Fault, InputError, Origin, Place};
+use super::model::Scenario;
+use super::resolved::Resolved;
+use super::{check, limits, overrides, resolve};
+
+/// Valid TOML that has not been checked as a scenario yet, since overrides may still mend it.
+#[derive(Clone, Debug)]
+pub struct Source {
+    document: Table,
+    file: Option<PathBuf>,
+}
+
+impl Source {
+    pub fn load(path: &Path) -> Result<Self, InputError> {
+        let text = read_text(path).map_err(|fault| fault.into_error(Some(path)))?;
+        Self::parse(&text, Some(path))
+    }
+
+    /// `file` is named in messages.
+    pub fn parse(text: &str, file: Option<&Path>) -> Result<Self, InputError> {
+        let parsed = check_size(text.len()).and_then(|()| document::parse(text.trim_start_matches('\u{feff}')));
+        let mut document = parsed.map_err(|fault| fault.into_error(file))?;
+        resolve::add_default_groups(&mut document);
+        Ok(Self { document, file: file.map(Path::to_owned) })
+    }
+
+    /// Applies the `KEY=VALUE` overrides in order, and checks the result.
+    pub fn resolve(&self, overrides: &[&str]) -> Result<Scenario, InputError> {
+        self.try_resolve(overrides).map_err(|fault| fault.into_error(self.file.as_deref()))
+    }
+
+    fn try_resolve(&self, arguments: &[&str]) -> Result<Scenario, Fault> {
+        let mut document = self.document.clone();
+        for argument in arguments {
+            overrides::apply(&mut document, argument)?;
+        }
+        check::document(&document)?;
+        let mut warnings = Vec::new();
+        let scenario = resolve::scenario(&mut document, &mut warnings)?;
+        let warnings = warnings.into_iter().map(|warning| warning.describe(self.file.as_deref()));
+        Ok(Scenario { resolved: Arc::new(Resolved::new(document, warnings)), ..scenario })
+    }
+}
+
+impl Scenario {
+    /// Reads a scenario file. Each override is `KEY=VALUE`, where `KEY` is a dotted path such as `phy.mcs`.
+    pub fn load(path: impl AsRef<Path>, overrides: &[&str]) -> Result<Self, InputError> {
+        Source::load(path.as_ref())?.resolve(overrides)
+    }
+
+    /// Like [`Scenario::load`], from the text of a file.
+    pub fn from_toml(text: &str, overrides: &[&str]) -> Result<Self, InputError> {
+        Source::parse(text, None)?.resolve(overrides)
+    }
+}
+
+fn check_size(bytes: usize) -> Result<(), Fault> {
+    if bytes > limits::FILE_BYTES {
+        return Err(Place::default().fault(format!("a scenario may be at most {} MiB", limits::FILE_BYTES >> 20)));
+    }
+    Ok(())
+}
+
+fn read_text(path: &Path) -> Result<String, Fault> {
+    let mut bytes = Vec::new();
+    File::open(path)
+        .and_then(|file| file.take(limits::FILE_BYTES as u64 + 1).read_to_end(&mut bytes))
+        .map_err(|error| Place::default().fault(format!("cannot be read: {error}")))?;
+    check_size(bytes.len())?;
+    if matches!(bytes[..], [0xff, 0xfe, ..] | [0xfe, 0xff, ..] | [0, 1..=127, ..] | [1..=127, 0, ..]) {
+        return Err(Place::default().fault("looks like UTF-16; save it as UTF-8"));
+    }
+    String::from_utf8(bytes).map_err(|error| {
+        let valid = &error.as_bytes()[..error.utf8_error().valid_up_to()];
+        let line = valid.split(|&byte| byte == b'\n').count();
+        Place::new(&Origin::Line(line), "").fault("not UTF-8 text; save the file as UTF-8")
+    })
+}
