@@ -27,3 +27,6 @@ mod experiment;
 mod report;
 
 mod cli;
+
+#[doc(hidden)]
+pub use cli::command_line;

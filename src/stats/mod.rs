@@ -1,11 +1,16 @@
 //! Counters, histograms and confidence intervals.
 
 mod delays;
+mod figures;
 mod frames;
 mod measurements;
+mod tally;
+mod totals;
 
 pub use delays::{DelayHistogram, Delays};
+pub use figures::{Entry, Figures};
 pub use frames::{Backoff, Fate, FrameKind, FrameRecord, MpduRecord};
 pub use measurements::{
     ChannelMeasurement, LinkCounters, LinkMeasurement, Measurements, PacketBalance, QueueCounters, StationMeasurement,
 };
+pub use tally::{PeriodNotes, Replication, Tally};

@@ -1,0 +1,3 @@
+//! Tests of the `mlosim` command, with a file for each behaviour.
+
+mod support;

@@ -1,0 +1,102 @@
+//! Running the command, and reading what it prints.
+
+use std::path::{Path, PathBuf};
+use std::process::Command;
+
+use serde_json::Value;
+use tempfile::TempDir;
+
+/// What a finished command left behind.
+#[derive(Debug)]
+pub struct Outcome {
+    pub code: Option<i32>,
+    pub stdout: String,
+    pub stderr: String,
+}
+
+impl Outcome {
+    /// Standard output, of a command that must have succeeded.
+    #[track_caller]
+    pub fn text(self) -> String {
+        assert_eq!(self.code, Some(0), "{}", self.stderr);
+        self.stdout
+    }
+
+    #[track_caller]
+    pub fn json(self) -> Value {
+        serde_json::from_str(&self.text()).expect("standard output is one JSON document")
+    }
+
+    /// Checks for exit 2, no output, and a message with all of `words`.
+    #[track_caller]
+    pub fn assert_refused(self, words: &[&str]) {
+        assert_eq!((self.code, self.stdout.as_str()), (Some(2), ""), "{}", self.stderr);
+        for word in words {
+            assert!(self.stderr.contains(word), "no `{word}` in: {}", self.stderr);
+        }
+    }
+}
+
+/// A temporary folder that holds `input.toml`, and in which commands run.
+pub struct Folder(TempDir);
+
+impl Folder {
+    pub fn with_scenario(toml: &str) -> Self {
+        let folder = Self(TempDir::new().unwrap());
+        std::fs::write(folder.path("input.toml"), toml).unwrap();
+        folder
+    }
+
+    pub fn path(&self, name: &str) -> PathBuf {
+        self.0.path().join(name)
+    }
+
+    #[track_caller]
+    pub fn read(&self, name: &str) -> String {
+        std::fs::read_to_string(self.path(name)).unwrap()
+    }
+
+    pub fn mlosim(&self, arguments: &[&str]) -> Outcome {
+        finish(&mut command(self.0.path(), arguments))
+    }
+}
+
+pub fn command(folder: &Path, arguments: &[&str]) -> Command {
+    let mut command = Command::new(env!("CARGO_BIN_EXE_mlosim"));
+    command.current_dir(folder).args(arguments);
+    command
+}
+
+pub fn finish(command: &mut Command) -> Outcome {
+    let output = command.output().expect("the command starts");
+    let text = |bytes| String::from_utf8(bytes).expect("the command prints UTF-8");
+    Outcome { code: output.status.code(), stdout: text(output.stdout), stderr: text(output.stderr) }
+}
+
+/// Runs the command at the root of the repository.
+pub fn mlosim(arguments: &[&str]) -> Outcome {
+    finish(&mut command(Path::new(env!("CARGO_MANIFEST_DIR")), arguments))
+}
+
+/// `run --json` on a scenario's text, with a `--set` for each override.
+#[track_caller]
+pub fn run_json(toml: &str, overrides: &[&str]) -> Value {
+    let mut arguments = vec!["run", "input.toml", "--json"];
+    arguments.extend(overrides.iter().flat_map(|setting| ["--set", setting]));
+    Folder::with_scenario(toml).mlosim(&arguments).json()
+}
+
+/// The number at a JSON pointer, such as `/network/throughput_mbps`.
+#[track_caller]
+pub fn number(json: &Value, pointer: &str) -> f64 {
+    json.pointer(pointer).and_then(Value::as_f64).unwrap_or_else(|| panic!("no number at {pointer}"))
+}
+
+/// Checks that `actual` is within a share `tolerance` of `expected`.
+#[track_caller]
+pub fn assert_close(actual: f64, expected: f64, tolerance: f64) {
+    assert!(
+        (actual - expected).abs() <= tolerance * expected.abs(),
+        "{actual} is not within {tolerance} of {expected}"
+    );
+}
