@@ -6,6 +6,30 @@ use std::process::Command;
 use serde_json::Value;
 use tempfile::TempDir;
 
+/// Five saturated stations on one channel, for a fifth of a second.
+pub const CELL: &str = r#"
+    run = { duration_s = 0.2, warmup_s = 0.05 }
+    channels.mid = { band_ghz = 5, width_mhz = 80 }
+    aps.lobby = {}
+
+    [stations.phone]
+    count = 5
+    uplink = { kind = "saturated" }
+"#;
+
+/// Two APs, two channels and traffic both ways, for four controller periods.
+pub const CONTROLLED: &str = r#"
+    run = { duration_s = 0.2, warmup_s = 0.05 }
+    channels = { mid = { band_ghz = 5, width_mhz = 80 }, high = { band_ghz = 6, width_mhz = 40 } }
+    aps.lobby.count = 2
+    controller.period_s = 0.05
+
+    [stations.phone]
+    count = 6
+    uplink = { kind = "poisson", packets_per_s = 400 }
+    downlink = { kind = "periodic", packets_per_s = 200 }
+"#;
+
 /// What a finished command left behind.
 #[derive(Debug)]
 pub struct Outcome {
@@ -54,6 +78,19 @@ impl Folder {
     #[track_caller]
     pub fn read(&self, name: &str) -> String {
         std::fs::read_to_string(self.path(name)).unwrap()
+    }
+
+    /// The cells under one heading of a CSV file.
+    #[track_caller]
+    pub fn column(&self, name: &str, heading: &str) -> Vec<String> {
+        let mut reader = csv::Reader::from_path(self.path(name)).unwrap();
+        let index = reader.headers().unwrap().iter().position(|cell| cell == heading).expect("the heading exists");
+        reader.records().map(|record| record.unwrap()[index].to_owned()).collect()
+    }
+
+    #[track_caller]
+    pub fn numbers(&self, name: &str, heading: &str) -> Vec<f64> {
+        self.column(name, heading).iter().map(|cell| cell.parse().unwrap()).collect()
     }
 
     pub fn mlosim(&self, arguments: &[&str]) -> Outcome {
