@@ -1,1 +1,116 @@
 //! Rates in, assignment out. It knows nothing of the engine.
+
+mod allocation;
+mod estimator;
+#[cfg(test)]
+mod fixtures;
+mod pairing;
+mod policy;
+mod rates;
+mod survey;
+
+use rand::RngExt;
+
+use crate::phy::Coverage;
+use crate::random::{Generator, Seed};
+use crate::scenario::{self, Assignment, Scenario};
+use crate::stats::Measurements;
+use crate::units::ApId;
+use estimator::Estimator;
+use policy::{Policy, TwoStep};
+use rates::{Limits, Situation};
+use survey::Survey;
+
+/// Why no decision could be made.
+#[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
+pub enum ControlError {
+    #[error(
+        "pairing \"lp\" needs the CBC solver, which this build leaves out: use \"optimal\", which solves the same \
+         problem, or build with the feature `cbc`"
+    )]
+    NoSolver,
+    #[cfg(feature = "cbc")]
+    #[error("the CBC solver failed: {0}")]
+    Solver(&'static str),
+}
+
+/// Strongest-signal association, with the channels dealt in turn. Every run starts from it.
+pub fn initial_assignment(scenario: &Scenario, coverage: &Coverage) -> Assignment {
+    Survey::new(scenario, coverage).initial_assignment()
+}
+
+/// The controller of one running network: it learns rates from measurements, and asks a policy.
+pub struct Controller {
+    survey: Survey,
+    estimator: Estimator,
+    policy: Box<dyn Policy>,
+    explore: f64,
+    /// For each station, the draws that decide whether it ignores the advice. Empty if none ever does.
+    whims: Vec<Generator>,
+}
+
+impl Controller {
+    pub fn new(
+        settings: &scenario::Controller,
+        scenario: &Scenario,
+        coverage: &Coverage,
+        seed: Seed,
+    ) -> Result<Self, ControlError> {
+        let widths_mhz = scenario.channels.iter().map(|channel| channel.width_mhz).collect();
+        let policy = Box::new(TwoStep::new(settings.pairing, settings.allocation, settings.margin, widths_mhz)?);
+        let survey = Survey::new(scenario, coverage);
+        let estimator = Estimator::new(scenario, coverage, &survey.links);
+        let explorers = scenario.stations.iter().filter(|_| settings.explore > 0.0);
+        let whims = explorers.map(|station| seed.stream(&["explore", &station.device.name])).collect();
+        Ok(Self { survey, estimator, policy, explore: settings.explore, whims })
+    }
+
+    /// Takes in new signal strengths and MCSs, and keeps what was learnt of the links that they leave alone.
+    pub fn reconfigure(&mut self, scenario: &Scenario, coverage: &Coverage) {
+        self.survey = Survey::new(scenario, coverage);
+        self.estimator.reconfigure(scenario, coverage, &self.survey.links);
+    }
+
+    /// Learns from a stretch of time during which `assignment` held.
+    pub fn observe(&mut self, measurements: &Measurements, assignment: &Assignment) {
+        self.estimator.observe(measurements, assignment);
+    }
+
+    /// The assignment for the next period.
+    pub fn decide(&mut self, present: &Assignment) -> Result<Assignment, ControlError> {
+        let limits = self.pin_explorers(present);
+        let rates = self.estimator.rates();
+        self.policy.decide(&Situation { rates: &rates, limits: &limits, signals: &self.survey.signals, present })
+    }
+
+    /// The paper's Eq. 44 after the last decision, as a mean over the channels in use.
+    pub fn fairness_ratio(&self) -> Option<f64> {
+        self.policy.fairness_ratio()
+    }
+
+    /// The limits for one period: a station that ignores the advice is held to its strongest AP, as long as
+    /// that has a place for it.
+    fn pin_explorers(&mut self, present: &Assignment) -> Limits {
+        let mut limits = self.survey.limits.clone();
+        let mut taken = vec![0; limits.max_stations.len()];
+        for ap in limits.pinned.iter().flatten() {
+            taken[ap.0] += 1;
+        }
+        for (station, whim) in self.whims.iter_mut().enumerate() {
+            if whim.random::<f64>() >= self.explore || limits.pinned[station].is_some() {
+                continue;
+            }
+            let is_present = |ap: ApId| present[station].as_ref().is_some_and(|association| association.ap == ap);
+            let strongest = self.survey.signals[station].iter().min_by(|a, b| {
+                b.1.total_cmp(&a.1).then(is_present(b.0).cmp(&is_present(a.0))).then(taken[a.0.0].cmp(&taken[b.0.0]))
+            });
+            if let Some(&(ap, _)) = strongest
+                && limits.max_stations[ap.0].is_none_or(|max| taken[ap.0] < max)
+            {
+                limits.pinned[station] = Some(ap);
+                taken[ap.0] += 1;
+            }
+        }
+        limits
+    }
+}

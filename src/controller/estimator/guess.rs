@@ -1,0 +1,139 @@
+//! What a link should carry, going by its signal strength and Bianchi's model.
+
+use std::cell::OnceCell;
+use std::collections::BTreeMap;
+use std::ops::Index;
+
+use crate::analytic::Contention;
+use crate::phy::{ChannelTiming, Coverage, Exchange, Link, MPDU_OVERHEAD_BYTES, awgn_per};
+use crate::scenario::{Arrivals, Category, ChannelModel, Flow, Scenario};
+use crate::units::{ApId, ChannelId, Direction, Mbps, StationId, Time};
+
+/// Guessed losses are rounded to this many steps, so that a large network has few distinct guesses.
+const LOSS_STEPS: u32 = 1000;
+/// Tau is interpolated between this many steps of the failure rate, as every link needs it in every period.
+const TAU_STEPS: usize = 64;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) struct GuessId(pub usize);
+
+/// A backlogged sender's exchange on one link, and how much of it noise should destroy.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub(super) struct Guess {
+    pub category: Category,
+    pub aifs: Time,
+    /// Whether RTS/CTS keeps collisions away from the data.
+    pub protected: bool,
+    pub payload_bytes: u32,
+    mpdus: u32,
+    success: Time,
+    collision: Time,
+    /// Below `LOSS_STEPS`, so that a measurement always has a rate to correct.
+    loss_steps: u32,
+}
+
+impl Guess {
+    /// The probability that noise destroys one MPDU.
+    pub fn loss(&self) -> f64 {
+        f64::from(self.loss_steps) / f64::from(LOSS_STEPS)
+    }
+}
+
+/// The distinct guesses of a network.
+pub(super) struct Guesses {
+    pub slot: Time,
+    /// Indexed by `Category`, like `taus`.
+    contention: [Contention; 4],
+    taus: [OnceCell<Vec<f64>>; 4],
+    timings: Vec<ChannelTiming>,
+    guesses: Vec<Guess>,
+    ids: BTreeMap<Guess, GuessId>,
+}
+
+impl Guesses {
+    pub fn new(scenario: &Scenario) -> Self {
+        let mac = &scenario.mac;
+        Self {
+            slot: mac.slot,
+            contention: mac.categories.map(|access| Contention::new(&access, mac.countdown, mac.max_attempts)),
+            taus: Default::default(),
+            timings: scenario.channels.iter().map(|channel| ChannelTiming::new(mac, channel.band)).collect(),
+            guesses: Vec::new(),
+            ids: BTreeMap::new(),
+        }
+    }
+
+    /// Guesses for the station's flow of highest priority in `direction`, if it has one. Of the link it reads
+    /// the SNR and the frame format, which a real controller knows, and never the error rates.
+    pub fn add(
+        &mut self,
+        scenario: &Scenario,
+        coverage: &Coverage,
+        ap: ApId,
+        station: StationId,
+        channel: ChannelId,
+        direction: Direction,
+    ) -> Option<GuessId> {
+        let flows = scenario.stations[station.0].flows.iter();
+        let flow =
+            flows.filter(|flow| flow.direction == direction && is_live(flow)).max_by_key(|flow| flow.category)?;
+        let link = Link::new(scenario, coverage, ap, station, channel, direction);
+        let timing = &self.timings[channel.0];
+        let exchange = Exchange::full(scenario, timing, &link, flow.payload_bytes);
+        let loss = match scenario.phy.channel_model {
+            ChannelModel::Ideal => 0.0,
+            ChannelModel::Awgn => awgn_per(link.mcs, link.snr?, flow.payload_bytes + MPDU_OVERHEAD_BYTES),
+        };
+        let guess = Guess {
+            category: flow.category,
+            aifs: timing.aifs(scenario.mac.categories[flow.category as usize].aifsn),
+            protected: exchange.protected,
+            payload_bytes: flow.payload_bytes,
+            mpdus: exchange.mpdus,
+            success: exchange.success,
+            collision: exchange.collision,
+            loss_steps: ((loss * f64::from(LOSS_STEPS)).round() as u32).min(LOSS_STEPS - 1),
+        };
+        Some(*self.ids.entry(guess).or_insert_with(|| {
+            self.guesses.push(guess);
+            GuessId(self.guesses.len() - 1)
+        }))
+    }
+
+    /// For each guess, the rate of one among `contenders` like it.
+    pub fn rates(&self, contenders: f64) -> Vec<Mbps> {
+        let rate = |guess: &Guess| {
+            // An exchange fails only if all of its MPDUs do.
+            let frame_error = guess.loss().powi(guess.mpdus as i32);
+            let mpdus = f64::from(guess.mpdus) * (1.0 - guess.loss()) / (1.0 - frame_error);
+            let (success, collision) = (guess.success + guess.aifs, guess.collision + guess.aifs);
+            let contention = &self.contention[guess.category as usize];
+            let exchanges_per_s = contention.exchanges_per_s(contenders, frame_error, self.slot, success, collision);
+            Mbps(exchanges_per_s / contenders * mpdus * f64::from(guess.payload_bytes) * 8e-6)
+        };
+        self.guesses.iter().map(rate).collect()
+    }
+
+    /// The probability that a backlogged sender starts in a slot, when this share of its exchanges fail.
+    pub fn tau(&self, category: Category, failure: f64) -> f64 {
+        let solve = |step| self.contention[category as usize].solve(1.0, step as f64 / TAU_STEPS as f64).tau;
+        let taus = self.taus[category as usize].get_or_init(|| (0..=TAU_STEPS).map(solve).collect());
+        let position = failure.clamp(0.0, 1.0) * TAU_STEPS as f64;
+        let step = (position as usize).min(TAU_STEPS - 1);
+        taus[step] + (taus[step + 1] - taus[step]) * (position - step as f64)
+    }
+}
+
+impl Index<GuessId> for Guesses {
+    type Output = Guess;
+    fn index(&self, id: GuessId) -> &Guess {
+        &self.guesses[id.0]
+    }
+}
+
+fn is_live(flow: &Flow) -> bool {
+    match flow.arrivals {
+        Arrivals::Saturated => true,
+        Arrivals::Poisson { packets_per_s } | Arrivals::Periodic { packets_per_s, .. } => packets_per_s > 0.0,
+    }
+}

@@ -1,0 +1,168 @@
+//! Turns signal strengths and measurements into the rate table.
+//!
+//! A link's rate is its guess times its efficiency. The guess is the analytical rate at one load that
+//! is common to the whole network. The efficiency is what the link delivered while it had traffic
+//! waiting, over what the same guess promises at the load that the link met. So load cancels out, and
+//! measured and unmeasured links stand on one footing: otherwise every station of a busy channel would
+//! leave for a quiet one at once, and come back a period later.
+
+mod evidence;
+mod guess;
+mod load;
+#[cfg(test)]
+mod tests;
+
+use super::rates::{LinkRate, RateTable};
+use crate::phy::Coverage;
+use crate::scenario::{Assignment, Scenario};
+use crate::stats::Measurements;
+use crate::units::{ApId, ChannelId, Direction, Mbps, StationId, Time};
+use evidence::Evidence;
+use guess::{GuessId, Guesses};
+use load::{Hearing, Load, Usage};
+
+/// One direction of a link.
+struct Path {
+    guess: GuessId,
+    /// Boxed because few of the possible links are ever used.
+    evidence: Option<Box<Evidence>>,
+}
+
+struct KnownLink {
+    ap: ApId,
+    channel: ChannelId,
+    /// Indexed by `Direction`. `None`: the station has no traffic that way.
+    paths: [Option<Path>; 2],
+}
+
+pub struct Estimator {
+    guesses: Guesses,
+    /// For each station, sorted by AP and channel.
+    links: Vec<Vec<KnownLink>>,
+    hearing: Hearing,
+    channels: usize,
+    /// The time observed so far.
+    clock: Time,
+    /// The common load: how many contend on a link's channel, and how many stations share an AP's downlink.
+    contenders: f64,
+    downlink_sharers: f64,
+}
+
+impl Estimator {
+    /// `links` has each station's possible links, sorted.
+    pub fn new(scenario: &Scenario, coverage: &Coverage, links: &[Vec<(ApId, ChannelId)>]) -> Self {
+        let mut guesses = Guesses::new(scenario);
+        let mut known = |station: usize, (ap, channel): (ApId, ChannelId)| {
+            let paths = Direction::BOTH.map(|direction| {
+                let guess = guesses.add(scenario, coverage, ap, StationId(station), channel, direction)?;
+                Some(Path { guess, evidence: None })
+            });
+            KnownLink { ap, channel, paths }
+        };
+        let rows = links.iter().enumerate();
+        let links = rows.map(|(station, row)| row.iter().map(|&link| known(station, link)).collect()).collect();
+        Self {
+            guesses,
+            links,
+            hearing: Hearing::new(scenario, coverage),
+            channels: scenario.channels.len(),
+            clock: Time::ZERO,
+            contenders: 1.0,
+            downlink_sharers: 1.0,
+        }
+    }
+
+    /// Guesses anew. A measurement is kept where the guess, which it corrects, is still the same.
+    pub fn reconfigure(&mut self, scenario: &Scenario, coverage: &Coverage, links: &[Vec<(ApId, ChannelId)>]) {
+        let mut old = std::mem::replace(self, Self::new(scenario, coverage, links));
+        (self.clock, self.contenders, self.downlink_sharers) = (old.clock, old.contenders, old.downlink_sharers);
+        for (row, old_row) in self.links.iter_mut().zip(&mut old.links) {
+            for link in row {
+                let Some(old_link) = find(old_row, link.ap, link.channel) else { continue };
+                for (path, old_path) in link.paths.iter_mut().zip(&mut old_link.paths) {
+                    if let (Some(path), Some(old_path)) = (path, old_path)
+                        && self.guesses[path.guess] == old.guesses[old_path.guess]
+                    {
+                        path.evidence = old_path.evidence.take();
+                    }
+                }
+            }
+        }
+    }
+
+    /// Learns from a stretch of time during which `assignment` held.
+    pub fn observe(&mut self, measurements: &Measurements, assignment: &Assignment) {
+        self.clock += measurements.span;
+        let usages = self.usages(measurements, assignment);
+        if usages.is_empty() {
+            return;
+        }
+        let load = Load::new(&usages, self.channels, &self.guesses);
+        let (mut contenders, mut downlinks, mut downlink_sharers) = (0.0, 0.0, 0.0);
+        for usage in &usages {
+            let met = load.met_by(usage, &mut self.hearing);
+            contenders += met.contenders;
+            if usage.direction == Direction::Downlink {
+                downlinks += 1.0;
+                downlink_sharers += met.sharers;
+            }
+            let link = find(&mut self.links[usage.station.0], usage.ap, usage.channel);
+            if let Some(path) = link.and_then(|link| link.paths[usage.direction as usize].as_mut())
+                && let Some(sample) = Evidence::of(usage, &met, &self.guesses, self.clock)
+            {
+                path.evidence.get_or_insert_default().absorb(sample);
+            }
+        }
+        self.contenders = contenders / usages.len() as f64;
+        self.downlink_sharers = if downlinks > 0.0 { downlink_sharers / downlinks } else { 1.0 };
+    }
+
+    /// Every link's rate, uplink plus downlink. A station with no traffic gains nothing from any link.
+    pub fn rates(&self) -> RateTable {
+        let guessed = self.guesses.rates(self.contenders);
+        let path_rate = |path: &Path| {
+            guessed[path.guess.0].0 * path.evidence.as_ref().map_or(1.0, |evidence| evidence.efficiency(self.clock))
+        };
+        let rate = |link: &KnownLink| {
+            let [uplink, downlink] = link.paths.each_ref().map(|path| path.as_ref().map_or(0.0, path_rate));
+            LinkRate { ap: link.ap, channel: link.channel, rate: Mbps(uplink + downlink / self.downlink_sharers) }
+        };
+        RateTable::new(self.channels, self.links.iter().map(|row| row.iter().map(rate).collect()).collect())
+    }
+
+    /// Each direction of each assigned link that had traffic waiting.
+    fn usages(&mut self, measurements: &Measurements, assignment: &Assignment) -> Vec<Usage> {
+        let mut usages = Vec::new();
+        for (station, (measured, association)) in measurements.stations.iter().zip(assignment).enumerate() {
+            let Some(association) = association else { continue };
+            for link in &measured.links {
+                let assigned = link.ap == association.ap && association.channels.contains(&link.channel);
+                let known = find(&mut self.links[station], link.ap, link.channel).filter(|_| assigned);
+                let Some(known) = known else { continue };
+                for direction in Direction::BOTH {
+                    let waiting = measured.queues[direction as usize].waiting.min(measurements.span);
+                    if let Some(path) = &known.paths[direction as usize]
+                        && waiting > Time::ZERO
+                    {
+                        usages.push(Usage {
+                            station: StationId(station),
+                            ap: link.ap,
+                            channel: link.channel,
+                            direction,
+                            guess: path.guess,
+                            counters: link.counters[direction as usize],
+                            waiting,
+                            activity: waiting.as_s() / measurements.span.as_s(),
+                        });
+                    }
+                }
+            }
+        }
+        usages
+    }
+}
+
+fn find(row: &mut [KnownLink], ap: ApId, channel: ChannelId) -> Option<&mut KnownLink> {
+    let place = row.binary_search_by_key(&(ap, channel), |link| (link.ap, link.channel)).ok()?;
+    Some(&mut row[place])
+}

@@ -1,0 +1,139 @@
+//! Step 1: which AP serves each station.
+
+mod flow;
+#[cfg(feature = "cbc")]
+mod lp;
+#[cfg(test)]
+mod tests;
+
+use super::ControlError;
+use super::rates::{Limits, Situation};
+use crate::scenario::Pairing;
+use crate::units::{ApId, StationId};
+
+/// Each station's AP. `None` is a station that is not served.
+pub type Pairs = Vec<Option<ApId>>;
+
+/// Settles a tie for the present AP even at a margin or a rate of zero. A share of the largest rate.
+const TIE_BONUS: f64 = 1e-6;
+
+/// Pairs by `method`, with the present AP's rate raised by the share `margin`.
+pub fn pair(method: Pairing, situation: &Situation, margin: f64) -> Result<Pairs, ControlError> {
+    let solver = match method {
+        Pairing::Strongest => return Ok(strongest(situation.signals, situation.limits)),
+        Pairing::Optimal => |problem: &Problem| Ok(flow::solve(problem)),
+        Pairing::Greedy => |problem: &Problem| Ok(greedy(problem)),
+        #[cfg(feature = "cbc")]
+        Pairing::Lp => lp::solve,
+        #[cfg(not(feature = "cbc"))]
+        Pairing::Lp => return Err(ControlError::NoSolver),
+    };
+    let (problem, pinned) = Problem::after_pins(weights(situation, margin), situation.limits);
+    Ok(merge(pinned, solver(&problem)?))
+}
+
+/// Gives each station the strongest AP with room. Stronger signals choose first, and a station that
+/// hears several APs equally well takes the one with the fewest stations.
+pub fn strongest(signals: &[Vec<(ApId, f64)>], limits: &Limits) -> Pairs {
+    let (problem, pinned) = Problem::after_pins(signals.to_vec(), limits);
+    let mut loads = vec![0; problem.places.len()];
+    for ap in pinned.iter().flatten() {
+        loads[ap.0] += 1;
+    }
+    let mut places = problem.places.clone();
+    let mut pairs = pinned;
+    for tied in problem.best_first().chunk_by(|a, b| (a.weight, a.station) == (b.weight, b.station)) {
+        let station = tied[0].station;
+        let with_room = tied.iter().map(|edge| edge.ap).filter(|ap| places[ap.0] > 0);
+        if pairs[station.0].is_none()
+            && let Some(ap) = with_room.min_by_key(|ap| loads[ap.0])
+        {
+            pairs[station.0] = Some(ap);
+            places[ap.0] -= 1;
+            loads[ap.0] += 1;
+        }
+    }
+    pairs
+}
+
+/// Algorithm 1: takes the pairs in order of falling rate, wherever the station is free and the AP has room.
+fn greedy(problem: &Problem) -> Pairs {
+    let mut places = problem.places.clone();
+    let mut pairs = vec![None; problem.options.len()];
+    for Edge { station, ap, .. } in problem.best_first() {
+        if pairs[station.0].is_none() && places[ap.0] > 0 {
+            pairs[station.0] = Some(ap);
+            places[ap.0] -= 1;
+        }
+    }
+    pairs
+}
+
+/// D with the present AP's bonus, scaled to lie between 0 and about 1.
+fn weights(situation: &Situation, margin: f64) -> Vec<Vec<(ApId, f64)>> {
+    let rates = situation.rates;
+    let largest = rates.stations().flat_map(|station| rates.mean_rates(station)).map(|(_, rate)| rate.0);
+    let largest = largest.fold(f64::MIN_POSITIVE, f64::max);
+    let row = |station| {
+        let present = situation.present_ap(station);
+        let weigh = |ap, share: f64| if present == Some(ap) { share + TIE_BONUS } else { share / (1.0 + margin) };
+        rates.mean_rates(station).map(|(ap, rate)| (ap, weigh(ap, rate.0 / largest))).collect()
+    };
+    rates.stations().map(row).collect()
+}
+
+fn merge(pinned: Pairs, free: Pairs) -> Pairs {
+    pinned.into_iter().zip(free).map(|(pinned, free)| pinned.or(free)).collect()
+}
+
+/// What is left to decide once the pinned stations have their places.
+struct Problem {
+    /// For each AP, how many more stations it takes.
+    places: Vec<usize>,
+    /// For each station, the APs that have a place, and what each is worth. Empty for a pinned station.
+    options: Vec<Vec<(ApId, f64)>>,
+}
+
+struct Edge {
+    station: StationId,
+    ap: ApId,
+    weight: f64,
+}
+
+impl Problem {
+    /// Also returns the pinned stations' pairs. One whose AP is full or out of reach is not served.
+    fn after_pins(mut options: Vec<Vec<(ApId, f64)>>, limits: &Limits) -> (Self, Pairs) {
+        let stations = options.len();
+        let mut places: Vec<_> = limits.max_stations.iter().map(|max| max.unwrap_or(stations).min(stations)).collect();
+        let mut pairs = vec![None; stations];
+        for (station, pin) in limits.pinned.iter().enumerate() {
+            let Some(ap) = *pin else { continue };
+            let in_reach = std::mem::take(&mut options[station]).iter().any(|option| option.0 == ap);
+            if in_reach && places[ap.0] > 0 {
+                pairs[station] = Some(ap);
+                places[ap.0] -= 1;
+            }
+        }
+        for row in &mut options {
+            row.retain(|(ap, _)| places[ap.0] > 0);
+        }
+        (Self { places, options }, pairs)
+    }
+
+    /// Every option by falling weight. Ties stay in order of station, then of AP.
+    fn best_first(&self) -> Vec<Edge> {
+        let rows = self.options.iter().enumerate();
+        let edges = rows.flat_map(|(station, row)| {
+            row.iter().map(move |&(ap, weight)| Edge { station: StationId(station), ap, weight })
+        });
+        let mut edges: Vec<_> = edges.collect();
+        edges.sort_by(|a, b| b.weight.total_cmp(&a.weight));
+        edges
+    }
+
+    /// The worth of serving one more station. To make room, at most one station leaves each AP, and each
+    /// loses at most a weight of about 1, so no sum of weights makes up for this.
+    fn worth_of_service(&self) -> f64 {
+        2.0 * (self.places.len() + 1) as f64
+    }
+}

@@ -1,0 +1,79 @@
+//! What a policy decides from: the rate of every link, and the limits of the devices.
+
+use crate::scenario::Assignment;
+use crate::units::{ApId, ChannelId, Mbps, StationId};
+
+/// One of a station's possible links.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct LinkRate {
+    pub ap: ApId,
+    pub channel: ChannelId,
+    /// Finite, and not negative.
+    pub rate: Mbps,
+}
+
+/// The paper's C\[channel]\[AP]\[station]. A link that is not listed does not exist.
+#[derive(Clone, Debug)]
+pub struct RateTable {
+    channels: usize,
+    /// For each station, sorted by AP and then by channel.
+    rows: Vec<Vec<LinkRate>>,
+}
+
+impl RateTable {
+    /// Takes a row for each station, in which each pair of AP and channel occurs at most once.
+    pub fn new(channels: usize, mut rows: Vec<Vec<LinkRate>>) -> Self {
+        for row in &mut rows {
+            row.sort_by_key(|link| (link.ap, link.channel));
+        }
+        Self { channels, rows }
+    }
+
+    pub fn channels(&self) -> usize {
+        self.channels
+    }
+
+    pub fn stations(&self) -> impl Iterator<Item = StationId> + use<> {
+        (0..self.rows.len()).map(StationId)
+    }
+
+    /// The links between a station and an AP, in order of channel.
+    pub fn between(&self, ap: ApId, station: StationId) -> &[LinkRate] {
+        let row = &self.rows[station.0];
+        &row[row.partition_point(|link| link.ap < ap)..row.partition_point(|link| link.ap <= ap)]
+    }
+
+    /// The paper's D for each AP in reach: the mean rate over all channels, with 0 for a missing link.
+    pub fn mean_rates(&self, station: StationId) -> impl Iterator<Item = (ApId, Mbps)> {
+        self.rows[station.0].chunk_by(|a, b| a.ap == b.ap).map(|links| {
+            let total: f64 = links.iter().map(|link| link.rate.0).sum();
+            (links[0].ap, Mbps(total / self.channels as f64))
+        })
+    }
+}
+
+/// The bounds that every assignment keeps to.
+#[derive(Clone, Debug)]
+pub struct Limits {
+    /// For each AP. `None`: no limit.
+    pub max_stations: Vec<Option<usize>>,
+    /// For each station, like `pinned`: how many channels it uses at once. At least 1.
+    pub radios: Vec<usize>,
+    pub pinned: Vec<Option<ApId>>,
+}
+
+/// Everything that a policy may know when it decides.
+#[derive(Clone, Copy, Debug)]
+pub struct Situation<'a> {
+    pub rates: &'a RateTable,
+    pub limits: &'a Limits,
+    /// For each station, the APs in reach and how strongly it hears them, in dB.
+    pub signals: &'a [Vec<(ApId, f64)>],
+    pub present: &'a Assignment,
+}
+
+impl Situation<'_> {
+    pub fn present_ap(&self, station: StationId) -> Option<ApId> {
+        self.present[station.0].as_ref().map(|association| association.ap)
+    }
+}

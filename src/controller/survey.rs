@@ -1,0 +1,130 @@
+//! What a scan shows before any traffic flows: which links exist, and how strong they are.
+
+use super::allocation::{deal_in_turn, next_in_turn};
+use super::pairing;
+use super::rates::Limits;
+use crate::phy::Coverage;
+use crate::scenario::{Allocation, Assignment, Scenario};
+use crate::units::{ApId, ChannelId, Db, Node, StationId};
+
+/// The network as the controller finds it.
+pub struct Survey {
+    pub limits: Limits,
+    /// For each station, the links that it may use, sorted.
+    pub links: Vec<Vec<(ApId, ChannelId)>>,
+    /// For each station, the APs in reach and the strength of the best link to each, in dB.
+    pub signals: Vec<Vec<(ApId, f64)>>,
+}
+
+impl Survey {
+    pub fn new(scenario: &Scenario, coverage: &Coverage) -> Self {
+        let ap_links = ap_links(scenario);
+        let stations = || (0..scenario.stations.len()).map(StationId);
+        let links_of = |station: StationId| {
+            let pin = scenario.stations[station.0].pinned_ap;
+            let allowed = ap_links.iter().copied().filter(|(ap, _)| pin.is_none_or(|pin| pin == *ap));
+            allowed.filter(|&(ap, channel)| coverage.reachable(ap, station, channel)).collect()
+        };
+        let links: Vec<Vec<_>> = stations().map(links_of).collect();
+        let signals_of = |station: StationId| {
+            let best = |links: &[(ApId, ChannelId)]| {
+                let each = links.iter().filter_map(|&(ap, channel)| signal(scenario, coverage, ap, station, channel));
+                (links[0].0, each.fold(f64::MIN, f64::max))
+            };
+            links[station.0].chunk_by(|a, b| a.0 == b.0).map(best).collect()
+        };
+        let signals = stations().map(signals_of).collect();
+        let limits = Limits {
+            max_stations: scenario.aps.iter().map(|ap| ap.max_stations).collect(),
+            radios: scenario.stations.iter().map(|station| station.radios).collect(),
+            pinned: scenario.stations.iter().map(|station| station.pinned_ap).collect(),
+        };
+        Self { limits, links, signals }
+    }
+
+    /// Strongest-signal association, with the channels dealt in turn.
+    pub fn initial_assignment(&self) -> Assignment {
+        let pairs = pairing::strongest(&self.signals, &self.limits);
+        deal_in_turn(&pairs, &self.limits.radios, |ap, station| {
+            self.links[station.0].iter().filter(|link| link.0 == ap).map(|link| link.1).collect()
+        })
+    }
+}
+
+/// The channels that each AP offers: all of its own, or under `single-link` one of them, in turn.
+fn ap_links(scenario: &Scenario) -> Vec<(ApId, ChannelId)> {
+    let single_link = scenario.controller.as_ref().is_some_and(|it| it.allocation == Allocation::SingleLink);
+    let mut turn = ChannelId(0);
+    let mut links = Vec::new();
+    for (index, ap) in scenario.aps.iter().enumerate() {
+        let channels = &ap.device.channels;
+        if single_link {
+            let channel = channels[next_in_turn(channels, turn)];
+            turn = ChannelId(channel.0 + 1);
+            links.push((ApId(index), channel));
+        } else {
+            links.extend(channels.iter().map(|&channel| (ApId(index), channel)));
+        }
+    }
+    links
+}
+
+/// The power at which a station hears an AP, above the noise of 20 MHz, so that a wide channel does not
+/// look weaker for its greater noise. The uniform model has no powers, only SNRs.
+fn signal(scenario: &Scenario, coverage: &Coverage, ap: ApId, station: StationId, channel: ChannelId) -> Option<f64> {
+    let snr = coverage.snr(Node::Ap(ap), Node::Station(station), channel)?;
+    if coverage.is_uniform() {
+        return Some(snr.0);
+    }
+    let power = snr + Db::from_linear(f64::from(scenario.channels[channel.0].width_mhz) / 20.0);
+    // Equal powers on channels of different widths must tie, whatever the rounding of their noise.
+    Some((power.0 * 1e6).round() / 1e6)
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::controller::fixtures::on;
+    use crate::random::Seed;
+
+    const CHANNELS: &str = r#"
+        channels.low = { band_ghz = 5, width_mhz = 20 }
+        channels.high = { band_ghz = 5, width_mhz = 160 }
+    "#;
+
+    fn initial(toml: &str) -> Assignment {
+        let scenario = Scenario::from_toml(&format!("{CHANNELS}{toml}"), &[]).unwrap();
+        Survey::new(&scenario, &Coverage::new(&scenario, Seed { seed: 1, replication: 0 })).initial_assignment()
+    }
+
+    #[test]
+    fn ties_spread_evenly_around_pins_and_limits() {
+        let assignment = initial(
+            r#"aps = { a = {}, b = {}, c = { max_stations = 1 } }
+               stations = { free = { count = 5, radios = 1 }, held = { count = 2, ap = "a" } }"#,
+        );
+        let free = [on(1, &[1]), on(2, &[0]), on(1, &[0]), on(0, &[0]), on(1, &[1])];
+        assert_eq!(assignment, [&free[..], &[on(0, &[0, 1]), on(0, &[0, 1])]].concat());
+    }
+
+    #[test]
+    fn single_link_holds_from_the_start() {
+        let assignment = initial(
+            r#"aps.ap.count = 3
+               stations.phone.count = 3
+               controller.allocation = "single-link""#,
+        );
+        assert_eq!(assignment, [on(0, &[0]), on(1, &[1]), on(2, &[0])]);
+    }
+
+    #[test]
+    fn the_nearer_ap_is_stronger_whatever_its_width_and_a_far_station_has_none() {
+        let assignment = initial(
+            r#"propagation.model = "log-distance"
+               aps.narrow = { channels = ["low"], position_m = [-5, 0] }
+               aps.wide = { channels = ["high"], position_m = [4, 0] }
+               stations = { near = { position_m = [0, 0] }, far = { position_m = [9000, 0] } }"#,
+        );
+        assert_eq!(assignment, [on(1, &[1]), None]);
+    }
+}
