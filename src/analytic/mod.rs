@@ -9,3 +9,6 @@ mod prediction;
 pub use assumptions::NotApplicable;
 pub use contention::Contention;
 pub use prediction::{Prediction, predict};
+
+#[cfg(test)]
+mod contention_tests;
