@@ -12,3 +12,5 @@ pub use prediction::{Prediction, predict};
 
 #[cfg(test)]
 mod contention_tests;
+#[cfg(test)]
+mod prediction_tests;

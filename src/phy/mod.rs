@@ -15,3 +15,6 @@ pub use coverage::Coverage;
 pub use exchange::Exchange;
 pub use link::Link;
 pub use rates::data_rate;
+
+#[cfg(test)]
+mod tests;
