@@ -32,6 +32,8 @@ pub const ALLOCATIONS: [(&str, Allocation); 4] = [
     ("single-link", Allocation::SingleLink),
 ];
 
+pub const BLOCK_ACK_WINDOWS: [f64; 3] = [64.0, 256.0, 1024.0];
+
 const fn key(name: &'static str, kind: Kind, help: &'static str) -> Key {
     Key::new(name, kind, help)
 }
@@ -87,8 +89,8 @@ const MAC: &[Key] = &[
     key("queue_packets", Whole(1, 1_000_000), "Room in each device's queue for a category, with packets in flight.")
         .or(500.0),
     AMPDU.or(1.0),
-    key("block_ack_window", Among(&[64.0, 256.0, 1024.0]), "The span of sequence numbers that may be outstanding.")
-        .or(1024.0),
+    key("block_ack_window", Among(&BLOCK_ACK_WINDOWS), "The span of sequence numbers that may be outstanding.")
+        .or_else("the least that holds every `ampdu_packets`"),
     key("rts", Flag, "Whether RTS/CTS precedes data frames.").or_else("true if `rts_threshold_bytes` is stated"),
     key("rts_threshold_bytes", Whole(0, 100_000_000), "Frames shorter than this go without RTS/CTS.").or(0.0),
     key("slot_us", Real(0.1, 1000.0), "The backoff slot.").or(9.0),

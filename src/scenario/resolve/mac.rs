@@ -3,9 +3,11 @@
 use crate::scenario::document::Value;
 use crate::scenario::error::Fault;
 use crate::scenario::keys;
-use crate::scenario::model::{Access, AckTimeout, Band, Channel, Mac};
+use crate::scenario::model::{Access, AckTimeout, Band, Channel, Mac, Scenario};
 use crate::scenario::section::Section;
 use crate::units::Time;
+
+const WIDEST_WINDOW: f64 = keys::BLOCK_ACK_WINDOWS[keys::BLOCK_ACK_WINDOWS.len() - 1];
 
 /// The defaults under "standard", "paper" and "bianchi" timing.
 fn profiles() -> [(&'static str, [Value; 3]); 9] {
@@ -49,13 +51,22 @@ pub fn resolve(section: &mut Section, channels: &[Channel], warnings: &mut Vec<F
         max_attempts: section.optional_number("max_attempts").map(|attempts| attempts as u32),
         queue_packets: section.natural("queue_packets") as u32,
         categories,
-        block_ack_window: section.natural("block_ack_window") as u32,
+        block_ack_window: section.optional_number("block_ack_window").unwrap_or(WIDEST_WINDOW) as u32,
         rts_threshold_bytes: rts_threshold(section)?,
     };
     for channel in channels {
         check_timing(section, &mac, channel.band)?;
     }
     Ok(mac)
+}
+
+/// Unless the window is stated, narrows it to what the devices need.
+pub fn fit_window(section: &mut Section, scenario: &mut Scenario) {
+    let own = scenario.nodes().map(|node| f64::from(scenario.device(node).ampdu_packets));
+    let needed = own.fold(section.number("ampdu_packets"), f64::max);
+    let least = keys::BLOCK_ACK_WINDOWS.into_iter().find(|&window| window >= needed);
+    section.default_to("block_ack_window", least.unwrap_or(WIDEST_WINDOW));
+    scenario.mac.block_ack_window = section.natural("block_ack_window") as u32;
 }
 
 fn apply_profile(section: &mut Section, warnings: &mut Vec<Fault>) {

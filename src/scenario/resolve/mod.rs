@@ -49,6 +49,7 @@ fn network(document: &mut Table, warnings: &mut Vec<Fault>) -> Result<Scenario, 
         resolved: Default::default(),
     };
     let names = devices::add(&mut root, &mut scenario, warnings)?;
+    mac::fit_window(&mut root.table("mac"), &mut scenario);
     scenario.propagation.hidden = links::hidden(&mut root.table("propagation"), &scenario, &names, warnings)?;
     scenario.links = links::overrides(&mut root, &scenario, &names)?;
     Ok(scenario)
