@@ -1,1 +1,245 @@
 //! The calendar and the medium.
+//!
+//! The MAC decides what is sent. Each channel's medium decides when, and who receives it.
+
+mod calendar;
+mod frame;
+mod group;
+mod rules;
+mod shared;
+mod spatial;
+mod trace;
+mod wheel;
+
+#[cfg(test)]
+mod tests;
+
+use std::cmp::Reverse;
+use std::mem::take;
+
+use priority_queue::PriorityQueue;
+
+use self::calendar::{Calendar, Moment, Phase};
+use self::rules::Rules;
+use self::shared::SharedMedium;
+use self::spatial::SpatialMedium;
+use self::trace::Trace;
+use crate::mac::MacLayer;
+use crate::phy::Coverage;
+use crate::random::Seed;
+use crate::scenario::{Assignment, Scenario};
+use crate::stats::{ChannelMeasurement, Delays, FrameRecord, Measurements, PacketBalance};
+use crate::units::{ChannelId, StationId, Time};
+
+/// One running network.
+pub struct Engine {
+    scenario: Scenario,
+    coverage: Coverage,
+    mac: MacLayer,
+    media: Vec<Medium>,
+    /// The next event of each channel, and the next arrival of each source.
+    channel_events: Calendar,
+    arrivals: Calendar,
+    /// When each handover under way ends.
+    handovers: PriorityQueue<StationId, Reverse<(Time, StationId)>>,
+    trace: Trace,
+    now: Time,
+    measured_until: Time,
+}
+
+/// Two ways to keep track of who senses what. They give the same frames wherever both apply.
+enum Medium {
+    Shared(Box<SharedMedium>),
+    Spatial(Box<SpatialMedium>),
+}
+
+/// How long a channel has carried exchanges, and acknowledged ones.
+#[derive(Default)]
+struct Airtime {
+    busy: Time,
+    successful: Time,
+}
+
+impl Medium {
+    #[inline]
+    fn next(&self) -> Moment {
+        match self {
+            Self::Shared(medium) => medium.next(),
+            Self::Spatial(medium) => medium.next(),
+        }
+    }
+
+    fn take_airtime(&mut self) -> Airtime {
+        match self {
+            Self::Shared(medium) => take(&mut medium.airtime),
+            Self::Spatial(medium) => take(&mut medium.airtime),
+        }
+    }
+}
+
+impl Engine {
+    pub fn new(scenario: &Scenario, coverage: &Coverage, seed: Seed, assignment: &Assignment) -> Self {
+        let one_group = coverage.is_uniform() && scenario.propagation.hidden.is_empty();
+        Self::assemble(scenario, coverage, MacLayer::new(scenario, seed), assignment, one_group)
+    }
+
+    fn assemble(
+        scenario: &Scenario,
+        coverage: &Coverage,
+        mut mac: MacLayer,
+        assignment: &Assignment,
+        one_group: bool,
+    ) -> Self {
+        let channels = scenario.channels.len();
+        let medium = |channel| {
+            let rules = Rules::new(&scenario.mac, mac.timings[channel]);
+            if one_group && SharedMedium::can_follow(&rules) {
+                Medium::Shared(Box::new(SharedMedium::new(rules, ChannelId(channel), &mut mac)))
+            } else {
+                Medium::Spatial(Box::new(SpatialMedium::new(scenario, coverage, rules, ChannelId(channel), &mut mac)))
+            }
+        };
+        let media = (0..channels).map(medium).collect();
+        let arrivals = Calendar::new(mac.next_arrivals().len());
+        let mut engine = Self {
+            scenario: scenario.clone(),
+            coverage: coverage.clone(),
+            media,
+            channel_events: Calendar::new(channels),
+            arrivals,
+            handovers: PriorityQueue::new(),
+            trace: Trace::new(mac.timings.clone()),
+            mac,
+            now: Time::ZERO,
+            measured_until: Time::ZERO,
+        };
+        engine.schedule_arrivals();
+        engine.apply(assignment, Time::ZERO);
+        engine
+    }
+
+    pub fn now(&self) -> Time {
+        self.now
+    }
+
+    /// Simulates up to `end`. Of the events at `end` itself, those that touch a queue are left for the next call.
+    pub fn run_until(&mut self, end: Time) {
+        while let Some((&station, &Reverse((at, _)))) = self.handovers.peek().filter(|(_, due)| due.0.0 < end) {
+            self.run_events(at);
+            self.handovers.pop();
+            self.mac.set_connected(station, true, at);
+            self.wake_contenders(at);
+        }
+        self.run_events(end);
+        self.now = self.now.max(end);
+    }
+
+    fn run_events(&mut self, end: Time) {
+        let limit = Moment::new(end, Phase::Queue);
+        loop {
+            let (moment, channel) = self.channel_events.first();
+            let (arrival, source) = self.arrivals.first();
+            let first = moment.min(arrival);
+            if first >= limit {
+                return;
+            }
+            if arrival < moment {
+                self.arrivals.set(source, Moment::new(self.mac.arrive(source), Phase::Queue));
+            } else {
+                match &mut self.media[channel] {
+                    Medium::Shared(medium) => medium.step(moment, &mut self.mac, &mut self.trace),
+                    Medium::Spatial(medium) => medium.step(moment, &mut self.mac, &self.coverage, &mut self.trace),
+                }
+                self.schedule(ChannelId(channel));
+            }
+            if !self.mac.woken.is_empty() {
+                self.wake_contenders(first.time());
+            }
+        }
+    }
+
+    #[inline]
+    fn schedule(&mut self, channel: ChannelId) {
+        let next = self.media[channel.0].next();
+        self.channel_events.set(channel.0, if self.media.len() > 1 { next.on(channel) } else { next });
+    }
+
+    fn schedule_arrivals(&mut self) {
+        for (source, next) in self.mac.next_arrivals().enumerate() {
+            self.arrivals.set(source, Moment::new(next, Phase::Queue));
+        }
+    }
+
+    fn wake_contenders(&mut self, now: Time) {
+        while let Some(contender) = self.mac.woken.pop() {
+            let channel = self.mac.contenders[contender].channel;
+            match &mut self.media[channel.0] {
+                Medium::Shared(medium) => medium.wake(contender, now, &mut self.mac),
+                Medium::Spatial(medium) => medium.wake(contender, now, &mut self.mac),
+            }
+            self.schedule(channel);
+        }
+    }
+
+    /// Gives the stations new links. One that joins another AP is cut off for `handover`.
+    ///
+    /// Each link must be on a channel that both its ends have.
+    pub fn apply(&mut self, assignment: &Assignment, handover: Time) {
+        for (station, association) in assignment.iter().enumerate() {
+            let (station, association) = (StationId(station), association.as_ref());
+            let present = self.mac.association(station);
+            if present == association {
+                continue;
+            }
+            let moves = association.is_some_and(|new| present.is_none_or(|old| old.ap != new.ap));
+            if moves && handover > Time::ZERO {
+                self.handovers.push(station, Reverse((self.now + handover, station)));
+            }
+            self.mac.associate((&self.scenario, &self.coverage), station, association, self.now);
+            self.mac.set_connected(station, !self.handovers.contains(&station), self.now);
+            self.wake_contenders(self.now);
+        }
+    }
+
+    /// Goes on under the settings of a `[[changes]]` entry.
+    pub fn reconfigure(&mut self, scenario: &Scenario, coverage: &Coverage) {
+        (self.scenario, self.coverage) = (scenario.clone(), coverage.clone());
+        self.mac.reconfigure(scenario, coverage, self.now);
+        self.schedule_arrivals();
+    }
+
+    /// What happened since the last call.
+    pub fn take_measurements(&mut self) -> Measurements {
+        let span = self.now - std::mem::replace(&mut self.measured_until, self.now);
+        let measure = |(channel, medium): (usize, &mut Medium)| {
+            let Airtime { busy, successful } = medium.take_airtime();
+            ChannelMeasurement { busy, successful, delays: self.mac.take_channel_delays(ChannelId(channel)) }
+        };
+        let channels = self.media.iter_mut().enumerate().map(measure).collect();
+        Measurements { span, channels, stations: self.mac.take_station_measurements(self.now) }
+    }
+
+    /// Each station's delays since the last call.
+    pub fn take_station_delays(&mut self) -> Vec<Delays> {
+        self.mac.take_station_delays()
+    }
+
+    pub fn packets(&self) -> PacketBalance {
+        self.mac.packets()
+    }
+
+    pub fn record_frames(&mut self, on: bool) {
+        self.trace.switch(on);
+    }
+
+    /// The frames since the last call, in order of start. One that started after an exchange that is
+    /// still under way is kept back, so that the order also holds from call to call.
+    pub fn take_frames(&mut self) -> Vec<FrameRecord> {
+        self.trace.take(self.mac.oldest_exchange().unwrap_or(Time::NEVER), self.now)
+    }
+
+    /// Like [`Engine::take_frames`], for the end of a run: every frame that has ended.
+    pub fn take_last_frames(&mut self) -> Vec<FrameRecord> {
+        self.trace.take(Time::NEVER, self.now)
+    }
+}

@@ -1,1 +1,17 @@
-//! Queues, backoff and frame exchanges. Time is passed in.
+//! Queues, backoff and frame exchanges. Time is passed in: the engine says when, and this says what.
+
+mod backoff;
+mod draws;
+mod exchange;
+mod layer;
+mod link;
+mod measure;
+mod stream;
+mod traffic;
+
+pub use backoff::Contender;
+#[cfg(test)]
+pub use draws::{BackoffDraws, LossDraws};
+pub use exchange::{Exchange, Mpdu};
+pub use layer::MacLayer;
+pub use traffic::Source;

@@ -1,0 +1,257 @@
+//! A channel on which everyone hears everyone equally well.
+//!
+//! All contenders form one [`Group`]. Frames that start within `cca` of the first make a round. A
+//! round of several is lost, and nothing can disturb a round of one, so its whole exchange is one step.
+
+use super::Airtime;
+use super::calendar::{Moment, Phase};
+use super::frame::Frame;
+use super::group::{Group, View};
+use super::rules::Rules;
+use super::trace::Trace;
+use crate::mac::MacLayer;
+use crate::stats::Fate;
+use crate::units::{ChannelId, Time};
+
+pub struct SharedMedium {
+    pub airtime: Airtime,
+    rules: Rules,
+    group: Group,
+    /// The place of the group's first member among all contenders.
+    first_contender: usize,
+    /// The contenders whose first frames are on the air.
+    round: Vec<usize>,
+    /// When the group senses the round. [`Time::NEVER`] once it has, and with no round.
+    sensed_at: Time,
+    /// When the first of the round's frames ends.
+    resolves_at: Time,
+    rounds_sensed: u64,
+    waits: Vec<Wait>,
+    due: Vec<usize>,
+}
+
+/// A sender whose exchange is decided, and that has yet to learn of it or to go on.
+#[derive(Clone, Copy)]
+struct Wait {
+    until: Moment,
+    contender: usize,
+    outcome: Outcome,
+    /// The end of the exchange's last frame.
+    end: Time,
+    /// The sender's view of its own round, which holds until the group senses another.
+    view: View,
+    round: u64,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Outcome {
+    Acknowledged,
+    Unanswered,
+    TxopGoesOn,
+}
+
+impl SharedMedium {
+    /// Whether every NAV and EIFS is over before a sender that timed out can start again, as this
+    /// medium takes for granted. Only an ACK timeout far shorter than the ACK breaks that.
+    pub fn can_follow(rules: &Rules) -> bool {
+        let timing = &rules.timing;
+        let answers = [timing.ack, timing.block_ack, timing.cts];
+        answers.iter().all(|&answer| timing.timeout(answer) + timing.slot >= answer)
+    }
+
+    pub fn new(rules: Rules, channel: ChannelId, mac: &mut MacLayer) -> Self {
+        let contenders = mac.contenders_on(channel);
+        Self {
+            airtime: Airtime::default(),
+            rules,
+            first_contender: contenders.start,
+            group: Group::new(rules, &mut mac.contenders[contenders]),
+            round: Vec::new(),
+            sensed_at: Time::NEVER,
+            resolves_at: Time::NEVER,
+            rounds_sensed: 0,
+            waits: Vec::new(),
+            due: Vec::new(),
+        }
+    }
+
+    #[inline]
+    pub fn next(&self) -> Moment {
+        let access = self.group.next_access();
+        let own = if access < self.sensed_at {
+            Moment::new(access, Phase::Access)
+        } else {
+            Moment::new(self.resolves_at, Phase::FrameEnd)
+        };
+        self.waits.iter().fold(own, |first, wait| first.min(wait.until))
+    }
+
+    /// Runs the events of the moment that [`SharedMedium::next`] gave.
+    #[inline]
+    pub fn step(&mut self, moment: Moment, mac: &mut MacLayer, trace: &mut Trace) {
+        let now = moment.time();
+        self.sense(now);
+        if moment.is(Phase::FrameEnd) {
+            return self.resolve(mac, trace);
+        }
+        let is_access = moment.is(Phase::Access);
+        let mut place = 0;
+        while let Some(&wait) = self.waits.get(place) {
+            if wait.until.time() == now && wait.until.is(Phase::Access) == is_access {
+                self.waits.swap_remove(place);
+                self.end_wait(wait, now, mac);
+            } else {
+                place += 1;
+            }
+        }
+        if is_access {
+            self.access(now, mac);
+        }
+    }
+
+    #[inline]
+    pub fn wake(&mut self, contender: usize, now: Time, mac: &mut MacLayer) {
+        self.sense(now);
+        self.group.wake(contender - self.first_contender, &mut mac.contenders[contender], now);
+    }
+
+    /// Freezes the group if it has sensed the round by now. That needs no event of its own.
+    #[inline]
+    fn sense(&mut self, now: Time) {
+        if now >= self.sensed_at {
+            self.group.freeze(self.sensed_at);
+            self.sensed_at = Time::NEVER;
+            self.rounds_sensed += 1;
+        }
+    }
+
+    #[inline]
+    fn access(&mut self, now: Time, mac: &mut MacLayer) {
+        self.due.clear();
+        self.group.pop_due(now, &mut self.due);
+        for place in 0..self.due.len() {
+            let member = self.due[place];
+            let contender = member + self.first_contender;
+            if let Some(counter) = self.group.held_counter(member) {
+                if mac.contenders[contender].is_backlogged() {
+                    *counter = mac.contenders[contender].lose_internal_collision(now);
+                }
+            } else if mac.begin(contender, now) {
+                self.group.hold_radio(member, now);
+                self.join_round(contender, now, mac);
+            }
+        }
+    }
+
+    #[inline]
+    fn join_round(&mut self, contender: usize, now: Time, mac: &MacLayer) {
+        let (airtime, _) = mac.contenders[contender].exchange.opening(&self.rules.timing);
+        self.sensed_at = self.sensed_at.min(now + self.rules.timing.cca);
+        self.resolves_at = self.resolves_at.min(now + airtime);
+        self.round.push(contender);
+    }
+
+    #[inline]
+    fn resolve(&mut self, mac: &mut MacLayer, trace: &mut Trace) {
+        let start = mac.contenders[self.round[0]].exchange.start;
+        let end = match self.round[..] {
+            [contender] => self.resolve_alone(contender, mac, trace),
+            _ => self.resolve_collision(mac, trace),
+        };
+        self.airtime.busy += end - start;
+        self.round.clear();
+        self.resolves_at = Time::NEVER;
+    }
+
+    /// Plays out an exchange that has the medium to itself, and gives the end of its last frame.
+    #[inline]
+    fn resolve_alone(&mut self, contender: usize, mac: &mut MacLayer, trace: &mut Trace) -> Time {
+        let timing = &self.rules.timing;
+        let exchange = &mac.contenders[contender].exchange;
+        let (start, response, planned_end) = (exchange.start, exchange.response, exchange.planned_end(timing));
+        let data_end = planned_end - response - timing.sifs;
+        let received = mac.receive(contender, data_end, |_, _| 0.0);
+        if trace.is_on() {
+            trace.record_undisturbed(&mac.contenders[contender], timing, received);
+        }
+        // Bystanders defer for the NAV, whether or not the response comes.
+        self.group.view = View::until(planned_end);
+        if received {
+            self.airtime.successful += planned_end - start;
+            self.wait(contender, Outcome::Acknowledged, planned_end, planned_end, self.group.view);
+            planned_end
+        } else {
+            self.wait(
+                contender,
+                Outcome::Unanswered,
+                data_end + timing.timeout(response),
+                data_end,
+                View::until(data_end),
+            );
+            data_end
+        }
+    }
+
+    /// Loses every frame of the round, and gives the end of the last.
+    #[inline]
+    fn resolve_collision(&mut self, mac: &mut MacLayer, trace: &mut Trace) -> Time {
+        let timing = self.rules.timing;
+        let opening = |mac: &MacLayer, contender: usize| {
+            let exchange = &mac.contenders[contender].exchange;
+            let (airtime, answer) = exchange.opening(&timing);
+            (exchange.start + airtime, answer)
+        };
+        // A sender waits EIFS for the frames of the others only, hence the two latest.
+        let (mut busy_until, mut latest_eifs, mut second_eifs) = (Time::ZERO, Time::ZERO, Time::ZERO);
+        for &contender in &self.round {
+            let (end, answer) = opening(mac, contender);
+            busy_until = busy_until.max(end);
+            if self.rules.always_eifs {
+                second_eifs = second_eifs.max(latest_eifs.min(end + timing.sifs + answer));
+                latest_eifs = latest_eifs.max(end + timing.sifs + answer);
+            }
+        }
+        self.group.view = View { busy_until, idle_from: busy_until.max(latest_eifs) };
+        for place in 0..self.round.len() {
+            let contender = self.round[place];
+            let (end, answer) = opening(mac, contender);
+            let eifs = if end + timing.sifs + answer == latest_eifs { second_eifs } else { latest_eifs };
+            let view = View { busy_until, idle_from: busy_until.max(eifs) };
+            self.wait(contender, Outcome::Unanswered, end + timing.timeout(answer), end, view);
+            if !mac.contenders[contender].exchange.has_rts {
+                mac.miss(contender, end);
+            }
+            if trace.is_on() {
+                let sender = &mac.contenders[contender];
+                trace.record(sender, &Frame::first(&sender.exchange, &timing), Fate::Collided);
+            }
+        }
+        busy_until
+    }
+
+    #[inline]
+    fn wait(&mut self, contender: usize, outcome: Outcome, until: Time, end: Time, view: View) {
+        let until = Moment::new(until, if outcome == Outcome::TxopGoesOn { Phase::Access } else { Phase::Queue });
+        self.waits.push(Wait { until, contender, outcome, end, view, round: self.rounds_sensed });
+    }
+
+    #[inline]
+    fn end_wait(&mut self, wait: Wait, now: Time, mac: &mut MacLayer) {
+        let Wait { contender, outcome, end, .. } = wait;
+        let mut view = if wait.round == self.rounds_sensed { wait.view } else { self.group.view };
+        if outcome == Outcome::TxopGoesOn {
+            if mac.continue_txop(contender, now) {
+                return self.join_round(contender, now, mac);
+            }
+        } else if mac.conclude(contender, outcome == Outcome::Acknowledged, end, now) {
+            return self.wait(contender, Outcome::TxopGoesOn, now + self.rules.timing.sifs, end, view);
+        } else {
+            view = View { busy_until: view.busy_until.max(now), idle_from: view.idle_from.max(now) };
+        }
+        for member in self.group.radio_of(contender - self.first_contender) {
+            let id = member + self.first_contender;
+            let counter = (id == contender).then(|| mac.contenders[id].release(now));
+            self.group.release(member, counter, view, mac.contenders[id].is_backlogged());
+        }
+    }
+}

@@ -1,0 +1,152 @@
+//! A frame's time on the air: who senses it, who decodes it, and what its addressee does next.
+
+use super::listeners::{CAPTURE, Ending, ns};
+use super::powers::NOISE;
+use super::{Radio, SpatialMedium};
+use crate::engine::calendar::Phase;
+use crate::engine::frame::Frame;
+use crate::engine::trace::Trace;
+use crate::mac::{Exchange, MacLayer};
+use crate::phy::{Coverage, threshold};
+use crate::stats::{Fate, FrameKind};
+use crate::units::Time;
+
+/// How long a receiver takes to report that a frame has begun (aRxPHYStartDelay).
+const RX_START_DELAY: Time = Time::micros(20);
+
+impl SpatialMedium {
+    pub(super) fn sense_frame(&mut self, radio: usize, now: Time, mac: &MacLayer, coverage: &Coverage) {
+        let (sender, _) = self.ends(radio);
+        let Radio { frame, contender, .. } = self.radios[radio];
+        self.listeners.sense(sender, ns(frame.start), self.powers.row(sender, coverage), &mut self.turned_busy);
+        if self.uses_rts {
+            self.listeners.confirm_promises(sender, ns(now));
+        }
+        for counters in &mut self.counters {
+            counters.freeze(0, &self.turned_busy, ns(now));
+        }
+        if frame.kind == FrameKind::Data && mac.contenders[contender].exchange.mpdus.len() > 1 {
+            self.radios[radio].levels.clear();
+            self.aggregating.push(radio);
+        }
+        self.note_levels(now);
+        self.schedule(radio, frame.end, Phase::FrameEnd);
+    }
+
+    /// An A-MPDU loses only the MPDUs that interference meets, so its history is kept.
+    fn note_levels(&mut self, now: Time) {
+        for &radio in &self.aggregating {
+            let own = &mut self.radios[radio];
+            own.levels.note(now, self.listeners.present_interference(own.peer));
+        }
+    }
+
+    pub(super) fn end_frame(&mut self, radio: usize, mac: &mut MacLayer, coverage: &Coverage, trace: &mut Trace) {
+        let (sender, addressee) = self.ends(radio);
+        let Radio { frame, contender, .. } = self.radios[radio];
+        let (now, timing) = (frame.end, self.rules.timing);
+        let fate = self.fate(radio, mac);
+        let exchange = &mac.contenders[contender].exchange;
+        let answer = frame.answer(exchange, &timing);
+        if trace.is_on() {
+            trace.record(&mac.contenders[contender], &frame, fate);
+        }
+
+        let nav = self.listeners.nav(addressee);
+        let ending = self.ending(sender, &frame, exchange);
+        if frame.kind == FrameKind::Rts {
+            self.listeners.note_promise(&ending, ns(exchange.planned_end(&timing)));
+        }
+        self.listeners.end(&ending, self.powers.row(sender, coverage));
+        if fate == Fate::Received {
+            self.listeners.accept(addressee, nav, ns(now));
+        }
+        self.aggregating.retain(|&other| other != radio);
+        self.note_levels(now);
+
+        if let Some(answer) = answer.filter(Frame::is_response) {
+            self.radios[radio].timeout = now + timing.timeout(answer.airtime());
+        }
+        // 802.11 10.3.2.9: a station answers an RTS only if its NAV is clear.
+        let goes_on = fate == Fate::Received && (frame.kind != FrameKind::Rts || nav.until <= ns(now));
+        match answer {
+            Some(answer) if goes_on => self.answer(radio, addressee, answer),
+            _ => self.close_exchange(radio, exchange.start, goes_on),
+        }
+        self.find_next_access();
+    }
+
+    fn answer(&mut self, radio: usize, answerer: usize, answer: Frame) {
+        if answer.is_response() {
+            self.radios[answerer].responds_until = answer.end;
+        }
+        if answer.kind == FrameKind::Cts {
+            self.radios[answerer].expects_until = answer.end + self.rules.timing.sifs + self.rules.timing.cca;
+        }
+        self.send(radio, answer);
+    }
+
+    /// No frame follows. The sender learns so now, or when its timeout runs out.
+    fn close_exchange(&mut self, radio: usize, start: Time, acknowledged: bool) {
+        self.radios[radio].acknowledged = acknowledged;
+        let Radio { frame, timeout, .. } = self.radios[radio];
+        self.airtime.busy += self.busy.add(start, frame.end);
+        if acknowledged {
+            self.airtime.successful += self.successful.add(start, frame.end);
+        }
+        self.schedule(radio, if acknowledged { frame.end } else { timeout.max(frame.end) }, Phase::Queue);
+    }
+
+    /// What bystanders need to decode a frame, and how long they defer if they do or do not.
+    fn ending(&self, sender: usize, frame: &Frame, exchange: &Exchange) -> Ending {
+        let timing = &self.rules.timing;
+        let by_sinr = frame.kind == FrameKind::Data && !self.powers.is_uniform;
+        let mut nav = exchange.planned_end(timing);
+        if frame.kind == FrameKind::Rts {
+            // 802.11 10.3.2.4: the NAV of an RTS lapses if no frame follows in this time.
+            nav = nav.min(frame.end + timing.sifs * 2 + timing.cts + RX_START_DELAY + timing.slot * 2);
+        }
+        let response = frame.answer(exchange, timing).filter(|answer| self.rules.always_eifs && answer.is_response());
+        Ending {
+            sender,
+            at: ns(frame.end),
+            margin: if by_sinr { threshold(exchange.mcs).linear() } else { CAPTURE },
+            noise: if by_sinr { NOISE } else { 0.0 },
+            nav: ns(nav),
+            eifs_until: ns(frame.end + timing.sifs + response.map_or(timing.ack, |response| response.airtime())),
+            always_eifs: self.rules.always_eifs,
+        }
+    }
+
+    /// What becomes, at its addressee, of the frame that ends now in the exchange that `radio` began.
+    fn fate(&self, radio: usize, mac: &mut MacLayer) -> Fate {
+        let (sender, addressee) = self.ends(radio);
+        let Radio { frame, contender, ref levels, .. } = self.radios[radio];
+        let reception = self.listeners.reception(addressee, sender);
+        if frame.kind != FrameKind::Data {
+            let decoded = reception.is_some_and(|(power, interference)| power >= CAPTURE * interference);
+            return if decoded { Fate::Received } else { Fate::Collided };
+        }
+        let exchange = &mac.contenders[contender].exchange;
+        let (is_aggregate, body_start) = (exchange.mpdus.len() > 1, frame.start + exchange.preamble);
+        let keeps_preamble = |power| !is_aggregate || power >= CAPTURE * levels.peak(frame.start, body_start);
+        let Some((_, peak)) = reception.filter(|&(power, _)| keeps_preamble(power)) else {
+            mac.miss(contender, frame.end);
+            return Fate::Collided;
+        };
+        let psdu_bytes = exchange.mpdus.last().map_or(1, |last| i64::from(last.end_byte));
+        let time_of = |byte: u32| body_start + Time((frame.end - body_start).0 * i64::from(byte) / psdu_bytes);
+        let interference = |first_byte, end_byte| {
+            let level =
+                if is_aggregate && peak > 0.0 { levels.peak(time_of(first_byte), time_of(end_byte)) } else { peak };
+            if self.powers.is_uniform && level > 0.0 { f64::INFINITY } else { level / NOISE }
+        };
+        if mac.receive(contender, frame.end, interference) {
+            Fate::Received
+        } else if peak >= NOISE {
+            Fate::Collided
+        } else {
+            Fate::Corrupted
+        }
+    }
+}

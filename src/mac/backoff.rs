@@ -1,0 +1,86 @@
+//! One access category on one link of one device, and its contention window.
+
+use super::Exchange;
+use super::draws::BackoffDraws;
+use crate::scenario::{Access, Category};
+use crate::stats::Backoff;
+use crate::units::{ChannelId, Node, Time};
+
+pub struct Contender {
+    pub node: Node,
+    pub channel: ChannelId,
+    pub category: Category,
+    pub access: Access,
+    /// The exchange under way, or else the last one.
+    pub exchange: Exchange,
+    /// The latest draw. The medium counts it down.
+    pub backoff: Backoff,
+    pub(super) queue: usize,
+    /// How many streams have a packet that it could send.
+    pub(super) backlog: u32,
+    /// From winning the medium until giving it up.
+    pub(super) holds_medium: bool,
+    /// Since when it has contended for its next new packet.
+    pub(super) free_since: Time,
+    window: u32,
+    draws: BackoffDraws,
+}
+
+impl Contender {
+    pub(super) fn new(
+        (node, channel, category): (Node, ChannelId, Category),
+        access: Access,
+        queue: usize,
+        draws: BackoffDraws,
+    ) -> Self {
+        Self {
+            node,
+            channel,
+            category,
+            access,
+            exchange: Exchange::default(),
+            backoff: Backoff::default(),
+            queue,
+            backlog: 0,
+            holds_medium: false,
+            free_since: Time::ZERO,
+            window: access.cw_min,
+            draws,
+        }
+    }
+
+    #[inline]
+    pub fn is_backlogged(&self) -> bool {
+        self.backlog > 0
+    }
+
+    /// A new counter from the present window.
+    #[inline]
+    pub fn draw(&mut self, now: Time) -> u32 {
+        self.backoff = Backoff { drawn_at: now, slots: self.draws.counter(self.window) };
+        self.backoff.slots
+    }
+
+    /// Gives up the medium, and draws the counter that follows every transmission.
+    #[inline]
+    pub fn release(&mut self, now: Time) -> u32 {
+        self.holds_medium = false;
+        self.draw(now)
+    }
+
+    /// Backs off as after a failure, because a higher category of its radio took the same slot.
+    pub fn lose_internal_collision(&mut self, now: Time) -> u32 {
+        self.update_window(false);
+        self.draw(now)
+    }
+
+    #[inline]
+    pub(super) fn update_window(&mut self, reset: bool) {
+        self.window = if reset { self.access.cw_min } else { (self.window * 2).min(self.access.cw_max) };
+    }
+
+    #[cfg(test)]
+    pub fn inject_backoffs(&mut self, counters: &[u32]) {
+        self.draws.script.extend(counters);
+    }
+}

@@ -1,0 +1,52 @@
+//! The MAC's random draws, each kind from a stream of its own.
+
+use rand::Rng;
+
+use crate::random::{Generator, Seed};
+use crate::scenario::{Category, Scenario};
+use crate::units::{ChannelId, Node};
+
+/// The backoff counters of one contender.
+pub struct BackoffDraws {
+    generator: Generator,
+    /// Counters to hand out before any random one.
+    #[cfg(test)]
+    pub script: std::collections::VecDeque<u32>,
+}
+
+impl BackoffDraws {
+    pub fn new(scenario: &Scenario, seed: Seed, node: Node, channel: ChannelId, category: Category) -> Self {
+        let labels = ["backoff", &scenario.device(node).name, &scenario.channels[channel.0].name, category.name()];
+        Self {
+            generator: seed.stream(&labels),
+            #[cfg(test)]
+            script: Default::default(),
+        }
+    }
+
+    /// Uniform on `0..window`: exactly for a power of two, and within 2^-17 otherwise.
+    #[inline]
+    pub fn counter(&mut self, window: u32) -> u32 {
+        #[cfg(test)]
+        if let Some(counter) = self.script.pop_front() {
+            return counter;
+        }
+        ((u64::from(self.generator.next_u32()) * u64::from(window)) >> 32) as u32
+    }
+}
+
+/// The frame errors of one link in one direction.
+pub struct LossDraws(Generator);
+
+impl LossDraws {
+    pub fn new(scenario: &Scenario, seed: Seed, sender: Node, addressee: Node, channel: ChannelId) -> Self {
+        let name = |node| scenario.device(node).name.as_str();
+        Self(seed.stream(&["loss", name(sender), name(addressee), &scenario.channels[channel.0].name]))
+    }
+
+    /// A certain outcome uses no draw.
+    #[inline]
+    pub fn is_lost(&mut self, probability: f64) -> bool {
+        probability > 0.0 && (probability >= 1.0 || f64::from(self.0.next_u32()) + 0.5 < probability * 4_294_967_296.0)
+    }
+}

@@ -1,0 +1,224 @@
+//! A frame exchange: what goes into it, and what follows from its outcome.
+
+use super::MacLayer;
+use super::stream::Head;
+use crate::phy::{ChannelTiming, MAX_FRAME};
+use crate::units::{ApId, Node, Time};
+
+/// `[RTS, CTS,] data, ACK or Block Ack`, a SIFS apart.
+pub struct Exchange {
+    pub addressee: Node,
+    pub start: Time,
+    /// False for the later exchanges of a TXOP.
+    pub opens_access: bool,
+    pub has_rts: bool,
+    pub mcs: u8,
+    /// The airtimes of the data frame, of its preamble, and of its ACK or Block Ack.
+    pub data: Time,
+    pub preamble: Time,
+    pub response: Time,
+    pub mpdus: Vec<Mpdu>,
+    /// [`Time::NEVER`] until the data frame has been sent.
+    data_end: Time,
+    txop_end: Time,
+    stream: usize,
+    link: usize,
+}
+
+#[derive(Clone, Copy)]
+pub struct Mpdu {
+    pub sequence: u64,
+    pub payload_bytes: u32,
+    pub attempt: u32,
+    /// The size of the PSDU up to and including this MPDU.
+    pub end_byte: u32,
+    pub decoded: bool,
+}
+
+impl Default for Exchange {
+    fn default() -> Self {
+        Self {
+            addressee: Node::Ap(ApId(0)),
+            start: Time::ZERO,
+            opens_access: false,
+            has_rts: false,
+            mcs: 0,
+            data: Time::ZERO,
+            preamble: Time::ZERO,
+            response: Time::ZERO,
+            mpdus: Vec::new(),
+            data_end: Time::NEVER,
+            txop_end: Time::ZERO,
+            stream: 0,
+            link: 0,
+        }
+    }
+}
+
+impl Exchange {
+    /// The airtimes of the first frame, and of the answer to it.
+    #[inline]
+    pub fn opening(&self, timing: &ChannelTiming) -> (Time, Time) {
+        if self.has_rts { (timing.rts, timing.cts) } else { (self.data, self.response) }
+    }
+
+    /// When it ends if every frame is answered.
+    #[inline]
+    pub fn planned_end(&self, timing: &ChannelTiming) -> Time {
+        self.start + duration(timing, self.has_rts, self.data, self.response)
+    }
+}
+
+#[inline]
+fn duration(timing: &ChannelTiming, has_rts: bool, data: Time, response: Time) -> Time {
+    let protection = if has_rts { timing.rts + timing.cts + timing.sifs * 2 } else { Time::ZERO };
+    protection + data + timing.sifs + response
+}
+
+impl MacLayer {
+    /// Starts an exchange for a contender whose counter has run out. False: it has nothing to send.
+    #[inline]
+    pub fn begin(&mut self, contender: usize, now: Time) -> bool {
+        self.fill(contender, now, true)
+    }
+
+    /// Starts the next exchange of a TXOP. False: nothing is waiting, or it would not fit.
+    pub fn continue_txop(&mut self, contender: usize, now: Time) -> bool {
+        self.fill(contender, now, false)
+    }
+
+    /// Of the streams that a contender can serve, the one whose next packet has waited longest.
+    #[inline]
+    fn choose_stream(&self, contender: usize) -> Option<usize> {
+        let contender = &self.contenders[contender];
+        match self.queues[contender.queue].streams[..] {
+            _ if !contender.is_backlogged() => None,
+            [only] => Some(only),
+            ref streams => {
+                let offered = streams.iter().filter(|&&id| self.streams[id].offered_on >> contender.channel.0 & 1 == 1);
+                offered.filter_map(|&id| Some((self.streams[id].head(0)?.1.at, id))).min().map(|(_, id)| id)
+            }
+        }
+    }
+
+    #[inline]
+    fn fill(&mut self, id: usize, now: Time, opens_access: bool) -> bool {
+        let Some(stream_id) = self.choose_stream(id) else { return false };
+        let contender = &mut self.contenders[id];
+        let stream = &mut self.streams[stream_id];
+        let link_id = stream.link_on[contender.channel.0];
+        let link = &mut self.links[link_id];
+        let timing = &self.timings[contender.channel.0];
+        let exchange = &mut contender.exchange;
+        if opens_access {
+            let limit = contender.access.txop;
+            exchange.txop_end = if limit > Time::ZERO { now + limit } else { Time::NEVER };
+        }
+        exchange.mpdus.clear();
+        let (mut psdu_bytes, mut first_place) = (0, 0);
+        while let Some((head, arrival)) = stream.head(first_place) {
+            let is_first = exchange.mpdus.is_empty();
+            let end_byte = link.phy.format.append(psdu_bytes, arrival.payload_bytes);
+            let data = link.airtime(end_byte);
+            let response = if is_first { timing.ack } else { timing.block_ack };
+            let has_rts = end_byte >= self.rts_threshold_bytes;
+            // A won access always carries one packet, because packets are not fragmented.
+            if !(is_first && opens_access)
+                && (data > MAX_FRAME || now + duration(timing, has_rts, data, response) > exchange.txop_end)
+            {
+                break;
+            }
+            match head {
+                Head::Retry { place } => first_place = place + 1,
+                Head::Saturated => self.meters.packets.offered += 1,
+                Head::Fresh => {}
+            }
+            let (sequence, attempt) = stream.take(head, arrival, contender.free_since, now);
+            let payload_bytes = arrival.payload_bytes;
+            exchange.mpdus.push(Mpdu { sequence, payload_bytes, attempt, end_byte, decoded: false });
+            (psdu_bytes, exchange.data, exchange.response, exchange.has_rts) = (end_byte, data, response, has_rts);
+            if exchange.mpdus.len() >= link.phy.ampdu_packets as usize {
+                break;
+            }
+        }
+        if exchange.mpdus.is_empty() {
+            return false;
+        }
+        (exchange.start, exchange.opens_access, exchange.data_end) = (now, opens_access, Time::NEVER);
+        (exchange.stream, exchange.link, exchange.addressee) = (stream_id, link_id, link.addressee);
+        (exchange.mcs, exchange.preamble) = (link.phy.mcs, link.phy.format.preamble());
+        contender.holds_medium = true;
+        self.refresh(stream_id, now);
+        true
+    }
+
+    /// Decides which MPDUs of a data frame its addressee decodes, and says whether there are any.
+    ///
+    /// `interference` gives the most, in units of noise, that meets the MPDU in a range of the PSDU's bytes.
+    #[inline]
+    pub fn receive(&mut self, contender: usize, end: Time, mut interference: impl FnMut(u32, u32) -> f64) -> bool {
+        let exchange = &mut self.contenders[contender].exchange;
+        let link = &mut self.links[exchange.link];
+        exchange.data_end = end;
+        let (mut first_byte, mut any) = (0, false);
+        for mpdu in &mut exchange.mpdus {
+            mpdu.decoded = link.decodes(mpdu.payload_bytes, interference(first_byte, mpdu.end_byte));
+            any |= mpdu.decoded;
+            first_byte = mpdu.end_byte;
+        }
+        any
+    }
+
+    /// Notes a data frame that its addressee never locked on to.
+    #[inline]
+    pub fn miss(&mut self, contender: usize, end: Time) {
+        self.contenders[contender].exchange.data_end = end;
+    }
+
+    /// Ends an exchange whose last frame ended at `end`. True: the sender may go on after a SIFS.
+    #[inline]
+    pub fn conclude(&mut self, id: usize, acknowledged: bool, end: Time, now: Time) -> bool {
+        let contender = &mut self.contenders[id];
+        let exchange = &contender.exchange;
+        let (stream_id, channel) = (exchange.stream, contender.channel);
+        let stream = &mut self.streams[stream_id];
+        let counters = &mut self.links[exchange.link].counters;
+        counters.attempts += u64::from(exchange.opens_access);
+        counters.failed_exchanges += u64::from(!acknowledged);
+        counters.airtime += end - exchange.start;
+        let data_was_sent = u64::from(exchange.data_end != Time::NEVER);
+        let (mut dropped, mut finished) = (false, false);
+        for mpdu in &exchange.mpdus {
+            let packet = stream.packet(mpdu.sequence);
+            if mpdu.decoded && packet.received_at == Time::NEVER {
+                (packet.received_at, packet.channel) = (exchange.data_end, channel.0 as u8);
+                counters.delivered_packets += 1;
+                counters.delivered_bytes += u64::from(mpdu.payload_bytes);
+                let packet = *packet;
+                self.meters.deliver(stream.station, &packet);
+            }
+            let confirmed = acknowledged && mpdu.decoded;
+            counters.mpdus_sent += data_was_sent;
+            counters.mpdus_unacknowledged += data_was_sent & u64::from(!confirmed);
+            if !confirmed && self.max_attempts.is_none_or(|limit| mpdu.attempt < limit) {
+                stream.retry(mpdu.sequence);
+                continue;
+            }
+            let packet = *stream.packet(mpdu.sequence);
+            self.meters.dequeue(stream, &packet, now);
+            self.queues[stream.queue].held -= u32::from(packet.is_timed);
+            stream.finish(mpdu.sequence);
+            (dropped, finished) = (dropped | !confirmed, true);
+        }
+        if finished {
+            let station = stream.station;
+            stream.advance_window(now, |packet, at| self.meters.release(station, packet, at));
+        }
+        let goes_on = acknowledged && exchange.txop_end < Time::NEVER;
+        let goes_on = goes_on && now + self.timings[channel.0].sifs < exchange.txop_end;
+        contender.update_window(acknowledged || dropped);
+        contender.free_since = now;
+        self.refresh(stream_id, now);
+        goes_on
+    }
+}

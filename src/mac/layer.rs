@@ -1,0 +1,244 @@
+//! The MAC of every device: its queues, which links serve them, and who has something to send.
+
+use std::collections::BTreeMap;
+use std::ops::Range;
+
+use super::draws::BackoffDraws;
+use super::link::{LinkKey, LinkState};
+use super::measure::Meters;
+use super::stream::{Arrival, Stream};
+use super::{Contender, Source};
+use crate::phy::{ChannelTiming, Coverage};
+use crate::random::Seed;
+use crate::scenario::{Arrivals, Assignment, Association, Category, Scenario};
+use crate::units::{ChannelId, Direction, Node, StationId, Time};
+
+pub struct MacLayer {
+    /// Sorted by channel, node and category. A category that a device never sends in has none.
+    pub contenders: Vec<Contender>,
+    /// Contenders whose queue was empty and no longer is. The engine passes these on to the medium.
+    pub woken: Vec<usize>,
+    /// For each channel.
+    pub timings: Vec<ChannelTiming>,
+    /// Timed flows, each with the stream that it feeds.
+    sources: Vec<(Source, usize)>,
+    pub(super) streams: Vec<Stream>,
+    /// Four for each node, then four that hold the downlink of stations with no AP.
+    pub(super) queues: Vec<Queue>,
+    /// Every link that has been assigned so far.
+    pub(super) links: Vec<LinkState>,
+    pub(super) assignment: Assignment,
+    pub(super) meters: Meters,
+    pub(super) max_attempts: Option<u32>,
+    pub(super) rts_threshold_bytes: u32,
+    queue_packets: u32,
+    link_places: BTreeMap<LinkKey, usize>,
+    station_streams: Vec<Range<usize>>,
+    seed: Seed,
+}
+
+/// The packets of one device in one category. All its links serve it.
+#[derive(Clone, Default)]
+pub(super) struct Queue {
+    pub streams: Vec<usize>,
+    /// Packets of timed sources, queued or in flight.
+    pub held: u32,
+    /// By channel; meaningful for the channels of its device.
+    contender_on: Vec<usize>,
+}
+
+fn queue_of(scenario: &Scenario, node: Option<Node>, category: Category) -> usize {
+    let nobody = scenario.aps.len() + scenario.stations.len();
+    node.map_or(nobody, |node| scenario.node_index(node)) * Category::ALL.len() + category as usize
+}
+
+impl MacLayer {
+    /// A network in which no station has an AP yet.
+    pub fn new(scenario: &Scenario, seed: Seed) -> Self {
+        let mut layer = Self {
+            contenders: Vec::new(),
+            woken: Vec::new(),
+            timings: scenario.channels.iter().map(|channel| ChannelTiming::new(&scenario.mac, channel.band)).collect(),
+            sources: Vec::new(),
+            streams: Vec::new(),
+            queues: vec![Queue::default(); queue_of(scenario, None, Category::Voice) + 1],
+            links: Vec::new(),
+            assignment: vec![None; scenario.stations.len()],
+            meters: Meters::new(scenario.stations.len(), scenario.channels.len()),
+            max_attempts: scenario.mac.max_attempts,
+            rts_threshold_bytes: scenario.mac.rts_threshold_bytes.unwrap_or(u32::MAX),
+            queue_packets: scenario.mac.queue_packets,
+            link_places: BTreeMap::new(),
+            station_streams: Vec::new(),
+            seed,
+        };
+        for station in 0..scenario.stations.len() {
+            layer.add_streams(scenario, StationId(station));
+        }
+        layer.add_contenders(scenario);
+        layer
+    }
+
+    fn add_streams(&mut self, scenario: &Scenario, station: StationId) {
+        let first = self.streams.len();
+        for (number, flow) in scenario.stations[station.0].flows.iter().enumerate() {
+            let fits = |stream: &Stream| (stream.direction, stream.category) == (flow.direction, flow.category);
+            let id = self.streams[first..].iter().position(fits).map_or(self.streams.len(), |place| first + place);
+            if id == self.streams.len() {
+                let sender = (flow.direction == Direction::Uplink).then_some(Node::Station(station));
+                let queue = queue_of(scenario, sender, flow.category);
+                let window = scenario.mac.block_ack_window;
+                self.streams.push(Stream::new(station, flow.direction, flow.category, queue, window));
+                self.queues[queue].streams.push(id);
+            }
+            if flow.arrivals == Arrivals::Saturated {
+                self.streams[id].add_saturated_flow(flow.payload_bytes);
+            } else {
+                self.sources.push((Source::new(scenario, self.seed, station, number), id));
+            }
+        }
+        self.station_streams.push(first..self.streams.len());
+    }
+
+    fn add_contenders(&mut self, scenario: &Scenario) {
+        for channel in (0..scenario.channels.len()).map(ChannelId) {
+            for node in scenario.nodes().filter(|&node| scenario.device(node).channels.contains(&channel)) {
+                // Any AP may come to serve any station's downlink, all of which has no AP yet.
+                let origin = matches!(node, Node::Station(_)).then_some(node);
+                for category in Category::ALL {
+                    if self.queues[queue_of(scenario, origin, category)].streams.is_empty() {
+                        continue;
+                    }
+                    let queue = queue_of(scenario, Some(node), category);
+                    self.queues[queue].contender_on.resize(channel.0 + 1, self.contenders.len());
+                    let draws = BackoffDraws::new(scenario, self.seed, node, channel, category);
+                    let access = scenario.mac.categories[category as usize];
+                    self.contenders.push(Contender::new((node, channel, category), access, queue, draws));
+                }
+            }
+        }
+    }
+
+    /// The places in `contenders` of those on one channel.
+    pub fn contenders_on(&self, channel: ChannelId) -> Range<usize> {
+        self.contenders.partition_point(|contender| contender.channel < channel)
+            ..self.contenders.partition_point(|contender| contender.channel <= channel)
+    }
+
+    /// When the oldest exchange that is still under way began.
+    pub fn oldest_exchange(&self) -> Option<Time> {
+        self.contenders.iter().filter(|contender| contender.holds_medium).map(|holder| holder.exchange.start).min()
+    }
+
+    pub fn association(&self, station: StationId) -> Option<&Association> {
+        self.assignment[station.0].as_ref()
+    }
+
+    /// Gives a station other links. Its packets go along, and those in flight finish where they are.
+    pub fn associate(
+        &mut self,
+        (scenario, coverage): (&Scenario, &Coverage),
+        station: StationId,
+        association: Option<&Association>,
+        now: Time,
+    ) {
+        for id in self.station_streams[station.0].clone() {
+            let Stream { direction, category, queue: old_queue, held, .. } = self.streams[id];
+            let ap = association.map(|association| Node::Ap(association.ap));
+            let queue = if direction == Direction::Uplink { old_queue } else { queue_of(scenario, ap, category) };
+            if queue != old_queue {
+                self.streams[id].usable = 0;
+                self.refresh(id, now);
+                self.queues[old_queue].streams.retain(|&other| other != id);
+                self.queues[old_queue].held -= held;
+                self.queues[queue].streams.push(id);
+                self.queues[queue].held += held;
+                self.streams[id].queue = queue;
+            }
+            let Some(&Association { ap, ref channels }) = association else { continue };
+            self.streams[id].link_on.resize(scenario.channels.len(), 0);
+            for &channel in channels {
+                let key = LinkKey { station, ap, channel, direction };
+                self.streams[id].link_on[channel.0] = *self.link_places.entry(key).or_insert_with(|| {
+                    self.links.push(LinkState::new(scenario, coverage, self.seed, key));
+                    self.links.len() - 1
+                });
+            }
+        }
+        self.assignment[station.0] = association.cloned();
+    }
+
+    /// Lets a station's traffic use its links, or holds it back for a handover. Follows `associate`.
+    pub fn set_connected(&mut self, station: StationId, connected: bool, now: Time) {
+        let channels = self.association(station).filter(|_| connected).map_or(&[][..], |links| &links.channels);
+        let usable = channels.iter().fold(0, |mask, channel| mask | 1 << channel.0);
+        for id in self.station_streams[station.0].clone() {
+            self.streams[id].usable = usable;
+            self.refresh(id, now);
+        }
+    }
+
+    /// Takes over the PHY settings and packet rates of a changed scenario.
+    pub fn reconfigure(&mut self, scenario: &Scenario, coverage: &Coverage, now: Time) {
+        for link in &mut self.links {
+            link.reconfigure(scenario, coverage);
+        }
+        for (source, _) in &mut self.sources {
+            source.change(&scenario.stations[source.station.0].flows[source.flow].arrivals, now);
+        }
+    }
+
+    /// When each source's next packet is due.
+    pub fn next_arrivals(&self) -> impl ExactSizeIterator<Item = Time> {
+        self.sources.iter().map(|(source, _)| source.next)
+    }
+
+    /// Queues or drops the packet that is due from a source, and says when its next is.
+    #[inline]
+    pub fn arrive(&mut self, source: usize) -> Time {
+        let (source, id) = &mut self.sources[source];
+        let (id, arrival) = (*id, Arrival { at: source.next, payload_bytes: source.payload_bytes });
+        source.advance();
+        let next = source.next;
+        let stream = &mut self.streams[id];
+        let queue = &mut self.queues[stream.queue];
+        let admitted = queue.held < self.queue_packets;
+        self.meters.offer(stream, arrival.payload_bytes, admitted, arrival.at);
+        if admitted {
+            queue.held += 1;
+            stream.push(arrival);
+            self.refresh(id, arrival.at);
+        }
+        next
+    }
+
+    /// Brings the contenders' backlogs in line with a stream that has changed.
+    #[inline]
+    pub(super) fn refresh(&mut self, id: usize, now: Time) {
+        let stream = &mut self.streams[id];
+        let waiting = stream.usable != 0 && stream.has_traffic();
+        if waiting != stream.counted_waiting {
+            stream.counted_waiting = waiting;
+            self.meters.set_waiting(stream, waiting, now);
+        }
+        let offered_on = if stream.can_send() { stream.usable } else { 0 };
+        let mut changed = offered_on ^ stream.offered_on;
+        stream.offered_on = offered_on;
+        while changed != 0 {
+            let channel = changed.trailing_zeros();
+            changed &= changed - 1;
+            let place = self.queues[stream.queue].contender_on[channel as usize];
+            let contender = &mut self.contenders[place];
+            if offered_on >> channel & 1 == 0 {
+                contender.backlog -= 1;
+                continue;
+            }
+            contender.backlog += 1;
+            // The holder of the medium draws a counter when it lets go, and no sooner.
+            if contender.backlog == 1 && !contender.holds_medium {
+                contender.free_since = now;
+                self.woken.push(place);
+            }
+        }
+    }
+}

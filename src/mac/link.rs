@@ -1,0 +1,75 @@
+//! One link in one direction: its PHY, its frame errors and its counters.
+
+use super::draws::LossDraws;
+use crate::phy::{Coverage, Link};
+use crate::random::Seed;
+use crate::scenario::Scenario;
+use crate::stats::LinkCounters;
+use crate::units::{ApId, ChannelId, Direction, Node, StationId, Time};
+
+/// Ordered so that a station's links are together, each uplink before its downlink.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+pub struct LinkKey {
+    pub station: StationId,
+    pub ap: ApId,
+    pub channel: ChannelId,
+    pub direction: Direction,
+}
+
+pub struct LinkState {
+    pub key: LinkKey,
+    pub addressee: Node,
+    pub phy: Link,
+    pub counters: LinkCounters,
+    draws: LossDraws,
+    /// The last answers, by size in bytes: most links carry frames of one size.
+    last_airtime: (u32, Time),
+    last_loss: (u32, f64),
+}
+
+const NO_SIZE: u32 = u32::MAX;
+
+impl LinkState {
+    pub fn new(scenario: &Scenario, coverage: &Coverage, seed: Seed, key: LinkKey) -> Self {
+        let (sender, addressee) = key.direction.ends(key.ap, key.station);
+        Self {
+            key,
+            addressee,
+            phy: Link::new(scenario, coverage, key.ap, key.station, key.channel, key.direction),
+            counters: LinkCounters::default(),
+            draws: LossDraws::new(scenario, seed, sender, addressee, key.channel),
+            last_airtime: (NO_SIZE, Time::ZERO),
+            last_loss: (NO_SIZE, 0.0),
+        }
+    }
+
+    pub fn reconfigure(&mut self, scenario: &Scenario, coverage: &Coverage) {
+        let LinkKey { station, ap, channel, direction } = self.key;
+        self.phy = Link::new(scenario, coverage, ap, station, channel, direction);
+        (self.last_airtime.0, self.last_loss.0) = (NO_SIZE, NO_SIZE);
+    }
+
+    #[inline]
+    pub fn airtime(&mut self, psdu_bytes: u32) -> Time {
+        if self.last_airtime.0 != psdu_bytes {
+            self.last_airtime = (psdu_bytes, self.phy.format.airtime(psdu_bytes));
+        }
+        self.last_airtime.1
+    }
+
+    /// Draws the fate of one MPDU. `interference` is in units of noise; infinity drowns any frame.
+    #[inline]
+    pub fn decodes(&mut self, payload_bytes: u32, interference: f64) -> bool {
+        let loss = if interference == 0.0 {
+            if self.last_loss.0 != payload_bytes {
+                self.last_loss = (payload_bytes, self.phy.loss(payload_bytes, 0.0));
+            }
+            self.last_loss.1
+        } else if interference.is_finite() {
+            self.phy.loss(payload_bytes, interference)
+        } else {
+            1.0
+        };
+        !self.draws.is_lost(loss)
+    }
+}

@@ -1,0 +1,186 @@
+//! The counting that goes on as packets move.
+
+use std::mem::take;
+
+use super::MacLayer;
+use super::stream::{Packet, Stream};
+use crate::stats::{Delays, LinkMeasurement, PacketBalance, QueueCounters, StationMeasurement};
+use crate::units::{ChannelId, StationId, Time};
+
+pub struct Meters {
+    /// All but `pending`, which is counted from the queues so that the balance is a real check.
+    pub packets: PacketBalance,
+    stations: Vec<StationMeter>,
+    station_delays: Vec<Delays>,
+    channel_delays: Vec<Delays>,
+}
+
+#[derive(Clone, Default)]
+struct StationMeter {
+    queues: [QueueMeter; 2],
+    waiting: Stopwatch,
+}
+
+#[derive(Clone, Default)]
+struct QueueMeter {
+    counters: QueueCounters,
+    held: i64,
+    /// Departure times less arrival times: the integral of `held`, once those still held depart.
+    packet_ns: i128,
+    waiting: Stopwatch,
+}
+
+/// Runs while at least one thing holds it.
+#[derive(Clone, Default)]
+struct Stopwatch {
+    holders: u32,
+    since: Time,
+    total: Time,
+}
+
+impl Stopwatch {
+    #[inline]
+    fn set(&mut self, holds: bool, now: Time) {
+        self.update(now);
+        self.holders = if holds { self.holders + 1 } else { self.holders - 1 };
+    }
+
+    #[inline]
+    fn update(&mut self, now: Time) {
+        if self.holders > 0 {
+            self.total += now - self.since;
+        }
+        self.since = now;
+    }
+
+    fn take(&mut self, now: Time) -> Time {
+        self.update(now);
+        take(&mut self.total)
+    }
+}
+
+impl QueueMeter {
+    fn take(&mut self, now: Time) -> QueueCounters {
+        let still_held = i128::from(self.held) * i128::from(now.0);
+        let packet_seconds = (self.packet_ns + still_held) as f64 / 1e9;
+        self.packet_ns = -still_held;
+        QueueCounters { packet_seconds, waiting: self.waiting.take(now), ..take(&mut self.counters) }
+    }
+}
+
+impl Meters {
+    pub fn new(stations: usize, channels: usize) -> Self {
+        Self {
+            packets: PacketBalance::default(),
+            stations: vec![StationMeter::default(); stations],
+            station_delays: vec![Delays::default(); stations],
+            channel_delays: vec![Delays::default(); channels],
+        }
+    }
+
+    #[inline]
+    fn queue(&mut self, stream: &Stream) -> &mut QueueMeter {
+        &mut self.stations[stream.station.0].queues[stream.direction as usize]
+    }
+
+    #[inline]
+    pub fn offer(&mut self, stream: &Stream, payload_bytes: u32, admitted: bool, now: Time) {
+        self.packets.offered += 1;
+        self.packets.dropped_queue += u64::from(!admitted);
+        let queue = self.queue(stream);
+        queue.counters.offered_bytes += u64::from(payload_bytes);
+        if admitted {
+            queue.held += 1;
+            queue.packet_ns -= i128::from(now.0);
+        } else {
+            queue.counters.dropped_queue += 1;
+        }
+    }
+
+    /// The addressee has decoded a packet for the first time.
+    #[inline]
+    pub fn deliver(&mut self, station: StationId, packet: &Packet) {
+        self.packets.delivered += 1;
+        for delays in self.delays(station, packet) {
+            delays.access.record(packet.received_at - packet.contending_since);
+            if packet.is_timed {
+                delays.queueing.record(packet.contending_since - packet.arrival);
+            }
+        }
+    }
+
+    /// The sender is done with a packet. One that arrived is no drop, even if every ACK was lost.
+    #[inline]
+    pub fn dequeue(&mut self, stream: &Stream, packet: &Packet, now: Time) {
+        if packet.received_at == Time::NEVER {
+            self.packets.dropped_retry += 1;
+            self.queue(stream).counters.dropped_retry += 1;
+        }
+        if packet.is_timed {
+            let queue = self.queue(stream);
+            queue.held -= 1;
+            queue.packet_ns += i128::from(now.0);
+        }
+    }
+
+    /// The receiver hands a packet up, in order.
+    #[inline]
+    pub fn release(&mut self, station: StationId, packet: &Packet, at: Time) {
+        if packet.is_timed {
+            for delays in self.delays(station, packet) {
+                delays.total.record(at - packet.arrival);
+            }
+        }
+    }
+
+    #[inline]
+    fn delays(&mut self, station: StationId, packet: &Packet) -> [&mut Delays; 2] {
+        [&mut self.station_delays[station.0], &mut self.channel_delays[usize::from(packet.channel)]]
+    }
+
+    #[inline]
+    pub fn set_waiting(&mut self, stream: &Stream, waiting: bool, now: Time) {
+        self.queue(stream).waiting.set(waiting, now);
+        self.stations[stream.station.0].waiting.set(waiting, now);
+    }
+}
+
+impl MacLayer {
+    /// What each station did since the last call.
+    pub fn take_station_measurements(&mut self, now: Time) -> Vec<StationMeasurement> {
+        let measure = |meter: &mut StationMeter| StationMeasurement {
+            queues: meter.queues.each_mut().map(|queue| queue.take(now)),
+            waiting: meter.waiting.take(now),
+            links: Vec::new(),
+        };
+        let mut stations: Vec<_> = self.meters.stations.iter_mut().map(measure).collect();
+        for (association, station) in self.assignment.iter().zip(&mut stations) {
+            let Some(association) = association else { continue };
+            let unused = |&channel| LinkMeasurement { ap: association.ap, channel, counters: Default::default() };
+            station.links.extend(association.channels.iter().map(unused));
+        }
+        for link in self.links.iter_mut().filter(|link| link.counters != Default::default()) {
+            let (ap, channel) = (link.key.ap, link.key.channel);
+            let links = &mut stations[link.key.station.0].links;
+            let place =
+                links.iter().position(|known| (known.ap, known.channel) == (ap, channel)).unwrap_or_else(|| {
+                    links.push(LinkMeasurement { ap, channel, counters: Default::default() });
+                    links.len() - 1
+                });
+            links[place].counters[link.key.direction as usize] = take(&mut link.counters);
+        }
+        stations
+    }
+
+    pub fn take_channel_delays(&mut self, channel: ChannelId) -> Delays {
+        take(&mut self.meters.channel_delays[channel.0])
+    }
+
+    pub fn take_station_delays(&mut self) -> Vec<Delays> {
+        self.meters.station_delays.iter_mut().map(take).collect()
+    }
+
+    pub fn packets(&self) -> PacketBalance {
+        PacketBalance { pending: self.streams.iter().map(Stream::pending).sum(), ..self.meters.packets }
+    }
+}

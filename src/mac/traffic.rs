@@ -1,0 +1,103 @@
+//! When the packets of a timed flow arrive.
+
+use rand::RngExt;
+use rand_distr::Exp1;
+
+use crate::random::{Generator, Seed};
+use crate::scenario::{Arrivals, Flow, Scenario};
+use crate::units::{Direction, StationId, Time};
+
+/// The arrivals of one flow.
+pub struct Source {
+    pub station: StationId,
+    /// The flow's place among those of its station.
+    pub flow: usize,
+    /// [`Time::NEVER`] while the rate is zero, and for a saturated flow.
+    pub next: Time,
+    pub payload_bytes: u32,
+    arrivals: Arrivals,
+    /// The part of the exact arrival time that `next` rounds away, so that no rate drifts.
+    rounding_ns: f64,
+    generator: Generator,
+}
+
+impl Source {
+    pub fn new(scenario: &Scenario, seed: Seed, station: StationId, flow: usize) -> Self {
+        let owner = &scenario.stations[station.0];
+        let Flow { direction, payload_bytes, ref arrivals, .. } = owner.flows[flow];
+        // Numbered within its direction, so that a new uplink flow leaves the downlink's draws alone.
+        let number = owner.flows[..flow].iter().filter(|earlier| earlier.direction == direction).count();
+        let way = if direction == Direction::Uplink { "uplink" } else { "downlink" };
+        let generator = seed.stream(&["arrivals", &owner.device.name, way, &number.to_string()]);
+        let arrivals = arrivals.clone();
+        let mut source = Self { station, flow, next: Time::ZERO, payload_bytes, arrivals, rounding_ns: 0.0, generator };
+        source.start(Time::ZERO);
+        source
+    }
+
+    /// Moves on to the following packet.
+    #[inline]
+    pub fn advance(&mut self) {
+        let intervals = match self.arrivals {
+            Arrivals::Poisson { .. } => self.generator.sample(Exp1),
+            Arrivals::Periodic { .. } | Arrivals::Saturated => 1.0,
+        };
+        self.wait(intervals);
+    }
+
+    /// Goes on at another rate. What is left of the present gap shrinks or grows in proportion.
+    pub fn change(&mut self, arrivals: &Arrivals, now: Time) {
+        if *arrivals == self.arrivals {
+            return;
+        }
+        let intervals_left = (self.next - now).as_s() * self.packets_per_s();
+        let under_way = self.next < Time::NEVER && self.fixed_start().is_none_or(|start| start < now);
+        self.arrivals = arrivals.clone();
+        if under_way {
+            self.next = now;
+            self.wait(intervals_left);
+        } else {
+            self.start(now);
+        }
+    }
+
+    fn start(&mut self, now: Time) {
+        (self.next, self.rounding_ns) = (now, 0.0);
+        match (self.fixed_start(), &self.arrivals) {
+            (Some(start), _) if start >= now && self.packets_per_s() > 0.0 => self.next = start,
+            (_, Arrivals::Periodic { .. }) => {
+                let phase = self.generator.random();
+                self.wait(phase);
+            }
+            _ => self.advance(),
+        }
+    }
+
+    #[inline]
+    fn wait(&mut self, intervals: f64) {
+        let gap_ns = intervals * 1e9 / self.packets_per_s() + self.rounding_ns;
+        // A rate of zero gives infinity or NaN, and both fail this test.
+        if gap_ns < (Time::NEVER - self.next).0 as f64 {
+            let whole = (gap_ns + 0.5) as i64;
+            self.rounding_ns = gap_ns - whole as f64;
+            self.next += Time(whole);
+        } else {
+            self.next = Time::NEVER;
+        }
+    }
+
+    fn fixed_start(&self) -> Option<Time> {
+        match self.arrivals {
+            Arrivals::Periodic { start, .. } => start,
+            _ => None,
+        }
+    }
+
+    #[inline]
+    fn packets_per_s(&self) -> f64 {
+        match self.arrivals {
+            Arrivals::Saturated => 0.0,
+            Arrivals::Poisson { packets_per_s } | Arrivals::Periodic { packets_per_s, .. } => packets_per_s,
+        }
+    }
+}
