@@ -48,8 +48,10 @@ pub(super) fn domains(
     check_steady(scenario, coverage)?;
     let domains = (0..scenario.channels.len()).map(|channel| {
         let domain = domain(scenario, coverage, assignment, ChannelId(channel))?;
-        check_all_hear(scenario, coverage, &domain)?;
-        check_no_capture(scenario, coverage, &domain)?;
+        if !coverage.is_uniform() || !scenario.propagation.hidden.is_empty() {
+            check_all_hear(scenario, coverage, &domain)?;
+            check_no_capture(scenario, coverage, &domain)?;
+        }
         Ok(domain)
     });
     let domains = domains.collect::<Result<Vec<_>, _>>()?;
@@ -145,9 +147,6 @@ fn domain(
 
 /// Every contender must hear every other, and be heard by every addressee.
 fn check_all_hear(scenario: &Scenario, coverage: &Coverage, domain: &Domain) -> Result<(), NotApplicable> {
-    if coverage.is_uniform() && scenario.propagation.hidden.is_empty() {
-        return Ok(());
-    }
     let nodes = participants(domain);
     for sender in domain.contenders.iter().map(|contender| contender.node) {
         let hear = |a, b| coverage.hears(a, b, domain.channel) && coverage.hears(b, a, domain.channel);
@@ -165,9 +164,6 @@ fn check_all_hear(scenario: &Scenario, coverage: &Coverage, domain: &Domain) -> 
 
 /// No addressee may pick its frame out of a collision.
 fn check_no_capture(scenario: &Scenario, coverage: &Coverage, domain: &Domain) -> Result<(), NotApplicable> {
-    if coverage.is_uniform() {
-        return Ok(());
-    }
     let snr = |from, to| coverage.snr(from, to, domain.channel).unwrap_or(Db(f64::NEG_INFINITY));
     for sender in &domain.contenders {
         for &addressee in &sender.addressees {

@@ -85,13 +85,7 @@ pub(super) fn check_shared_queues(
         let round: f64 = links.iter().map(|(link, _)| sent(link)).sum();
         let rounds = (f64::from(mac.block_ack_window) / round + 1e-9).floor();
         let stalls = round * failure.powf(rounds);
-        let in_flight: u32 = links.iter().map(|(link, _)| link.exchange.mpdus).sum();
         let name = &scenario.device(node).name;
-        if in_flight > mac.queue_packets {
-            return refuse(format!(
-                "the model needs full frames, and the queue of {name} is too short for all its links"
-            ));
-        }
         if stalls > 0.5 {
             return refuse(format!("the model needs full frames, and {name} would wait for its Block Ack window"));
         }

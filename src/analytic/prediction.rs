@@ -126,9 +126,9 @@ fn class(domain: &Domain, aifs: Time, &(contender, contenders): &Group, groups: 
     let slots = |span: Time| span.0 as f64 / timing.slot.0 as f64;
     let awaited = if exchange.protected { timing.cts } else { exchange.response };
 
-    // A collider resumes after its timeout or the longer frame, whichever ends later.
+    // A collider resumes after its own timeout, or once the rival's frame stops holding it up.
     let delay_with = |&(rival, count): &Group| {
-        let resume = (exchange.first_frame + timing.timeout(awaited)).max(rival.exchange.first_frame);
+        let resume = (exchange.first_frame + timing.timeout(awaited)).max(rival.exchange.collision);
         let rivals = if std::ptr::eq(rival, contender) { count - 1.0 } else { count };
         rivals * slots(resume - exchange.collision.max(rival.exchange.collision))
     };

@@ -48,7 +48,7 @@ fn one_station_waits_out_its_timeout_after_each_error() {
 #[test]
 fn an_aggregate_is_acknowledged_unless_all_of_it_is_lost() {
     let alone = prediction(&["mac.ampdu_packets=16", "phy.per=0.25"]);
-    assert_within(1e-6, alone.throughput_mbps, 0.75 * 16.0 * 12_000.0 / (2604.8 + 16.0 + 72.0 + 34.0 + 67.5));
+    assert_within(1e-6, alone.throughput_mbps, 0.75 * 16.0 * 12_000.0 / (2604.8 + 16.0 + 32.0 + 34.0 + 67.5));
     assert_within(1e-8, alone.failure_probability, 0.25);
 }
 

@@ -24,7 +24,7 @@ impl Exchange {
     /// The exchange of a sender with a full queue.
     pub fn full(scenario: &Scenario, timing: &ChannelTiming, link: &Link, payload_bytes: u32) -> Self {
         let (mac, format) = (&scenario.mac, &link.format);
-        let most = link.ampdu_packets.min(mac.block_ack_window).min(mac.queue_packets);
+        let most = link.ampdu_packets.min(mac.block_ack_window);
         let (mut mpdus, mut psdu_bytes) = (1, format.append(0, payload_bytes));
         while mpdus < most {
             let longer = format.append(psdu_bytes, payload_bytes);
@@ -38,7 +38,8 @@ impl Exchange {
         let protected = mac.rts_threshold_bytes.is_some_and(|threshold| psdu_bytes >= threshold);
         let (first_frame, handshake) =
             if protected { (timing.rts, timing.rts + timing.cts + timing.sifs * 2) } else { (data, Time::ZERO) };
-        let eifs = if mac.always_eifs { timing.sifs + timing.ack } else { Time::ZERO };
+        let answer = if protected { timing.cts } else { response };
+        let eifs = if mac.always_eifs { timing.sifs + answer } else { Time::ZERO };
         let success = handshake + data + timing.sifs + response;
         Self { mpdus, protected, success, collision: first_frame + eifs, first_frame, response }
     }

@@ -123,7 +123,6 @@ fn a_full_exchange_stops_at_the_first_limit() {
     // 5.484 ms hold 399 symbols of 1,053 bits, which is 34.01 MPDUs; at MCS 13, of 2,340 bits, 75.6.
     assert_eq!(mpdus(&[]), 34);
     assert_eq!(mpdus(&["aps.ap.ampdu_packets=8"]), 8);
-    assert_eq!(mpdus(&["mac.queue_packets=5"]), 5);
     assert_eq!(mpdus(&["phy.mcs=13"]), 75);
 }
 
