@@ -79,8 +79,12 @@ impl Medium {
 
 impl Engine {
     pub fn new(scenario: &Scenario, coverage: &Coverage, seed: Seed, assignment: &Assignment) -> Self {
-        let one_group = coverage.is_uniform() && scenario.propagation.hidden.is_empty();
+        let one_group = Self::is_one_group(scenario, coverage);
         Self::assemble(scenario, coverage, MacLayer::new(scenario, seed), assignment, one_group)
+    }
+
+    fn is_one_group(scenario: &Scenario, coverage: &Coverage) -> bool {
+        coverage.is_uniform() && scenario.propagation.hidden.is_empty()
     }
 
     fn assemble(

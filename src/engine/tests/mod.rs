@@ -1,1 +1,5 @@
 //! Tests of the engine as a whole.
+
+mod access;
+mod queues;
+mod rig;
