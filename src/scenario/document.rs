@@ -1,5 +1,6 @@
 //! A parsed TOML document in which every value knows where it was stated.
 
+use std::borrow::Cow;
 use std::fmt;
 
 use toml::de::{DeTable, DeValue};
@@ -200,9 +201,16 @@ pub fn split_path(path: &str) -> Option<Vec<String>> {
     }
 }
 
-/// The dotted path of `name` within `parent`, as [`split_path`] reads it.
+/// The reverse of [`split_path`].
+pub fn join_path(names: &[String]) -> String {
+    names.iter().map(|name| quoted(name)).collect::<Vec<_>>().join(".")
+}
+
+/// The dotted path of `name` within `parent`, for messages.
 pub fn child_path(parent: &str, name: &str) -> String {
-    let dot = if parent.is_empty() { "" } else { "." };
-    let quote = if name.contains('.') { "\"" } else { "" };
-    [parent, dot, quote, &excerpt(name), quote].concat()
+    [parent, if parent.is_empty() { "" } else { "." }, &excerpt(&quoted(name))].concat()
+}
+
+fn quoted(name: &str) -> Cow<'_, str> {
+    if name.contains('.') { format!("\"{name}\"").into() } else { name.into() }
 }

@@ -118,6 +118,7 @@ impl Key {
         let one = |text: &str| vec![text.to_owned()];
         let forms = match self.kind {
             Kind::Flag => one("true or false"),
+            Kind::Whole(least, most) if least == most => vec![least.to_string()],
             Kind::Whole(least, i64::MAX) => vec![format!("a whole number from {least}")],
             Kind::Whole(least, most) => vec![format!("a whole number from {least} to {most}")],
             Kind::Real(least, most) => vec![format!("a number from {least} to {most}")],

@@ -71,7 +71,8 @@ const CW_MIN: Key =
     key("cw_min", Whole(1, 32_768), "How many values the first backoff is drawn from: 16 means 0 to 15.");
 const CW_MAX: Key = key("cw_max", Whole(1, 32_768), "The window doubles after each failure, up to this.");
 const TXOP: Key = key("txop_us", Real(0.0, 1e6), "How long one access may hold the medium; 0 is one exchange.");
-const AMPDU: Key = key("ampdu_packets", Whole(1, 1024), "The most packets in a frame; a link takes its ends' lesser.");
+const AMPDU: Key =
+    key("ampdu_packets", Whole(1, 1024), "The most packets in a frame; a link uses the lower of its two ends.");
 
 const fn access(aifsn: f64, cw_min: f64, cw_max: f64) -> [Key; 4] {
     [AIFSN.or(aifsn), CW_MIN.or(cw_min), CW_MAX.or(cw_max), TXOP.or_else("`mac.txop_us`")]
@@ -123,7 +124,7 @@ const MAC: &[Key] = &[
 const MCS: Key = key("mcs", Whole(0, 13), "The modulation and coding scheme, in both directions.")
     .unsupported(&["auto"])
     .changeable();
-const STREAMS: Key = key("streams", Whole(1, 8), "Spatial streams; a link takes its ends' lesser.");
+const STREAMS: Key = key("streams", Whole(1, 8), "Spatial streams; a link uses the lower of its two ends.");
 const PER: Key = key("per", SHARE, "An extra, independent loss of data packets at their addressee.").changeable();
 const SNR: Kind = Real(-100.0, 200.0);
 

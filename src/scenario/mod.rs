@@ -12,8 +12,10 @@ mod overrides;
 mod resolve;
 mod resolved;
 mod section;
-mod source;
+pub(crate) mod source;
 
 pub use assignment::{Assignment, Association};
 pub use error::InputError;
 pub use model::*;
+#[cfg(test)]
+mod tests;

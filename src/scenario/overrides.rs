@@ -55,7 +55,8 @@ impl Setting<'_> {
         let item = table.get_or_insert(key.name, || Item::table(self.item.origin.clone()));
         match (key.kind, &mut item.value) {
             (Kind::Settings, Value::Table(settings)) => {
-                settings.set(&rest.join("."), self.item);
+                let setting = if let [whole] = rest { whole.clone() } else { document::join_path(rest) };
+                settings.0.push((setting, self.item));
                 Ok(())
             }
             (Kind::Groups(_), Value::Table(groups)) => {

@@ -79,6 +79,13 @@ impl<'a> Section<'a> {
         self.table.get_or_insert(self.key(name).name, || Item::by_default(value));
     }
 
+    /// Restates `name`, if present, in another form.
+    pub fn restate(&mut self, name: &str, value: Value) {
+        if let Some(entry) = self.table.0.iter_mut().find(|entry| entry.0 == name) {
+            entry.1.value = value;
+        }
+    }
+
     /// The value of `name`, or its default.
     pub fn get(&mut self, name: &str) -> Option<&Value> {
         match self.table.get(name).is_none().then(|| self.key(name).default_value()) {

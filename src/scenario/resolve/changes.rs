@@ -1,6 +1,8 @@
 //! `[[changes]]`: each is the document so far with some values set anew, resolved like the first.
 
-use crate::scenario::document::{Item, Table, Value, split_path};
+use std::collections::HashSet;
+
+use crate::scenario::document::{Item, Table, Value, join_path, split_path};
 use crate::scenario::error::{Fault, Place, excerpt};
 use crate::scenario::model::{Change, PathModel, Scenario};
 use crate::scenario::section::Section;
@@ -69,6 +71,13 @@ fn entry(change: &mut Section) -> Result<Entry, Fault> {
     if settings.is_empty() {
         return Err(change.missing("set"));
     }
+    // One entry for each path, the last, so that the resolved document means the same however it is written.
+    let mut seen = HashSet::new();
+    settings.reverse();
+    settings.retain(|(names, _)| seen.insert(names.clone()));
+    settings.reverse();
+    let flat = settings.iter().map(|(names, item)| (join_path(names), item.clone()));
+    change.restate("set", Value::Table(Table(flat.collect())));
     Ok(Entry { at, place: change.place("at_s"), settings })
 }
 
@@ -89,7 +98,7 @@ fn check_coverage_stays(first: &Scenario, names: &[String], item: &Item) -> Resu
     let uniform = matches!(first.propagation.model, PathModel::Uniform { .. });
     if !uniform && names.last().is_some_and(|name| name == "snr_db") {
         let message = "can change during a run only when propagation.model is \"uniform\"; change per instead";
-        return Err(Place::new(&item.origin, names.join(".")).fault(message));
+        return Err(Place::new(&item.origin, join_path(names)).fault(message));
     }
     Ok(())
 }

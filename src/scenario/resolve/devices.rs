@@ -205,7 +205,7 @@ impl Reader<'_> {
             };
             if !matched {
                 let message =
-                    format!("no link uses {stated}: a link takes its ends' lesser, and no {peer} has as many");
+                    format!("no link uses {stated}: it uses the lower of its two ends, and no {peer} has as many");
                 self.warnings.push(place.fault(message));
             }
         }

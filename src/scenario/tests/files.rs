@@ -1,0 +1,39 @@
+use std::fs;
+use std::path::Path;
+
+use super::{OFFICE, Scenario, assert_resolved_loads_alike, load};
+
+fn load_bytes(bytes: &[u8]) -> Result<Scenario, String> {
+    let folder = tempfile::tempdir().unwrap();
+    let path = folder.path().join("office.toml");
+    fs::write(&path, bytes).unwrap();
+    Scenario::load(&path, &[]).map_err(|error| error.to_string())
+}
+
+#[test]
+fn every_config_loads_without_a_warning() {
+    let configs: Vec<_> = fs::read_dir(Path::new(env!("CARGO_MANIFEST_DIR")).join("configs")).unwrap().collect();
+    assert!(configs.len() >= 5);
+    for config in configs {
+        let scenario = Scenario::load(config.unwrap().path(), &[]).unwrap();
+        assert_eq!(scenario.warnings(), [""; 0]);
+        assert_resolved_loads_alike(&scenario);
+    }
+}
+
+#[test]
+fn a_byte_order_mark_and_crlf_change_nothing() {
+    let windows = format!("\u{feff}{}", OFFICE.replace('\n', "\r\n"));
+    assert_eq!(load_bytes(windows.as_bytes()).unwrap().resolved(), load(OFFICE, &[]).resolved());
+    let error = load_bytes(windows.replace("radios = 1", "radios = 0").as_bytes()).unwrap_err();
+    assert!(error.contains("office.toml:21: stations.phone.radios: must be"), "{error}");
+}
+
+#[test]
+fn a_file_that_cannot_be_read_is_named_with_the_cause() {
+    let utf16: Vec<u8> = OFFICE.encode_utf16().flat_map(u16::to_le_bytes).collect();
+    assert!(load_bytes(&utf16).unwrap_err().ends_with("office.toml: looks like UTF-16; save it as UTF-8"));
+    assert!(load_bytes(b"\n# caf\xe9\n").unwrap_err().contains("office.toml:2: not UTF-8"));
+    let missing = Scenario::load("no/such.toml", &[]).unwrap_err().to_string();
+    assert!(missing.starts_with("no/such.toml: cannot be read: "), "{missing}");
+}
