@@ -1,0 +1,28 @@
+//! Why a run could not finish.
+
+use std::io;
+
+use crate::controller::ControlError;
+
+/// A run that could not start or finish. Its message names the cause.
+#[derive(Debug, thiserror::Error)]
+#[error(transparent)]
+pub struct RunError(Cause);
+
+#[derive(Debug, thiserror::Error)]
+enum Cause {
+    #[error(transparent)]
+    Controller(ControlError),
+    #[error("cannot write the trace: {0}")]
+    Frames(io::Error),
+}
+
+impl RunError {
+    pub(super) fn controller(error: ControlError) -> Self {
+        Self(Cause::Controller(error))
+    }
+
+    pub(super) fn frames(error: io::Error) -> Self {
+        Self(Cause::Frames(error))
+    }
+}
