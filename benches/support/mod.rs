@@ -1,0 +1,39 @@
+//! Runs the command as a user would, and measures the whole process.
+
+use std::io::Read;
+use std::process::{Command, Stdio};
+use std::time::Instant;
+
+use wait4::Wait4;
+
+pub struct Usage {
+    pub output: String,
+    pub wall_s: f64,
+    pub cpu_s: f64,
+    pub peak_mb: f64,
+}
+
+impl Usage {
+    pub fn json(&self) -> serde_json::Value {
+        serde_json::from_str(&self.output).expect("the command prints JSON")
+    }
+}
+
+pub fn mlosim(arguments: &[&str]) -> Usage {
+    measure(Command::new(env!("CARGO_BIN_EXE_mlosim")).args(arguments).current_dir(env!("CARGO_MANIFEST_DIR")))
+}
+
+pub fn measure(command: &mut Command) -> Usage {
+    let started = Instant::now();
+    let mut child = command.stdout(Stdio::piped()).stderr(Stdio::null()).spawn().expect("the command starts");
+    let mut output = String::new();
+    child.stdout.take().expect("a pipe").read_to_string(&mut output).expect("the output is text");
+    let used = child.wait4().expect("the command ends");
+    assert!(used.status.success(), "{command:?} failed");
+    Usage {
+        output,
+        wall_s: started.elapsed().as_secs_f64(),
+        cpu_s: (used.rusage.utime + used.rusage.stime).as_secs_f64(),
+        peak_mb: used.rusage.maxrss as f64 / 1e6,
+    }
+}
