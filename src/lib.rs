@@ -30,3 +30,5 @@ mod cli;
 
 #[doc(hidden)]
 pub use cli::command_line;
+pub use experiment::{Results, RunError, run};
+pub use scenario::{InputError, Scenario};

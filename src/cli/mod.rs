@@ -1,20 +1,45 @@
 //! Arguments, progress and exit codes. The only module that prints.
 
+mod bianchi;
+mod console;
+mod failure;
+mod options;
+mod out_folder;
+mod pending_file;
+mod run;
+
 use std::ffi::OsString;
 
-use clap::Parser;
+use clap::{Parser, Subcommand};
+
+use failure::Failure;
 
 #[derive(Parser)]
-#[command(version, about, arg_required_else_help = true)]
-struct Arguments {}
+#[command(name = "mlosim", version, about)]
+struct Arguments {
+    #[command(subcommand)]
+    command: Command,
+}
+
+#[derive(Subcommand)]
+enum Command {
+    Run(run::Run),
+    Bianchi(bianchi::Bianchi),
+}
 
 /// Runs the `mlosim` command, and returns its exit code. The first argument is the program's name.
 pub fn command_line(arguments: impl IntoIterator<Item = OsString>) -> u8 {
-    match Arguments::try_parse_from(arguments) {
-        Ok(_) => 0,
-        Err(error) => {
-            let _ = error.print();
-            if error.use_stderr() { 2 } else { 0 }
+    let command = match Arguments::try_parse_from(arguments) {
+        Ok(arguments) => arguments.command,
+        Err(usage) => {
+            // There is nowhere left to report a failure to print.
+            let _ = usage.print();
+            return if usage.use_stderr() { failure::BAD_INPUT } else { 0 };
         }
-    }
+    };
+    let outcome = match command {
+        Command::Run(command) => command.execute(),
+        Command::Bianchi(command) => command.execute(),
+    };
+    outcome.map_or_else(Failure::report, |()| 0)
 }

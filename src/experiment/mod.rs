@@ -2,7 +2,9 @@
 
 mod error;
 mod frame_feed;
+mod replications;
 mod simulation;
 
 pub use error::RunError;
+pub use replications::{Results, predict, run, run_observed};
 pub use simulation::Simulation;

@@ -1,1 +1,19 @@
 //! Tables, JSON and CSV.
+
+mod csv;
+mod json;
+mod rows;
+mod summary;
+mod table;
+mod trace;
+
+pub use self::csv::CsvWriter;
+pub use json::{prediction_json, write_results_json};
+pub use rows::{Section, replication_row};
+pub use summary::{prediction_text, results_text};
+pub use trace::TraceWriter;
+
+/// The version of every stored format. It rises when a name is removed or changes its meaning.
+pub const FORMAT: u32 = 1;
+
+pub const VERSION: &str = env!("CARGO_PKG_VERSION");

@@ -128,3 +128,6 @@ impl Replication {
 fn absorb_each(ours: &mut [Figures], theirs: &[Figures]) {
     ours.iter_mut().zip(theirs).for_each(|(ours, theirs)| ours.absorb(theirs));
 }
+
+#[cfg(test)]
+mod tests;

@@ -1,3 +1,9 @@
 //! Tests of the `mlosim` command, with a file for each behaviour.
 
+mod configs;
+mod exit_codes;
+mod out_folder;
+mod replications;
+mod results;
 mod support;
+mod trace;

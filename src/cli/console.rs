@@ -1,0 +1,44 @@
+//! Standard output and standard error. Unlike `println!`, nothing here panics on a closed pipe.
+
+use std::fmt::Display;
+use std::io::{self, BufWriter, ErrorKind, IsTerminal, Write};
+use std::time::Duration;
+
+use indicatif::{ProgressBar, ProgressFinish, ProgressStyle};
+
+use super::failure::Failure;
+
+/// Writes a command's answer to standard output. A reader that stops early, like `head`, is no failure.
+pub fn answer_with(write: impl FnOnce(&mut dyn Write) -> io::Result<()>) -> Result<(), Failure> {
+    let mut out = BufWriter::new(io::stdout().lock());
+    match write(&mut out).and_then(|()| out.flush()) {
+        Err(error) if error.kind() != ErrorKind::BrokenPipe => {
+            Err(Failure::Run(format!("writing to standard output failed: {error}")))
+        }
+        _ => Ok(()),
+    }
+}
+
+pub fn answer(text: &str) -> Result<(), Failure> {
+    answer_with(|out| out.write_all(text.as_bytes()))
+}
+
+/// Writes a line to standard error, if anyone is listening.
+pub fn note(line: impl Display) {
+    let _ = writeln!(io::stderr(), "{line}");
+}
+
+/// Shows progress through `steps` runs on a terminal, until it is dropped.
+pub fn progress(steps: u64) -> ProgressBar {
+    if !io::stderr().is_terminal() {
+        return ProgressBar::hidden();
+    }
+    let template = match steps {
+        1 => "{spinner} simulating, {elapsed}",
+        _ => "{spinner} {bar:30} {pos}/{len} runs, {elapsed}, about {eta} left",
+    };
+    let style = ProgressStyle::with_template(template).expect("both templates are well formed");
+    let bar = ProgressBar::new(steps).with_style(style).with_finish(ProgressFinish::AndClear);
+    bar.enable_steady_tick(Duration::from_millis(100));
+    bar
+}

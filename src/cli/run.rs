@@ -1,0 +1,100 @@
+//! `mlosim run`.
+
+use std::path::{Path, PathBuf};
+use std::time::Instant;
+
+use clap::Args;
+
+use super::console;
+use super::failure::Failure;
+use super::options::{ScenarioOptions, ThreadOptions};
+use super::out_folder::OutFolder;
+use super::pending_file::{PendingFile, is_same_file};
+use crate::experiment::{self, Results};
+use crate::report::{self, TraceWriter};
+use crate::scenario::Scenario;
+use crate::stats::FrameRecord;
+
+const EXAMPLES: &str = "Examples:
+  mlosim run configs/paper.toml
+  mlosim run configs/paper.toml --set run.replications=10 --out results
+  mlosim run configs/paper.toml --set run.duration_s=0.1 --trace frames.csv";
+
+/// Simulate a scenario, and print the results beside Bianchi's prediction where that applies
+#[derive(Args)]
+#[command(after_help = EXAMPLES)]
+pub struct Run {
+    #[command(flatten)]
+    scenario: ScenarioOptions,
+
+    /// Write the results as JSON and CSV, with the resolved scenario, into this folder
+    #[arg(long, value_name = "DIR")]
+    out: Option<PathBuf>,
+
+    /// Write every frame of the first replication to this CSV file
+    #[arg(long, value_name = "FILE")]
+    trace: Option<PathBuf>,
+
+    /// Print one JSON document in place of the tables
+    #[arg(long)]
+    json: bool,
+
+    #[command(flatten)]
+    threads: ThreadOptions,
+}
+
+type Trace<'a> = TraceWriter<'a, PendingFile>;
+
+impl Run {
+    pub fn execute(self) -> Result<(), Failure> {
+        let scenario = self.scenario.load()?;
+        let prepare = |path| OutFolder::prepare(path, &scenario, &self.scenario.path);
+        let mut folder = self.out.as_deref().map(prepare).transpose()?;
+        let mut trace = self.trace.as_deref().map(|path| self.start_trace(path, &scenario)).transpose()?;
+
+        let started = Instant::now();
+        let runs = scenario.run.replications;
+        let results = self.threads.install(runs as usize, || simulate(&scenario, trace.as_mut(), folder.as_mut()))?;
+        let wall_s = started.elapsed().as_secs_f64();
+
+        // Each output is tried even if another fails, so that a long run is not lost.
+        let traced = trace.zip(self.trace.as_deref()).map_or(Ok(()), |(trace, path)| {
+            trace.finish().and_then(PendingFile::commit).map_err(|error| Failure::while_writing(path, error))
+        });
+        let saved = folder.map_or(Ok(()), |folder| folder.finish(&results));
+        let printed = match self.json {
+            true => console::answer_with(|out| report::write_results_json(out, &results)),
+            false => console::answer(&report::results_text(&results)),
+        };
+        traced.and(saved).and(printed)?;
+
+        let simulated_s = (scenario.run.warmup + scenario.run.duration).as_s() * f64::from(runs);
+        console::note(format_args!("Simulated {simulated_s:.3} s in {wall_s:.3} s of wall time."));
+        for path in self.out.iter().chain(&self.trace) {
+            console::note(format_args!("Wrote {}", path.display()));
+        }
+        Ok(())
+    }
+
+    fn start_trace<'a>(&self, path: &Path, scenario: &'a Scenario) -> Result<Trace<'a>, Failure> {
+        if is_same_file(path, &self.scenario.path) {
+            return Err(Failure::unwritable(path, "it is the scenario"));
+        }
+        TraceWriter::new(scenario, PendingFile::create(path)?).map_err(|error| Failure::unwritable(path, error))
+    }
+}
+
+fn simulate(
+    scenario: &Scenario,
+    trace: Option<&mut Trace>,
+    mut folder: Option<&mut OutFolder>,
+) -> Result<Results, Failure> {
+    let progress = console::progress(scenario.run.replications.into());
+    let mut on_frames = trace.map(|trace| |frames: &[FrameRecord]| trace.write(frames));
+    experiment::run_observed(
+        scenario,
+        on_frames.as_mut().map(|sink| sink as _),
+        || progress.inc(1),
+        |index, replication| folder.as_mut().map_or(Ok(()), |folder| folder.add_replication(index, replication)),
+    )
+}

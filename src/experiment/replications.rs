@@ -1,0 +1,84 @@
+//! Running the replications of a scenario in parallel, and combining them.
+
+use std::io;
+use std::sync::Mutex;
+
+use rayon::prelude::*;
+
+use super::{RunError, Simulation};
+use crate::analytic::{self, NotApplicable, Prediction};
+use crate::controller::initial_assignment;
+use crate::phy::Coverage;
+use crate::random::Seed;
+use crate::scenario::Scenario;
+use crate::stats::{FrameRecord, Replication};
+
+/// How many replications each thread runs between two folds. It bounds the results held at once.
+const BATCH_PER_THREAD: u32 = 16;
+
+/// The results of a scenario, over all of its replications.
+#[derive(Debug)]
+pub struct Results {
+    pub(crate) scenario: Scenario,
+    pub(crate) combined: Replication,
+    pub(crate) prediction: Result<Prediction, NotApplicable>,
+}
+
+pub type FrameSink<'a> = &'a mut (dyn FnMut(&[FrameRecord]) -> io::Result<()> + Send);
+
+/// Simulates every replication of a scenario, on the current rayon pool.
+///
+/// The results do not depend on the number of threads.
+pub fn run(scenario: &Scenario) -> Result<Results, RunError> {
+    run_observed(scenario, None, || (), |_, _| Ok(()))
+}
+
+/// Like [`run`], with a view of its progress.
+///
+/// `on_frames` gets the frames of the first replication. `on_finished` is called as each replication
+/// ends, in any order, and `on_results` later, in order.
+pub fn run_observed<E: From<RunError>>(
+    scenario: &Scenario,
+    on_frames: Option<FrameSink>,
+    on_finished: impl Fn() + Sync,
+    mut on_results: impl FnMut(u32, &Replication) -> Result<(), E>,
+) -> Result<Results, E> {
+    let on_frames = Mutex::new(on_frames);
+    let replicate = |index: u32| {
+        let sink = if index == 0 { on_frames.lock().expect("it is locked only here").take() } else { None };
+        let results = Simulation::new(scenario, index)?.run(sink.map(|sink| sink as _));
+        on_finished();
+        results
+    };
+
+    let count = scenario.run.replications;
+    let mut combined: Option<Replication> = None;
+    let mut next = 0;
+    while next < count {
+        let batch: Vec<Result<Replication, RunError>> = if count == 1 {
+            // Starting the threads would cost more than a short run.
+            vec![replicate(0)]
+        } else {
+            let size = (count - next).min(BATCH_PER_THREAD * rayon::current_num_threads() as u32);
+            (next..next + size).into_par_iter().with_max_len(1).map(replicate).collect()
+        };
+        // Floating-point sums depend on their order, so fold one by one, whatever the batches were.
+        for results in batch {
+            let results = results?;
+            on_results(next, &results)?;
+            match &mut combined {
+                Some(combined) => combined.absorb(&results),
+                None => combined = Some(results),
+            }
+            next += 1;
+        }
+    }
+    let combined = combined.expect("a scenario has at least one replication");
+    Ok(Results { scenario: scenario.clone(), combined, prediction: predict(scenario) })
+}
+
+/// Bianchi's answer for the network as it starts.
+pub fn predict(scenario: &Scenario) -> Result<Prediction, NotApplicable> {
+    let coverage = Coverage::new(scenario, Seed { seed: scenario.run.seed, replication: 0 });
+    analytic::predict(scenario, &coverage, &initial_assignment(scenario, &coverage))
+}

@@ -1,0 +1,71 @@
+//! The JSON documents of `run` and `bianchi`.
+
+use std::io::{self, Write};
+
+use serde::ser::{Serialize, SerializeMap, Serializer};
+
+use super::rows::{Section, unserved_names};
+use super::{FORMAT, VERSION};
+use crate::analytic::Prediction;
+use crate::experiment::Results;
+use crate::scenario::Scenario;
+
+impl Results {
+    /// The document that `mlosim run --json` prints.
+    pub fn to_json(&self) -> String {
+        let mut bytes = Vec::new();
+        write_results_json(&mut bytes, self).expect("writing to memory cannot fail");
+        String::from_utf8(bytes).expect("JSON is UTF-8")
+    }
+}
+
+pub fn write_results_json(mut out: impl Write, results: &Results) -> io::Result<()> {
+    serde_json::to_writer_pretty(&mut out, &ResultsDocument(results))?;
+    out.write_all(b"\n")
+}
+
+pub fn prediction_json(scenario: &Scenario, prediction: &Prediction) -> String {
+    #[derive(serde::Serialize)]
+    struct Document<'a> {
+        format: u32,
+        version: &'a str,
+        #[serde(flatten)]
+        prediction: &'a Prediction,
+        scenario: serde_json::Value,
+    }
+    let document = Document { format: FORMAT, version: VERSION, prediction, scenario: scenario.resolved() };
+    serde_json::to_string_pretty(&document).expect("every key is a string") + "\n"
+}
+
+struct ResultsDocument<'a>(&'a Results);
+
+impl Serialize for ResultsDocument<'_> {
+    fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+        let results @ Results { scenario, prediction, .. } = self.0;
+        let mut document = serializer.serialize_map(None)?;
+        document.serialize_entry("format", &FORMAT)?;
+        document.serialize_entry("version", VERSION)?;
+        document.serialize_entry("seed", &scenario.run.seed)?;
+        document.serialize_entry("replications", &scenario.run.replications)?;
+        for section in Section::ALL {
+            document.serialize_entry(section.name(), &SectionOf(results, section))?;
+        }
+        document.serialize_entry("unserved", &unserved_names(results))?;
+        document.serialize_entry("bianchi", &prediction.as_ref().ok())?;
+        document.serialize_entry("bianchi_not_applicable", &prediction.as_ref().err().map(ToString::to_string))?;
+        document.serialize_entry("scenario", &scenario.resolved())?;
+        document.end()
+    }
+}
+
+struct SectionOf<'a>(&'a Results, Section);
+
+impl Serialize for SectionOf<'_> {
+    fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+        let mut rows = self.1.rows(self.0);
+        match self.1 {
+            Section::Network => rows.next().serialize(serializer),
+            _ => serializer.collect_seq(rows),
+        }
+    }
+}

@@ -1,0 +1,108 @@
+//! Results as rows of named values, which JSON and CSV both write.
+
+use serde_json::{Map, Value};
+
+use crate::experiment::Results;
+use crate::scenario::{Association, Scenario};
+use crate::stats::{Entry, Figures, Period, Replication, StationResult};
+
+pub type Row = Map<String, Value>;
+
+/// A part of the results whose rows all have the same names.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Section {
+    Network,
+    Channels,
+    Stations,
+    Periods,
+}
+
+impl Section {
+    pub const ALL: [Self; 4] = [Self::Network, Self::Channels, Self::Stations, Self::Periods];
+
+    pub fn name(self) -> &'static str {
+        ["network", "channels", "stations", "periods"][self as usize]
+    }
+
+    /// Made one at a time, because a row is many times larger than the figures in it.
+    pub fn rows(self, results: &Results) -> Box<dyn Iterator<Item = Row> + '_> {
+        let Results { scenario, combined, .. } = results;
+        match self {
+            Self::Network => Box::new(std::iter::once(row([], &combined.network, has_intervals(scenario)))),
+            Self::Channels => Box::new(channel_rows(scenario, &combined.channels)),
+            Self::Stations => {
+                Box::new(combined.stations.iter().enumerate().map(|(index, it)| station_row(scenario, index, it)))
+            }
+            Self::Periods => Box::new(combined.periods.iter().map(|period| period_row(scenario, period))),
+        }
+    }
+}
+
+/// The network's figures in one replication. Replications are numbered from 1.
+pub fn replication_row(index: u32, replication: &Replication) -> Row {
+    row([("replication", (index + 1).into())], &replication.network, false)
+}
+
+/// The stations that ended any replication with no AP.
+pub(super) fn unserved_names(results: &Results) -> Vec<&str> {
+    let stations = results.scenario.stations.iter().zip(&results.combined.stations);
+    stations.filter(|(_, result)| result.unserved).map(|(station, _)| station.device.name.as_str()).collect()
+}
+
+/// The names of a station's AP and channels.
+pub(super) fn association_names<'a>(scenario: &'a Scenario, result: &StationResult) -> (Option<&'a str>, Vec<&'a str>) {
+    let Some(Association { ap, channels }) = &result.association else { return (None, Vec::new()) };
+    let channels = channels.iter().map(|channel| scenario.channels[channel.0].name.as_str());
+    (Some(&scenario.aps[ap.0].device.name), channels.collect())
+}
+
+fn has_intervals(scenario: &Scenario) -> bool {
+    scenario.run.replications > 1
+}
+
+fn channel_rows<'a>(scenario: &'a Scenario, channels: &'a [Figures]) -> impl Iterator<Item = Row> + 'a {
+    let channels = scenario.channels.iter().zip(channels);
+    channels.map(|(channel, figures)| row([("name", channel.name.as_str().into())], figures, has_intervals(scenario)))
+}
+
+fn station_row(scenario: &Scenario, index: usize, result: &StationResult) -> Row {
+    let device = &scenario.stations[index].device;
+    let (ap, channels) = association_names(scenario, result);
+    let labels = [
+        ("name", device.name.as_str().into()),
+        ("group", device.group.as_str().into()),
+        ("ap", ap.into()),
+        ("channels", channels.into()),
+    ];
+    row(labels, &result.figures, has_intervals(scenario))
+}
+
+fn period_row(scenario: &Scenario, period: &Period) -> Row {
+    let labels = [("start_s", period.start.as_s().into()), ("end_s", period.end.as_s().into())];
+    let mut row = row(labels, &period.figures, has_intervals(scenario));
+    row.insert("channels".into(), channel_rows(scenario, &period.channels).collect());
+    row
+}
+
+fn row<const N: usize>(labels: [(&str, Value); N], figures: &Figures, intervals: bool) -> Row {
+    let mut row: Row = labels.into_iter().map(|(name, value)| (name.to_owned(), value)).collect();
+    for (name, entry) in figures.iter() {
+        match entry {
+            Entry::Count(count) => insert(&mut row, name, count.into()),
+            Entry::Figure(estimate) => {
+                insert(&mut row, name, estimate.mean().into());
+                if intervals {
+                    insert(&mut row, &format!("{name}_ci95"), estimate.ci95().into());
+                }
+            }
+        }
+    }
+    row
+}
+
+fn insert(row: &mut Row, name: &str, value: Value) {
+    match name.split_once('.') {
+        Some((outer, inner)) => row.entry(outer).or_insert(Value::Null)[inner] = value,
+        None => drop(row.insert(name.to_owned(), value)),
+    }
+}

@@ -1,0 +1,227 @@
+//! What `run` and `bianchi` print for a person to read.
+
+use super::rows::{association_names, unserved_names};
+use super::table::Style::{self, Amount, Milliseconds, Percent, Rate, Ratio};
+use super::table::{ABSENT, Table, counted};
+use crate::analytic::Prediction;
+use crate::experiment::Results;
+use crate::scenario::Scenario;
+use crate::stats::Figures;
+
+/// A longer list is cut down to its two ends.
+const MOST_STATIONS: usize = 30;
+const MOST_PERIODS: usize = 12;
+const ROWS_AT_EACH_END: usize = 5;
+const MOST_UNSERVED_NAMES: usize = 8;
+
+pub fn results_text(results: &Results) -> String {
+    paragraphs([heading(&results.scenario), network(results), channels(results), stations(results), periods(results)])
+}
+
+pub fn prediction_text(prediction: &Prediction) -> String {
+    let mut network = vec![
+        ("Model", prediction.model.to_string()),
+        ("Throughput", format!("{} Mb/s", Rate.number(prediction.throughput_mbps))),
+        ("Failure probability", Ratio.number(prediction.failure_probability)),
+    ];
+    network.extend(caveats(prediction));
+    let channels = &prediction.channels;
+    let table = Table::default()
+        .labels("Channel", channels.iter().map(|channel| channel.name.clone()))
+        .numbers("Contenders", channels.iter().map(|channel| channel.contenders.to_string()))
+        .numbers("Mb/s", channels.iter().map(|channel| Rate.number(channel.throughput_mbps)))
+        .numbers("P(fail)", channels.iter().map(|channel| Ratio.number(channel.failure_probability)))
+        .numbers("tau", channels.iter().map(|channel| format!("{:.5}", channel.tau)));
+    paragraphs([facts(network), table.lines()])
+}
+
+fn paragraphs(parts: impl IntoIterator<Item = Vec<String>>) -> String {
+    let parts = parts.into_iter().filter(|lines| !lines.is_empty());
+    parts.map(|lines| lines.join("\n") + "\n").collect::<Vec<_>>().join("\n")
+}
+
+fn facts(facts: Vec<(&str, String)>) -> Vec<String> {
+    facts.iter().map(|(label, text)| format!("{label:<21}{text}")).collect()
+}
+
+fn caveats(prediction: &Prediction) -> impl Iterator<Item = (&str, String)> {
+    prediction.caveats.iter().map(|caveat| ("", format!("approximate: {caveat}")))
+}
+
+fn heading(scenario: &Scenario) -> Vec<String> {
+    let run = &scenario.run;
+    let mut lines = vec![format!(
+        "{}, {}, {}; {} s measured after {} s of warm-up; seed {}",
+        counted(scenario.aps.len(), "AP"),
+        counted(scenario.stations.len(), "station"),
+        counted(scenario.channels.len(), "channel"),
+        run.duration.as_s(),
+        run.warmup.as_s(),
+        run.seed,
+    )];
+    if let Some(controller) = &scenario.controller {
+        let resolved = scenario.resolved();
+        let [pairing, allocation] = ["pairing", "allocation"].map(|key| resolved["controller"][key].as_str());
+        lines.push(format!(
+            "Controller: {} pairing and {} allocation, every {} s",
+            pairing.unwrap_or_default(),
+            allocation.unwrap_or_default(),
+            controller.period.as_s(),
+        ));
+    }
+    if run.replications > 1 {
+        let count = run.replications;
+        lines.push(format!("{count} replications: means ± 95% intervals, summed counts, and the first one's pairing"));
+    }
+    lines
+}
+
+fn network(results: &Results) -> Vec<String> {
+    let figures = &results.combined.network;
+    let has = |name: &str| figures.value(name).is_some();
+    let mean = |style: Style, name: &str| style.mean(figures, name);
+    let estimate = |style: Style, name: &str| style.estimate(figures, name);
+
+    let [uplink, downlink] = ["uplink_mbps", "downlink_mbps"].map(|name| mean(Rate, name));
+    let throughput = estimate(Rate, "throughput_mbps");
+    let mut lines = vec![("Throughput", format!("{throughput} Mb/s (uplink {uplink}, downlink {downlink})"))];
+    if has("offered_mbps") {
+        lines.push(("Offered load", format!("{} Mb/s", estimate(Rate, "offered_mbps"))));
+    }
+    let (failures, attempts) = (estimate(Ratio, "failure_probability"), mean(Amount, "attempts"));
+    lines.push(("Failure probability", format!("{failures} ({attempts} attempts)")));
+    lines.push(("Bianchi's model", comparison(results)));
+    lines.extend(results.prediction.iter().flat_map(caveats));
+    if has("jain_index") {
+        let (jain, geometric) = (estimate(Ratio, "jain_index"), estimate(Rate, "geometric_mean_mbps"));
+        lines.push(("Fairness", format!("Jain's index {jain}, geometric mean {geometric} Mb/s")));
+    }
+    let [successful, failed, idle] =
+        ["successful", "failed", "idle"].map(|part| mean(Percent, &format!("airtime_{part}")));
+    lines.push(("Airtime", format!("{successful}% successful, {failed}% failed, {idle}% idle")));
+    for (label, name) in [("Delay", "delay"), ("Queueing delay", "queueing_delay"), ("Access delay", "access_delay")] {
+        if has(&format!("{name}_mean_us")) {
+            let [mean, median, tail] =
+                ["mean", "p50", "p99"].map(|part| estimate(Milliseconds, &format!("{name}_{part}_us")));
+            lines.push((label, format!("mean {mean}, median {median}, p99 {tail} ms")));
+        }
+    }
+    let [delivered, full, retried] =
+        ["delivered_packets", "dropped_queue", "dropped_retry"].map(|name| mean(Amount, name));
+    lines.push(("Packets", format!("{delivered} delivered; dropped {full} at a full queue, {retried} after retries")));
+    if results.scenario.controller.is_some() {
+        lines.push(("Handovers", mean(Amount, "handovers")));
+    }
+    let unserved = unserved_names(results);
+    if !unserved.is_empty() {
+        let (named, rest) = unserved.split_at(unserved.len().min(MOST_UNSERVED_NAMES));
+        let rest = if rest.is_empty() { String::new() } else { format!(" and {} more", rest.len()) };
+        lines.push(("Unserved", named.join(", ") + &rest));
+    }
+    facts(lines)
+}
+
+fn comparison(results: &Results) -> String {
+    match &results.prediction {
+        Ok(prediction) => {
+            let predicted = prediction.throughput_mbps;
+            let simulated = results.combined.network.value("throughput_mbps").filter(|_| predicted > 0.0);
+            let gap = simulated.map(|mbps| format!(" (simulation {:+.2}%)", (mbps / predicted - 1.0) * 100.0));
+            let failures = Ratio.number(prediction.failure_probability);
+            format!("{} Mb/s{}, failure probability {failures}", Rate.number(predicted), gap.unwrap_or_default())
+        }
+        Err(reason) => format!("does not apply: {reason}"),
+    }
+}
+
+fn channels(results: &Results) -> Vec<String> {
+    let channels = &results.scenario.channels;
+    let rows: Vec<&Figures> = results.combined.channels.iter().collect();
+    let predicted = channels.iter().map(|channel| {
+        let found = results.prediction.iter().flat_map(|it| &it.channels).find(|it| it.name == channel.name);
+        found.map_or(ABSENT.into(), |it| Rate.number(it.throughput_mbps))
+    });
+    let table = Table::default()
+        .labels("Channel", channels.iter().map(|channel| channel.name.clone()))
+        .numbers("GHz", channels.iter().map(|channel| channel.band.ghz().to_string()))
+        .numbers("MHz", channels.iter().map(|channel| channel.width_mhz.to_string()))
+        .numbers("Mb/s", throughputs(&rows))
+        .numbers("Bianchi", predicted);
+    let columns = [
+        ("Attempts", Amount, "attempts"),
+        ("P(fail)", Ratio, "failure_probability"),
+        ("Successful %", Percent, "airtime_successful"),
+        ("Failed %", Percent, "airtime_failed"),
+        ("Idle %", Percent, "airtime_idle"),
+    ];
+    with_means(table, &rows, &columns).lines()
+}
+
+fn stations(results: &Results) -> Vec<String> {
+    let Results { scenario, combined, .. } = results;
+    let mut shown: Vec<_> = scenario.stations.iter().zip(&combined.stations).collect();
+    if shown.len() > MOST_STATIONS {
+        let throughput = |figures: &Figures| figures.value("throughput_mbps").unwrap_or(0.0);
+        shown.sort_by(|(_, a), (_, b)| throughput(&b.figures).total_cmp(&throughput(&a.figures)));
+    }
+    let left_out = keep_ends(&mut shown, MOST_STATIONS);
+    let rows: Vec<&Figures> = shown.iter().map(|(_, result)| &result.figures).collect();
+    let (aps, channels): (Vec<_>, Vec<_>) = shown.iter().map(|(_, it)| association_names(scenario, it)).unzip();
+    let table = Table::default()
+        .labels("Station", shown.iter().map(|(station, _)| station.device.name.clone()))
+        .labels("AP", aps.iter().map(|ap| ap.unwrap_or("(unserved)").to_owned()))
+        .labels("Channels", channels.iter().map(|names| names.join("+")))
+        .numbers("Mb/s", throughputs(&rows));
+    let columns = [
+        ("Offered", Rate, "offered_mbps"),
+        ("P(fail)", Ratio, "failure_probability"),
+        ("Access ms", Milliseconds, "access_delay_mean_us"),
+        ("Delay ms", Milliseconds, "delay_mean_us"),
+        ("p99 ms", Milliseconds, "delay_p99_us"),
+    ];
+    let dropped = |row: &&Figures| ["dropped_queue", "dropped_retry"].iter().filter_map(|it| row.value(it)).sum();
+    let table = with_means(table, &rows, &columns).numbers("Drops", rows.iter().map(|it| Amount.number(dropped(it))));
+    mark_gap(table.lines(), left_out, "stations between the fastest and the slowest")
+}
+
+fn periods(results: &Results) -> Vec<String> {
+    let mut shown: Vec<_> = results.combined.periods.iter().collect();
+    let left_out = keep_ends(&mut shown, MOST_PERIODS);
+    let rows: Vec<&Figures> = shown.iter().map(|period| &period.figures).collect();
+    let links = |channels: &[Figures]| channels.iter().map(|it| Amount.mean(it, "links")).collect::<Vec<_>>().join("/");
+    let table = Table::default()
+        .labels("Period (s)", shown.iter().map(|period| format!("{}-{}", period.start.as_s(), period.end.as_s())))
+        .numbers("Mb/s", throughputs(&rows));
+    let columns = [
+        ("Jain", Ratio, "jain_index"),
+        ("Geometric mean", Rate, "geometric_mean_mbps"),
+        ("P(fail)", Ratio, "failure_probability"),
+        ("Handovers", Amount, "handovers"),
+    ];
+    let table = with_means(table, &rows, &columns);
+    let table = table.labels("Links by channel", shown.iter().map(|period| links(&period.channels)));
+    mark_gap(table.lines(), left_out, "periods")
+}
+
+fn throughputs(rows: &[&Figures]) -> Vec<String> {
+    rows.iter().map(|row| Rate.estimate(row, "throughput_mbps")).collect()
+}
+
+/// Adds a column for each heading, style and name of a figure.
+fn with_means(table: Table, rows: &[&Figures], columns: &[(&str, Style, &str)]) -> Table {
+    columns.iter().fold(table, |table, (heading, style, name)| {
+        table.numbers(heading, rows.iter().map(|row| style.mean(row, name)))
+    })
+}
+
+/// Cuts the middle out of a list longer than `most`, and returns how many rows went.
+fn keep_ends<T>(rows: &mut Vec<T>, most: usize) -> usize {
+    if rows.len() > most { rows.drain(ROWS_AT_EACH_END..rows.len() - ROWS_AT_EACH_END).count() } else { 0 }
+}
+
+fn mark_gap(mut lines: Vec<String>, left_out: usize, what: &str) -> Vec<String> {
+    if left_out > 0 {
+        lines.insert(1 + ROWS_AT_EACH_END, format!("... {left_out} more {what} (--json and --out have them all)"));
+    }
+    lines
+}

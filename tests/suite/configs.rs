@@ -1,0 +1,18 @@
+//! The scenarios in `configs/`.
+
+use std::path::Path;
+
+use crate::support::{mlosim, number};
+
+#[test]
+fn every_scenario_runs_with_no_warning() {
+    let folder = Path::new(env!("CARGO_MANIFEST_DIR")).join("configs");
+    let paths: Vec<_> = folder.read_dir().unwrap().map(|entry| entry.unwrap().path()).collect();
+    assert!(paths.iter().any(|path| path.ends_with("paper.toml")));
+    for path in paths.iter().filter(|path| path.extension().is_some_and(|extension| extension == "toml")) {
+        let outcome = mlosim(&["run", path.to_str().unwrap(), "--set", "run.replications=1", "--json"]);
+        assert!(!outcome.stderr.contains("warning"), "{}", outcome.stderr);
+        let json = outcome.json();
+        assert!(number(&json, "/network/throughput_mbps") > 0.0, "{}", path.display());
+    }
+}

@@ -1,0 +1,147 @@
+//! The names and meaning of what `run` reports.
+
+use serde_json::{Value, json};
+
+use crate::support::{CELL, CONTROLLED, Folder, assert_close, number, run_json};
+
+fn sum(rows: &Value, name: &str) -> f64 {
+    rows.as_array().unwrap().iter().map(|row| row[name].as_f64().unwrap()).sum()
+}
+
+#[test]
+fn the_document_has_its_fixed_names() {
+    let json = run_json(CELL, &["run.seed=7"]);
+    assert_eq!((&json["format"], &json["seed"]), (&json!(1), &json!(7)));
+    assert_eq!(json["version"], env!("CARGO_PKG_VERSION"));
+    assert_eq!(json["scenario"]["mac"]["queue_packets"], 500);
+    for name in ["throughput_mbps", "attempts", "failure_probability", "jain_index", "geometric_mean_mbps"] {
+        assert!(number(&json["network"], &format!("/{name}")) > 0.0, "{name}");
+    }
+    for name in ["delay_mean_us", "delay_p50_us", "delay_p99_us", "offered_mbps"] {
+        assert_eq!(json["network"].get(name), Some(&Value::Null), "{name} of saturated sources");
+    }
+    assert!(number(&json, "/network/access_delay_p99_us") > number(&json, "/network/access_delay_p50_us"));
+    assert_eq!(json["channels"][0]["name"], "mid");
+    let station = &json["stations"][0];
+    assert_eq!(json!([station["name"], station["ap"], station["channels"]]), json!(["phone-1", "lobby", ["mid"]]));
+    assert_eq!(json!([json["periods"], json["unserved"]]), json!([[], []]));
+}
+
+#[test]
+fn every_name_is_documented() {
+    let json = run_json(CONTROLLED, &[]);
+    let page = include_str!("../../docs/results.md");
+    for pointer in
+        ["", "/network", "/network/packets", "/channels/0", "/stations/0", "/periods/0/channels/0", "/periods/0"]
+    {
+        for name in json.pointer(pointer).unwrap().as_object().unwrap().keys() {
+            assert!(page.contains(&format!("`{name}`")), "{pointer}/{name}");
+        }
+    }
+}
+
+#[test]
+fn channels_stations_and_periods_add_up_to_the_network() {
+    let json = run_json(CONTROLLED, &[]);
+    for name in ["throughput_mbps", "uplink_mbps", "downlink_mbps", "attempts"] {
+        let whole = number(&json["network"], &format!("/{name}"));
+        assert!(whole > 0.0);
+        assert_close(sum(&json["channels"], name), whole, 1e-9);
+        assert_close(sum(&json["stations"], name), whole, 1e-9);
+    }
+    assert_close(sum(&json["periods"], "throughput_mbps") / 4.0, number(&json, "/network/throughput_mbps"), 1e-9);
+    assert_eq!(sum(&json["periods"], "attempts"), number(&json, "/network/attempts"));
+}
+
+#[test]
+fn packets_balance_with_both_kinds_of_drop() {
+    let overload = ["stations.phone.uplink.packets_per_s=5000", "mac.queue_packets=20", "mac.max_attempts=2"];
+    let json = run_json(CONTROLLED, &[&overload[..], &["run.replications=3"]].concat());
+    let count = |name: &str| json["network"]["packets"][name].as_u64().unwrap();
+    let fates = ["delivered", "dropped_queue", "dropped_retry", "pending"].map(count);
+    assert!(fates.iter().all(|&count| count > 0), "{fates:?}");
+    assert_eq!(count("offered"), fates.iter().sum::<u64>());
+}
+
+#[test]
+fn queue_length_and_delay_obey_littles_law() {
+    let load = r#"stations.phone.uplink={ kind = "poisson", packets_per_s = 300 }"#;
+    let json = run_json(CELL, &[load, "run.duration_s=5"]);
+    // A packet stays queued until its ACK ends, SIFS + 28 us after it is delivered.
+    let stay_s = (number(&json, "/network/delay_mean_us") + 44.0) / 1e6;
+    let packets_per_s = number(&json, "/network/delivered_packets") / 5.0;
+    assert_close(number(&json, "/network/queue_mean_packets"), packets_per_s * stay_s, 0.01);
+}
+
+#[test]
+fn the_warm_up_is_left_out_of_every_statistic_but_the_packet_balance() {
+    // Every packet of the warm-up is lost twice and dropped. The last arrives 5 ms before the link clears.
+    let scenario = r#"
+        run = { warmup_s = 1, duration_s = 1 }
+        mac.max_attempts = 2
+        phy.per = 1
+        channels.mid = { band_ghz = 5, width_mhz = 80 }
+        aps.lobby = {}
+        stations.phone.uplink = { kind = "periodic", packets_per_s = 100, payload_bytes = 1000, start_us = 5000 }
+        changes = [{ at_s = 0, set = { "phy.per" = 0 } }]
+    "#;
+    let json = run_json(scenario, &[]);
+    for scope in [&json["network"], &json["stations"][0]] {
+        let figures = ["attempts", "failure_probability", "dropped_retry", "throughput_mbps", "offered_mbps"];
+        assert_eq!(figures.map(|name| scope[name].as_f64().unwrap()), [100.0, 0.0, 0.0, 0.8, 0.8]);
+    }
+    let balance = json!({ "offered": 200, "delivered": 100, "dropped_queue": 0, "dropped_retry": 100, "pending": 0 });
+    assert_eq!(json["network"]["packets"], balance);
+}
+
+#[test]
+fn delays_of_the_warm_up_are_left_out() {
+    // A packet's frame takes 1.5 ms at MCS 0 in the warm-up, and under 0.2 ms at MCS 9 afterwards.
+    let scenario = r#"
+        run = { warmup_s = 1, duration_s = 1 }
+        phy.mcs = 0
+        channels.mid = { band_ghz = 5, width_mhz = 20 }
+        aps.lobby = {}
+        stations.phone.uplink = { kind = "periodic", packets_per_s = 100, start_us = 5000 }
+        changes = [{ at_s = 0, set = { "phy.mcs" = 9 } }]
+    "#;
+    let json = run_json(scenario, &[]);
+    for scope in ["/network", "/channels/0", "/stations/0"] {
+        assert!(number(&json, &format!("{scope}/delay_p999_us")) < 200.0, "{scope}");
+    }
+}
+
+#[test]
+fn an_unserved_station_is_listed_and_counts_as_zero() {
+    let timed = r#"stations.phone.uplink={ kind = "periodic", packets_per_s = 100 }"#;
+    for traffic in [timed, "stations.phone.uplink.kind=saturated"] {
+        let json = run_json(CELL, &["stations.phone.count=2", "aps.lobby.max_stations=1", traffic]);
+        let stations = json["stations"].as_array().unwrap();
+        let left_out = stations.iter().find(|station| station["ap"].is_null()).unwrap();
+        assert_eq!(json["unserved"], json!([left_out["name"]]));
+        assert_close(number(&json, "/network/jain_index"), 0.5, 1e-12);
+        assert_eq!(number(&json, "/network/geometric_mean_mbps"), 0.0);
+    }
+}
+
+#[test]
+fn the_table_shows_the_json_figures_and_the_gap_to_bianchi() {
+    let folder = Folder::with_scenario(CELL);
+    let json = run_json(CELL, &[]);
+    let (simulated, predicted) = (number(&json, "/network/throughput_mbps"), number(&json, "/bianchi/throughput_mbps"));
+    let text = folder.mlosim(&["run", "input.toml"]).text();
+    assert!(text.contains(&format!("{simulated:.2} Mb/s")), "{text}");
+    let gap = (simulated - predicted) / predicted * 100.0;
+    assert!(text.contains(&format!("{predicted:.2} Mb/s (simulation {gap:+.2}%)")), "{text}");
+
+    assert_eq!(number(&folder.mlosim(&["bianchi", "input.toml", "--json"]).json(), "/throughput_mbps"), predicted);
+    assert!(folder.mlosim(&["bianchi", "input.toml"]).text().contains(&format!("{predicted:.2} Mb/s")));
+}
+
+#[test]
+fn a_large_network_still_fits_a_screen() {
+    let arguments = ["run", "input.toml", "--set", "stations.phone.count=300", "--set", "controller.period_s=0.01"];
+    let text = Folder::with_scenario(CONTROLLED).mlosim(&arguments).text();
+    assert!(text.contains("290 more stations") && text.contains("10 more periods"), "{text}");
+    assert!(text.lines().count() < 60 && text.lines().all(|line| line.chars().count() <= 120), "{text}");
+}
