@@ -46,6 +46,6 @@ impl From<InputError> for Failure {
 
 impl From<RunError> for Failure {
     fn from(error: RunError) -> Self {
-        Self::Run(error.to_string())
+        if error.is_bad_input() { Self::Input(error.to_string()) } else { Self::Run(error.to_string()) }
     }
 }

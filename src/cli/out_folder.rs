@@ -47,7 +47,7 @@ impl OutFolder {
             scenario: PendingFile::create(&resolved_path)?,
             json: create("results.json")?,
             sections: Section::ALL.into_iter().map(section).collect::<Result<_, Failure>>()?,
-            replications: CsvWriter::new(create("replications.csv")?),
+            replications: CsvWriter::new(create("replications.csv")?, scenario.run.seed),
         };
         folder.scenario.write_all(resolved.as_bytes()).map_err(|error| Failure::unwritable(&resolved_path, error))?;
         Ok(folder)
@@ -73,7 +73,7 @@ impl OutFolder {
                 stale.push(file.path().to_owned());
                 continue;
             }
-            let mut writer = CsvWriter::new(file);
+            let mut writer = CsvWriter::new(file, results.scenario.run.seed);
             rows.try_for_each(|row| writer.write(&row))?;
             files.push(writer.finish()?);
         }

@@ -18,6 +18,11 @@ enum Cause {
 }
 
 impl RunError {
+    /// Whether the scenario asks for something that this build cannot do.
+    pub(crate) fn is_bad_input(&self) -> bool {
+        matches!(self.0, Cause::Controller(ControlError::NoSolver))
+    }
+
     pub(super) fn controller(error: ControlError) -> Self {
         Self(Cause::Controller(error))
     }

@@ -13,8 +13,9 @@ use crate::random::Seed;
 use crate::scenario::Scenario;
 use crate::stats::{FrameRecord, Replication};
 
-/// How many replications each thread runs between two folds. It bounds the results held at once.
-const BATCH_PER_THREAD: u32 = 16;
+/// The stations and periods whose results a thread may hold between two folds: about 10 MB.
+const ROWS_PER_THREAD: usize = 4096;
+const MOST_REPLICATIONS_PER_THREAD: usize = 16;
 
 /// The results of a scenario, over all of its replications.
 #[derive(Debug)]
@@ -59,7 +60,7 @@ pub fn run_observed<E: From<RunError>>(
             // Starting the threads would cost more than a short run.
             vec![replicate(0)]
         } else {
-            let size = (count - next).min(BATCH_PER_THREAD * rayon::current_num_threads() as u32);
+            let size = (count - next).min(batch_size(scenario));
             (next..next + size).into_par_iter().with_max_len(1).map(replicate).collect()
         };
         // Floating-point sums depend on their order, so fold one by one, whatever the batches were.
@@ -75,6 +76,13 @@ pub fn run_observed<E: From<RunError>>(
     }
     let combined = combined.expect("a scenario has at least one replication");
     Ok(Results { scenario: scenario.clone(), combined, prediction: predict(scenario) })
+}
+
+/// Long batches keep the threads busy, and short ones bound the memory of large results.
+fn batch_size(scenario: &Scenario) -> u32 {
+    let periods = scenario.controller.as_ref().map_or(0, |controller| scenario.run.duration.0 / controller.period.0);
+    let rows = 1 + scenario.stations.len() + periods as usize;
+    ((ROWS_PER_THREAD / rows).clamp(1, MOST_REPLICATIONS_PER_THREAD) * rayon::current_num_threads()) as u32
 }
 
 /// Bianchi's answer for the network as it starts.

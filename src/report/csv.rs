@@ -5,23 +5,28 @@ use std::io::{self, Write};
 
 use serde_json::Value;
 
-use super::FORMAT;
 use super::rows::Row;
+use super::{FORMAT, VERSION};
 
 /// Writes rows that all have the same names, under a header taken from the first.
+///
+/// Each row ends with the seed and the versions, so that it can be traced once files are concatenated.
 pub struct CsvWriter<W: Write> {
     writer: csv::Writer<W>,
+    seed: u64,
     has_header: bool,
 }
 
 impl<W: Write> CsvWriter<W> {
-    pub fn new(out: W) -> Self {
-        Self { writer: csv::Writer::from_writer(out), has_header: false }
+    pub fn new(out: W, seed: u64) -> Self {
+        Self { writer: csv::Writer::from_writer(out), seed, has_header: false }
     }
 
     pub fn write(&mut self, row: &Row) -> io::Result<()> {
         let mut cells = Vec::new();
         row.iter().for_each(|(name, value)| flatten(name.clone(), value, &mut cells));
+        cells.push(("seed".into(), self.seed.to_string()));
+        cells.push(("version".into(), VERSION.into()));
         cells.push(("format".into(), FORMAT.to_string()));
         if !std::mem::replace(&mut self.has_header, true) {
             self.writer.write_record(cells.iter().map(|(name, _)| as_text(name).into_owned())).map_err(io_error)?;
@@ -82,11 +87,14 @@ mod tests {
             "name": "=1+1", "on": ["@a", "b,c"], "gap": -1.5, "none": null,
             "packets": { "offered": 3 }, "channels": [{ "name": "mid", "links": 2 }],
         });
-        let mut writer = CsvWriter::new(Vec::new());
+        let mut writer = CsvWriter::new(Vec::new(), 7);
         writer.write(row.as_object().unwrap()).unwrap();
         assert_eq!(
             String::from_utf8(writer.finish().unwrap()).unwrap(),
-            "name,on,gap,none,packets.offered,channels.mid.links,format\n'=1+1,\"'@a|b,c\",-1.5,,3,2,1\n"
+            format!(
+                "name,on,gap,none,packets.offered,channels.mid.links,seed,version,format\n\
+                 '=1+1,\"'@a|b,c\",-1.5,,3,2,7,{VERSION},1\n"
+            )
         );
     }
 }

@@ -1,17 +1,19 @@
 //! What `run` and `bianchi` print for a person to read.
 
+use std::cmp::Reverse;
+
 use super::rows::{association_names, unserved_names};
 use super::table::Style::{self, Amount, Milliseconds, Percent, Rate, Ratio};
 use super::table::{ABSENT, Table, counted};
 use crate::analytic::Prediction;
 use crate::experiment::Results;
 use crate::scenario::Scenario;
-use crate::stats::Figures;
+use crate::stats::{Figures, Period};
 
-/// A longer list is cut down to its two ends.
+/// A longer list is cut down to its fastest and slowest stations.
 const MOST_STATIONS: usize = 30;
+const STATIONS_AT_EACH_END: usize = 5;
 const MOST_PERIODS: usize = 12;
-const ROWS_AT_EACH_END: usize = 5;
 const MOST_UNSERVED_NAMES: usize = 8;
 
 pub fn results_text(results: &Results) -> String {
@@ -103,7 +105,10 @@ fn network(results: &Results) -> Vec<String> {
         if has(&format!("{name}_mean_us")) {
             let [mean, median, tail] =
                 ["mean", "p50", "p99"].map(|part| estimate(Milliseconds, &format!("{name}_{part}_us")));
-            lines.push((label, format!("mean {mean}, median {median}, p99 {tail} ms")));
+            // Only saturated sources leave the offered load undefined.
+            let is_partial = name != "access_delay" && !has("offered_mbps");
+            let scope = if is_partial { " (saturated sources left out)" } else { "" };
+            lines.push((label, format!("mean {mean}, median {median}, p99 {tail} ms{scope}")));
         }
     }
     let [delivered, full, retried] =
@@ -163,8 +168,8 @@ fn stations(results: &Results) -> Vec<String> {
     if shown.len() > MOST_STATIONS {
         let throughput = |figures: &Figures| figures.value("throughput_mbps").unwrap_or(0.0);
         shown.sort_by(|(_, a), (_, b)| throughput(&b.figures).total_cmp(&throughput(&a.figures)));
+        shown.drain(STATIONS_AT_EACH_END..shown.len() - STATIONS_AT_EACH_END);
     }
-    let left_out = keep_ends(&mut shown, MOST_STATIONS);
     let rows: Vec<&Figures> = shown.iter().map(|(_, result)| &result.figures).collect();
     let (aps, channels): (Vec<_>, Vec<_>) = shown.iter().map(|(_, it)| association_names(scenario, it)).unzip();
     let table = Table::default()
@@ -181,12 +186,15 @@ fn stations(results: &Results) -> Vec<String> {
     ];
     let dropped = |row: &&Figures| ["dropped_queue", "dropped_retry"].iter().filter_map(|it| row.value(it)).sum();
     let table = with_means(table, &rows, &columns).numbers("Drops", rows.iter().map(|it| Amount.number(dropped(it))));
-    mark_gap(table.lines(), left_out, "stations between the fastest and the slowest")
+    let mut lines = table.lines();
+    if let left_out @ 1.. = combined.stations.len() - shown.len() {
+        lines.insert(1 + STATIONS_AT_EACH_END, omission(left_out, "stations between the fastest and the slowest"));
+    }
+    lines
 }
 
 fn periods(results: &Results) -> Vec<String> {
-    let mut shown: Vec<_> = results.combined.periods.iter().collect();
-    let left_out = keep_ends(&mut shown, MOST_PERIODS);
+    let shown = notable_periods(&results.combined.periods);
     let rows: Vec<&Figures> = shown.iter().map(|period| &period.figures).collect();
     let links = |channels: &[Figures]| channels.iter().map(|it| Amount.mean(it, "links")).collect::<Vec<_>>().join("/");
     let table = Table::default()
@@ -200,7 +208,11 @@ fn periods(results: &Results) -> Vec<String> {
     ];
     let table = with_means(table, &rows, &columns);
     let table = table.labels("Links by channel", shown.iter().map(|period| links(&period.channels)));
-    mark_gap(table.lines(), left_out, "periods")
+    let mut lines = table.lines();
+    if let left_out @ 1.. = results.combined.periods.len() - shown.len() {
+        lines.push(omission(left_out, "periods in between, with less change"));
+    }
+    lines
 }
 
 fn throughputs(rows: &[&Figures]) -> Vec<String> {
@@ -214,14 +226,21 @@ fn with_means(table: Table, rows: &[&Figures], columns: &[(&str, Style, &str)]) 
     })
 }
 
-/// Cuts the middle out of a list longer than `most`, and returns how many rows went.
-fn keep_ends<T>(rows: &mut Vec<T>, most: usize) -> usize {
-    if rows.len() > most { rows.drain(ROWS_AT_EACH_END..rows.len() - ROWS_AT_EACH_END).count() } else { 0 }
+/// The periods worth a line: both ends, then those with a handover, then the largest steps in throughput.
+fn notable_periods(periods: &[Period]) -> Vec<&Period> {
+    let value = |index: usize, name: &str| periods[index].figures.value(name).unwrap_or(0.0);
+    let interest = |index: usize| {
+        let step = value(index, "throughput_mbps") - value(index.saturating_sub(1), "throughput_mbps");
+        // The bits of a positive float sort as the float does.
+        (index == 0 || index + 1 == periods.len(), value(index, "handovers") > 0.0, step.abs().to_bits())
+    };
+    let mut chosen: Vec<usize> = (0..periods.len()).collect();
+    chosen.sort_by_cached_key(|&index| Reverse(interest(index)));
+    chosen.truncate(MOST_PERIODS);
+    chosen.sort_unstable();
+    chosen.into_iter().map(|index| &periods[index]).collect()
 }
 
-fn mark_gap(mut lines: Vec<String>, left_out: usize, what: &str) -> Vec<String> {
-    if left_out > 0 {
-        lines.insert(1 + ROWS_AT_EACH_END, format!("... {left_out} more {what} (--json and --out have them all)"));
-    }
-    lines
+fn omission(count: usize, what: &str) -> String {
+    format!("... {count} more {what} (--json and --out have them all)")
 }

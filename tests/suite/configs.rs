@@ -10,7 +10,12 @@ fn every_scenario_runs_with_no_warning() {
     let paths: Vec<_> = folder.read_dir().unwrap().map(|entry| entry.unwrap().path()).collect();
     assert!(paths.iter().any(|path| path.ends_with("paper.toml")));
     for path in paths.iter().filter(|path| path.extension().is_some_and(|extension| extension == "toml")) {
-        let outcome = mlosim(&["run", path.to_str().unwrap(), "--set", "run.replications=1", "--json"]);
+        let mut arguments = vec!["run", path.to_str().unwrap(), "--set", "run.replications=1", "--json"];
+        // A change must fall within the run.
+        if !std::fs::read_to_string(path).unwrap().contains("[[changes]]") {
+            arguments.extend(["--set", "run.duration_s=2"]);
+        }
+        let outcome = mlosim(&arguments);
         assert!(!outcome.stderr.contains("warning"), "{}", outcome.stderr);
         let json = outcome.json();
         assert!(number(&json, "/network/throughput_mbps") > 0.0, "{}", path.display());

@@ -139,9 +139,20 @@ fn the_table_shows_the_json_figures_and_the_gap_to_bianchi() {
 }
 
 #[test]
+fn a_shortened_list_of_periods_keeps_the_one_in_which_something_happened() {
+    let scenario =
+        format!("changes = [{{ at_s = 0.1, set = {{ \"phy.mcs\" = 0 }} }}]\ncontroller.period_s = 0.005\n{CELL}");
+    let text =
+        Folder::with_scenario(&scenario).mlosim(&["run", "input.toml", "--set", "stations.phone.count=1"]).text();
+    for line in ["0-0.005 ", "0.1-0.105 ", "0.195-0.2 ", "... 28 more periods"] {
+        assert!(text.lines().any(|it| it.starts_with(line)), "{text}");
+    }
+}
+
+#[test]
 fn a_large_network_still_fits_a_screen() {
     let arguments = ["run", "input.toml", "--set", "stations.phone.count=300", "--set", "controller.period_s=0.01"];
     let text = Folder::with_scenario(CONTROLLED).mlosim(&arguments).text();
-    assert!(text.contains("290 more stations") && text.contains("10 more periods"), "{text}");
+    assert!(text.contains("290 more stations") && text.contains("8 more periods"), "{text}");
     assert!(text.lines().count() < 60 && text.lines().all(|line| line.chars().count() <= 120), "{text}");
 }
