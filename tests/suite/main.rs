@@ -3,6 +3,7 @@
 mod bianchi;
 mod configs;
 mod exit_codes;
+mod feedback;
 mod out_folder;
 mod replications;
 mod results;

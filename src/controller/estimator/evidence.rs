@@ -8,8 +8,9 @@ use crate::units::Time;
 const HALF_LIFE_S: f64 = 600.0;
 /// How many earlier channel accesses are pooled with a new sample.
 const MEMORY_ACCESSES: f64 = 2000.0;
-/// A share of acknowledged MPDUs is put down to chance up to this many standard deviations.
-const DEVIATIONS: f64 = 3.0;
+/// A share of acknowledged MPDUs is put down to chance up to this many standard deviations. Every link
+/// is tested in every period, so three would raise a false alarm in most runs.
+const DEVIATIONS: f64 = 5.0;
 /// The error allowed for in a modelled collision probability p, in units of p (1 - p).
 const COLLISION_ERROR: f64 = 0.3;
 
