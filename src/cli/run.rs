@@ -18,7 +18,7 @@ use crate::stats::FrameRecord;
 const EXAMPLES: &str = "Examples:
   mlosim run configs/paper.toml
   mlosim run configs/paper.toml --set run.replications=10 --out results
-  mlosim run configs/paper.toml --set run.duration_s=0.1 --trace frames.csv";
+  mlosim run configs/hidden.toml --set run.duration_s=0.1 --trace frames.csv";
 
 /// Simulate a scenario, and print the results beside Bianchi's prediction where that applies
 #[derive(Args)]
