@@ -69,12 +69,12 @@ impl Stages {
     }
 }
 
-/// The slots that a sender misses by resuming `delay` slots after the others.
+/// The slots that a sender misses by resuming `delay` slots after the others. A head start is negative.
 ///
 /// Each slot on the way is idle with probability `idle`, and otherwise lasts `busy` slot times.
 pub(super) fn missed_slots(delay: f64, idle: f64, busy: f64) -> f64 {
     if delay <= 0.0 {
-        return 0.0;
+        return delay.max(-1.0);
     }
     let (whole, busy) = (delay as usize, (busy.round() as usize).max(1));
     let mut missed = vec![0.0; whole + 2];

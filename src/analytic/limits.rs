@@ -12,6 +12,28 @@ pub(super) type Caveats = BTreeSet<&'static str>;
 const RARE: f64 = 1e-3;
 /// The longest wait for a timeout, beyond the bystanders' wait, that the model follows.
 const MAX_DELAY_SLOTS: f64 = 64.0;
+/// A wait that often outlasts the next busy period.
+const LONG_DELAY_SLOTS: f64 = 8.0;
+
+/// The delays of failed senders that can occur, in slots.
+fn delays(domain: &Domain, classes: &[Class]) -> Vec<f64> {
+    let after_collisions = classes.iter().filter(|_| domain.contenders.len() > 1).map(|class| class.collision_delay);
+    let after_errors = classes.iter().filter(|class| class.frame_error > RARE).map(|class| class.error_delay);
+    after_collisions.chain(after_errors).collect()
+}
+
+/// A failed sender must resume near the bystanders.
+pub(super) fn check_delays(domain: &Domain, classes: &[Class]) -> Result<(), NotApplicable> {
+    if classes.iter().any(|class| class.error_delay.max(class.collision_delay) > MAX_DELAY_SLOTS) {
+        return refuse(format!("the model needs an ACK timeout within {MAX_DELAY_SLOTS} slots of the response's end"));
+    }
+    if delays(domain, classes).iter().any(|&delay| delay <= -1.0) {
+        return refuse(
+            "the model needs all to count the same slots, and here a failed sender resumes before the bystanders",
+        );
+    }
+    Ok(())
+}
 
 /// The model takes contenders as independent, and as counting the same slots.
 pub(super) fn check_backoff(
@@ -19,20 +41,10 @@ pub(super) fn check_backoff(
     domain: &Domain,
     contention: &Contention,
     classes: &[Class],
+    collision_probability: f64,
     caveats: &mut Caveats,
 ) -> Result<(), NotApplicable> {
-    let contended = domain.contenders.len() > 1;
-    let after_collisions = classes.iter().filter(|_| contended).map(|class| class.collision_delay);
-    let after_errors = classes.iter().filter(|class| class.frame_error > RARE).map(|class| class.error_delay);
-    let delays: Vec<f64> = after_collisions.chain(after_errors).collect();
-    if classes.iter().any(|class| class.error_delay.max(class.collision_delay) > MAX_DELAY_SLOTS) {
-        return refuse(format!("the model needs an ACK timeout within {MAX_DELAY_SLOTS} slots of the response's end"));
-    }
-    if delays.iter().any(|&delay| delay <= -1.0) {
-        return refuse(
-            "the model needs all to count the same slots, and here a failed sender resumes before the bystanders",
-        );
-    }
+    let (contended, delays) = (domain.contenders.len() > 1, delays(domain, classes));
     let same_slot = domain.timing.cca.as_us() / domain.timing.slot.as_us();
     let out_of_step = delays.iter().any(|&delay| delay <= -same_slot || (contended && delay >= same_slot));
     if out_of_step {
@@ -47,6 +59,16 @@ pub(super) fn check_backoff(
     }
     if !independent && first < 16.0 {
         caveats.insert("with cw_min below 16 a winner tends to win again");
+    }
+    if !independent && classes.windows(2).any(|pair| pair[0].exchange != pair[1].exchange) {
+        caveats.insert("contenders differ in airtime, so a small error in their shares moves the total");
+    }
+
+    // The few successes of a swamped channel hang on just who is still waiting, or drew zero.
+    let waits_long = delays.iter().any(|&delay| delay > LONG_DELAY_SLOTS);
+    let swamped = collision_probability > if waits_long { 0.8 } else { 0.95 };
+    if swamped && (out_of_step || scenario.mac.countdown == Countdown::Dcf) {
+        return refuse("the model needs all to count the same slots when nearly every attempt collides");
     }
     Ok(())
 }
@@ -75,7 +97,15 @@ pub(super) fn check_shared_queues(
             if multi_link { collides + (1.0 - collides) * link.loss } else { link.loss }
         };
         let failure = links.iter().map(left_behind).fold(0.0, f64::max);
-        if multi_link && mac.max_attempts.is_some_and(|most| failure.powf(f64::from(most)) > RARE) {
+        let name = &scenario.device(node).name;
+        let limit = mac.max_attempts.filter(|&most| multi_link && most > 1);
+        let drops = limit.map_or(0.0, |most| failure.powf(f64::from(most)));
+        if drops > 0.05 || (drops > 0.01 && limit < Some(7)) {
+            return refuse(format!(
+                "the model needs a retry limit for each link, and {name} often reaches one that its links share"
+            ));
+        }
+        if drops > RARE {
             caveats.insert("a packet's attempts are counted across links, and the model counts them on each");
         }
 
@@ -85,9 +115,10 @@ pub(super) fn check_shared_queues(
         let round: f64 = links.iter().map(|(link, _)| sent(link)).sum();
         let rounds = (f64::from(mac.block_ack_window) / round + 1e-9).floor();
         let stalls = round * failure.powf(rounds);
-        let name = &scenario.device(node).name;
         if stalls > 0.5 {
-            return refuse(format!("the model needs full frames, and {name} would wait for its Block Ack window"));
+            return refuse(format!(
+                "the model needs full frames, and {name} may have to wait for its Block Ack window"
+            ));
         }
         if stalls > 0.02 {
             caveats.insert("a sender sometimes waits for its Block Ack window");

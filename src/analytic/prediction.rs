@@ -2,7 +2,7 @@
 
 use super::assumptions::{Contender, Domain, NotApplicable, domains, refuse};
 use super::contention::{Class, Contention, Solution};
-use super::limits::{Caveats, check_backoff, check_shared_queues};
+use super::limits::{Caveats, check_backoff, check_delays, check_shared_queues};
 use crate::phy::Coverage;
 use crate::scenario::{Assignment, Countdown, Scenario};
 use crate::units::Time;
@@ -79,8 +79,11 @@ fn predict_channel(
     let contention = Contention::new(access, mac.countdown, mac.max_attempts);
     let groups = alike(&domain.contenders);
     let aifs = domain.timing.aifs(access.aifsn);
-    let classes: Vec<Class> = groups.iter().map(|group| class(domain, aifs, group, &groups)).collect();
-    check_backoff(scenario, domain, &contention, &classes, caveats)?;
+    let mut classes: Vec<Class> = groups.iter().map(|group| class(domain, aifs, group, &groups)).collect();
+    if channel.contenders == 2 {
+        wait_together(&mut classes);
+    }
+    check_delays(domain, &classes)?;
     let (solutions, settled) = contention.solve_classes(&classes);
     if !settled {
         return refuse(format!("the model's equations have no stable solution on {}", channel.name));
@@ -103,7 +106,17 @@ fn predict_channel(
     }
     channel.collision_probability = share(collisions_per_s, channel.attempts_per_s);
     channel.failure_probability = share(channel.mpdus_per_s - delivered_per_s, channel.mpdus_per_s);
+    check_backoff(scenario, domain, &contention, &classes, channel.collision_probability, caveats)?;
     Ok(channel)
+}
+
+/// A collision of the only two contenders has no bystanders, so it lasts until the first of them resumes.
+fn wait_together(classes: &mut [Class]) {
+    let both_wait = classes.iter().map(|class| class.collision_delay).fold(f64::INFINITY, f64::min);
+    for class in classes {
+        class.collision += both_wait;
+        class.collision_delay -= both_wait;
+    }
 }
 
 /// A contender, and how many are like it.

@@ -61,7 +61,7 @@ fn standard_timing_is_approximate_and_near_ns3() {
         let predicted = prediction(&[&format!("stations.sta.count={stations}"), &format!("mac.rts={rts}")]);
         assert_within(0.01, predicted.throughput_mbps, mbps);
         assert!((predicted.failure_probability - failure).abs() < 0.012, "{predicted:?}");
-        assert!(predicted.approximate);
+        assert_eq!(predicted.approximate, stations > 2, "two colliders wait together");
     }
 }
 
@@ -84,7 +84,7 @@ fn a_refusal_names_the_assumption_that_fails() {
     let other = "[stations.other]\nuplink = { kind = 'saturated' }";
     let placed = ["propagation.model=tgax-enterprise", "aps.ap.position_m=[0,0]", "stations.sta.position_m=[2,0]"];
     let [apart, out_of_range] = ["[20,0]", "[500,0]"].map(|place| format!("{other}\nposition_m = {place}"));
-    let cases: [(&str, &[&str], &str); 13] = [
+    let cases: [(&str, &[&str], &str); 16] = [
         ("[stations.other]\nuplink = { kind = 'poisson', packets_per_s = 1 }", &[], "saturated traffic"),
         ("[stations.idle]", &["stations.sta.count=0"], "no served station has traffic"),
         (other, &["propagation.hidden=[['sta','other']]"], "hidden from each other"),
@@ -99,6 +99,9 @@ fn a_refusal_names_the_assumption_that_fails() {
             &["stations.sta.downlink={kind='saturated'}"],
             "alike",
         ),
+        ("[channels.b]", &["stations.sta.count=20", "mac.max_attempts=3"], "retry limit"),
+        ("", &["stations.sta.count=100", "mac.cw_max=16", "mac.timing=paper"], "nearly every attempt collides"),
+        ("", &["stations.sta.count=3", "mac.ack_timeout_us=25", "phy.per=0.1"], "before the bystanders"),
         (other, &["mac.cw_min=1"], "cw_min below 8"),
         (other, &["mac.ack_timeout_us=5000"], "ACK timeout"),
         ("[channels.b]", &["mac.ampdu_packets=64", "mac.block_ack_window=64", "phy.mcs=13"], "Block Ack window"),

@@ -4,7 +4,7 @@ use serde_json::Value;
 
 use crate::support::{Folder, assert_close, number, run_json};
 
-/// A minute is over 100,000 deliveries, which keeps the noise in throughput near 0.1%.
+/// A minute is over 100,000 deliveries, which keeps the noise in throughput near 0.2%.
 const CELL: &str = r#"
     run = { duration_s = 60, warmup_s = 2 }
     mac.timing = "bianchi"
@@ -29,13 +29,15 @@ fn assert_agrees(tables: &str, settings: &[&str]) -> Value {
 
 #[test]
 fn one_to_a_hundred_stations_at_several_windows_and_error_rates() {
-    for (cw_min, cw_max) in [(16, 1024), (32, 256), (128, 1024)] {
+    // The model's own error is largest at the smallest window, which leaves less room for noise.
+    for (cw_min, cw_max, seconds) in [(16, 1024, 200), (32, 256, 60), (128, 1024, 60)] {
         for (stations, per) in [(1, 0.3), (2, 0.0), (5, 0.1), (10, 0.0), (20, 0.3), (50, 0.1), (100, 0.0), (100, 0.3)] {
             let settings = [
                 format!("mac.cw_min={cw_min}"),
                 format!("mac.cw_max={cw_max}"),
                 format!("stations.phone.count={stations}"),
                 format!("phy.per={per}"),
+                format!("run.duration_s={seconds}"),
             ];
             let run = assert_agrees("", &settings.each_ref().map(String::as_str));
             assert_eq!(run["bianchi"]["approximate"], false);
@@ -94,6 +96,7 @@ fn downlink_rts_and_aggregation_agree_too() {
 #[test]
 fn the_other_timings_are_marked_approximate() {
     for timing in ["mac.timing=standard", "mac.timing=paper"] {
+        assert_agrees("", &["stations.phone.count=2", timing]);
         let run = assert_agrees("", &["stations.phone.count=20", timing]);
         assert_eq!(run["bianchi"]["approximate"], true);
     }
