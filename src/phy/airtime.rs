@@ -2,7 +2,7 @@
 
 use super::rates::{SYMBOL, bits_per_symbol, data_rate};
 use crate::scenario::{AckTimeout, Band, Framing, Mac, Scenario};
-use crate::units::{ChannelId, Mbps, Time};
+use crate::units::{ChannelId, Time};
 
 /// QoS header, LLC and FCS.
 pub const MPDU_OVERHEAD_BYTES: u32 = 38;
@@ -84,7 +84,6 @@ impl ChannelTiming {
 pub struct DataFormat {
     preamble: Time,
     trailer: Time,
-    rate: Mbps,
     body: Body,
 }
 
@@ -107,7 +106,7 @@ impl DataFormat {
             }
             Framing::Bits => (LEGACY_PREAMBLE, Body::Bits { ns_per_byte: 8e3 / rate.0 }),
         };
-        Self { preamble, trailer: trailer(&scenario.mac, channel.band), rate, body }
+        Self { preamble, trailer: trailer(&scenario.mac, channel.band), body }
     }
 
     /// The size of a PSDU of `psdu_bytes` (0 to begin with) once it holds one more MPDU.
@@ -133,9 +132,5 @@ impl DataFormat {
 
     pub fn preamble(&self) -> Time {
         self.preamble
-    }
-
-    pub fn rate(&self) -> Mbps {
-        self.rate
     }
 }

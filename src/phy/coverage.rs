@@ -100,10 +100,6 @@ impl Coverage {
         self.energy_detect
     }
 
-    pub fn position_m(&self, node: Node) -> Option<[f64; 3]> {
-        self.sites[self.index(node)].position_m
-    }
-
     /// Whether both have the channel and hear each other on it.
     pub fn reachable(&self, ap: ApId, station: StationId, channel: ChannelId) -> bool {
         let (ap, station) = (Node::Ap(ap), Node::Station(station));

@@ -14,7 +14,6 @@ pub use awgn::{awgn_per, threshold};
 pub use coverage::Coverage;
 pub use exchange::Exchange;
 pub use link::Link;
-pub use rates::data_rate;
 
 #[cfg(test)]
 mod tests;

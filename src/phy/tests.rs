@@ -1,5 +1,6 @@
 //! Against ns-3's airtimes, the standard's rates, and link budgets worked by hand.
 
+use super::rates::data_rate;
 use super::*;
 use crate::random::Seed;
 use crate::scenario::Scenario;
