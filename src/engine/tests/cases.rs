@@ -1,0 +1,182 @@
+//! Small random networks, with windows so narrow and arrivals so aligned that events often tie.
+
+use std::fmt;
+
+use proptest::collection::vec;
+use proptest::prelude::*;
+use proptest::sample::select;
+
+use crate::phy::Coverage;
+use crate::random::Seed;
+use crate::scenario::{Assignment, Association, Scenario};
+use crate::units::{ApId, ChannelId, Time};
+
+/// A network, and what is done to it while it runs.
+#[derive(Clone)]
+pub struct Case {
+    pub scenario: Scenario,
+    pub coverage: Coverage,
+    pub seed: Seed,
+    pub assignment: Assignment,
+    /// In order of time.
+    pub script: Vec<(Time, Action)>,
+    pub end: Time,
+    text: String,
+}
+
+#[derive(Clone)]
+pub enum Action {
+    /// With the length of a handover.
+    Apply(Assignment, Time),
+    Reconfigure(Box<(Scenario, Coverage)>),
+}
+
+impl fmt::Debug for Case {
+    fn fmt(&self, out: &mut fmt::Formatter) -> fmt::Result {
+        writeln!(out, "\n{}\n{:?}\n{:?}", self.text, self.seed, self.assignment)?;
+        self.script.iter().try_for_each(|(at, action)| match action {
+            Action::Apply(assignment, handover) => writeln!(out, "{at:?}: {assignment:?} after {handover:?}"),
+            Action::Reconfigure(_) => writeln!(out, "{at:?}: a change"),
+        })
+    }
+}
+
+#[derive(Clone, Copy, PartialEq)]
+pub enum Layout {
+    AllInRange,
+    HiddenPairs,
+    PathLoss,
+}
+
+const MOST_STATIONS: usize = 5;
+/// Off the grid of the other times, because a run stops partway through the events of its last instant.
+const END: Time = Time(12_000_001);
+
+/// A line that sets `key` to one of `values`, or, `unset` times as often as any one of them, nothing.
+fn key(key: &'static str, unset: usize, values: &[&'static str]) -> BoxedStrategy<String> {
+    let lines = values.iter().map(|value| format!("{key} = {value}\n"));
+    select(std::iter::repeat_n(String::new(), unset).chain(lines).collect::<Vec<_>>()).boxed()
+}
+
+fn one_of(texts: &[&str]) -> BoxedStrategy<String> {
+    select(texts.iter().map(|text| format!("{text}\n")).collect::<Vec<_>>()).boxed()
+}
+
+fn joined(parts: impl Strategy<Value = Vec<String>> + 'static) -> BoxedStrategy<String> {
+    parts.prop_map(|parts| parts.concat()).boxed()
+}
+
+fn mac() -> BoxedStrategy<String> {
+    joined(vec![
+        one_of(&["[mac]"]),
+        key("timing", 2, &["'paper'", "'bianchi'"]),
+        key("countdown", 2, &["'dcf'", "'edca'"]),
+        key("always_eifs", 4, &["true", "false"]),
+        key("aifsn", 3, &["1", "2", "7"]),
+        one_of(&["", "cw_min = 4\ncw_max = 16", "cw_min = 2\ncw_max = 8", "cw_min = 1\ncw_max = 5", "cw_min = 100"]),
+        key("max_attempts", 2, &["1", "2", "3"]),
+        key("queue_packets", 1, &["1", "3", "20"]),
+        key("ampdu_packets", 4, &["2", "5", "40", "64"]),
+        key("rts_threshold_bytes", 3, &["0", "600"]),
+        key("txop_us", 5, &["100", "400", "1500"]),
+        key("slot_us", 6, &["5", "8", "20"]),
+        key("sifs_us", 8, &["5", "8", "24", "40"]),
+        key("cca_us", 4, &["0.001", "1", "4.9"]),
+        key("ack_us", 8, &["5", "44", "100"]),
+        key("ack_timeout_us", 6, &["45", "75", "900", "'with-bystanders'"]),
+        key("propagation_delay_us", 4, &["0", "1"]),
+        key("voice", 2, &["{ aifsn = 3, cw_min = 2, cw_max = 4 }", "{ txop_us = 600 }"]),
+    ])
+}
+
+fn flow(direction: &'static str) -> BoxedStrategy<String> {
+    let parts = vec![
+        one_of(&[
+            "kind = 'saturated'",
+            "kind = 'poisson'\npackets_per_s = 400",
+            "kind = 'poisson'\npackets_per_s = 2000",
+            "kind = 'periodic'\npackets_per_s = 2000",
+            "kind = 'periodic'\ninterval_us = 1000\nstart_us = 0",
+            "kind = 'periodic'\ninterval_us = 333\nstart_us = 43",
+            "kind = 'periodic'\ninterval_us = 100\nstart_us = 34",
+        ]),
+        key("payload_bytes", 1, &["1", "100", "101", "700"]),
+        key("category", 5, &["'voice'", "'video'", "'background'"]),
+    ];
+    joined(vec(joined(parts).prop_map(move |flow| format!("[[stations.NAME.{direction}]]\n{flow}")), 0..=2))
+}
+
+fn position(layout: Layout) -> BoxedStrategy<String> {
+    let line =
+        move |(x, y)| if layout == Layout::PathLoss { format!("position_m = [{x}, {y}]\n") } else { String::new() };
+    (0..70, 0..20).prop_map(line).boxed()
+}
+
+fn text(layout: Layout) -> impl Strategy<Value = String> {
+    let named = |prefix: &'static str| {
+        move |tables: Vec<String>| -> Vec<String> {
+            tables.iter().enumerate().map(|(index, table)| table.replace("NAME", &format!("{prefix}{index}"))).collect()
+        }
+    };
+    let channel = one_of(&["", "width_mhz = 80", "band_ghz = 2.4", "band_ghz = 6\nwidth_mhz = 320"]);
+    let channel = joined(vec![one_of(&["[channels.NAME]"]), channel]);
+    let ap = joined(vec![one_of(&["[aps.NAME]"]), position(layout)]);
+    let mcs = key("mcs", 3, &["1", "3", "9"]);
+    let station = joined(vec![one_of(&["[stations.NAME]"]), position(layout), mcs, flow("uplink"), flow("downlink")]);
+    let propagation = match layout {
+        Layout::AllInRange => key("snr_db", 3, &["17"]),
+        Layout::HiddenPairs => one_of(&["hidden = [['s0', 's1']]", "hidden = [['s0', 's1'], ['s1', 'a0']]"]),
+        Layout::PathLoss => joined(vec![
+            one_of(&["model = 'log-distance'", "model = 'log-distance'\nexponent = 3.5", "model = 'tgax-enterprise'"]),
+            key("carrier_sense_dbm", 2, &["-70"]),
+            key("energy_detect_dbm", 2, &["-70"]),
+        ]),
+    };
+    joined(vec![
+        mac(),
+        one_of(&["[phy]"]),
+        key("per", 2, &["0.1", "0.5"]),
+        key("channel_model", 2, &["'ideal'"]),
+        one_of(&["[propagation]"]),
+        propagation,
+        joined(vec(channel, 1..=3).prop_map(named("c"))),
+        joined(vec(ap, 1..=2).prop_map(named("a"))),
+        joined(vec(station, 2..=MOST_STATIONS).prop_map(named("s"))),
+    ])
+}
+
+/// For each station, an AP and a bit for each channel, both to be taken modulo what there is.
+fn picks() -> impl Strategy<Value = Vec<Option<(usize, usize)>>> {
+    vec(proptest::option::weighted(0.93, (0..2usize, 0..21usize)), MOST_STATIONS)
+}
+
+fn assignment(scenario: &Scenario, picks: &[Option<(usize, usize)>]) -> Assignment {
+    let count = scenario.channels.len();
+    let association = |(ap, bits): (usize, usize)| {
+        let bits = bits % ((1 << count) - 1) + 1;
+        let channels = (0..count).filter(|channel| bits >> channel & 1 == 1).map(ChannelId).collect();
+        Association { ap: ApId(ap % scenario.aps.len()), channels }
+    };
+    picks[..scenario.stations.len()].iter().map(|pick| pick.map(association)).collect()
+}
+
+pub fn cases(layout: Layout) -> impl Strategy<Value = Case> {
+    let step = (0..120i64, proptest::option::weighted(0.7, (picks(), select(vec![0, 300, 2000]))));
+    (text(layout), 0..1000u64, picks(), vec(step, 0..=4)).prop_map(|(text, seed, picks, steps)| {
+        let seed = Seed { seed, replication: 0 };
+        let load = |text: &str, overrides: &[&str]| {
+            let scenario = Scenario::from_toml(text, overrides).unwrap_or_else(|error| panic!("{error}\n{text}"));
+            let coverage = Coverage::new(&scenario, seed);
+            (scenario, coverage)
+        };
+        let (scenario, coverage) = load(&text, &[]);
+        let changed = || load(&text.replace("per_s = 2000", "per_s = 900"), &["phy.per=0.3", "phy.mcs=4"]);
+        let action = |step: Option<(Vec<_>, i64)>| match step {
+            Some((picks, handover_us)) => Action::Apply(assignment(&scenario, &picks), Time::micros(handover_us)),
+            None => Action::Reconfigure(Box::new(changed())),
+        };
+        let mut script: Vec<_> = steps.into_iter().map(|(at, step)| (Time::micros(100 * at), action(step))).collect();
+        script.sort_by_key(|step| step.0);
+        Case { assignment: assignment(&scenario, &picks), scenario, coverage, seed, script, end: END, text }
+    })
+}

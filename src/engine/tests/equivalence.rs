@@ -1,0 +1,148 @@
+//! On random networks, the engine must do exactly what the slot-by-slot simulator does.
+//!
+//! `PROPTEST_CASES=5000 cargo test --lib equivalence` searches further.
+
+use std::cell::RefCell;
+use std::collections::BTreeMap;
+
+use proptest::prelude::*;
+use proptest::test_runner::{Config, RngSeed, TestRunner};
+
+use super::cases::{Action, Case, Layout, cases};
+use super::slotted::{Outcome, simulate};
+use crate::engine::Engine;
+use crate::mac::MacLayer;
+use crate::stats::{Delays, Fate, FrameKind, FrameRecord, PacketBalance};
+use crate::units::{Node, Time};
+
+const CASES: u32 = 200;
+
+/// Runs the engine, stopping to take its frames and measurements after every `slice`.
+fn run(case: &Case, one_group: bool, slice: Time) -> Outcome {
+    let mac = MacLayer::new(&case.scenario, case.seed);
+    let mut engine = Engine::assemble(&case.scenario, &case.coverage, mac, &case.assignment, one_group);
+    engine.record_frames(true);
+    let (mut frames, mut delivered) = (Vec::new(), 0);
+    let mut run_until = |engine: &mut Engine, end: Time| {
+        while engine.now() < end {
+            engine.run_until(end.min(engine.now() + slice));
+            frames.extend(engine.take_frames());
+            let links = engine.take_measurements().stations.into_iter().flat_map(|station| station.links);
+            delivered += links.flat_map(|link| link.counters).map(|counters| counters.delivered_packets).sum::<u64>();
+        }
+    };
+    for (at, action) in &case.script {
+        run_until(&mut engine, *at);
+        match action {
+            Action::Apply(assignment, handover) => engine.apply(assignment, *handover),
+            Action::Reconfigure(changed) => engine.reconfigure(&changed.0, &changed.1),
+        }
+    }
+    run_until(&mut engine, case.end);
+    frames.extend(engine.take_last_frames());
+    assert_eq!(delivered, engine.packets().delivered, "the stretches add up to the whole");
+    Outcome { frames, packets: engine.packets(), delays: engine.take_station_delays(), seen: BTreeMap::new() }
+}
+
+fn compare(what: &str, engine: &Outcome, expected: &Outcome) -> Result<(), TestCaseError> {
+    for place in 0..engine.frames.len().max(expected.frames.len()) {
+        let before = || expected.frames[place.saturating_sub(8)..place].iter().map(|frame| format!("{frame:?}\n"));
+        let (got, wanted) = (engine.frames.get(place), expected.frames.get(place));
+        prop_assert_eq!(got, wanted, "{}, after\n{}", what, before().collect::<String>());
+    }
+    prop_assert_eq!(engine.packets, expected.packets, "{}", what);
+    let means = |delays: &Delays| [&delays.queueing, &delays.access, &delays.total].map(|d| (d.count(), d.mean_us()));
+    for (got, wanted) in engine.delays.iter().zip(&expected.delays) {
+        prop_assert_eq!(means(got), means(wanted), "{}: queueing, access and total delay", what);
+    }
+    Ok(())
+}
+
+fn check_invariants(outcome: &Outcome) -> Result<(), TestCaseError> {
+    let PacketBalance { offered, delivered, dropped_queue, dropped_retry, pending } = outcome.packets;
+    prop_assert_eq!(offered, delivered + dropped_queue + dropped_retry + pending);
+    let mut last_sent = BTreeMap::new();
+    for frame in &outcome.frames {
+        // The AP's name is left out, because a packet goes along to a station's next AP.
+        let ends = [frame.sender, frame.addressee].map(|node| matches!(node, Node::Station(_)).then_some(node));
+        for mpdu in &frame.mpdus {
+            if let Some((end, attempt)) =
+                last_sent.insert((ends, frame.category, mpdu.sequence), (frame.end, mpdu.attempt))
+            {
+                prop_assert!(end < frame.start && attempt < mpdu.attempt, "in flight twice: {frame:?}");
+            }
+        }
+    }
+    Ok(())
+}
+
+/// What a run shows, beyond what the simulator noted itself.
+fn events(outcome: &Outcome) -> impl Iterator<Item = &'static str> {
+    let any = |test: fn(&FrameRecord) -> bool| outcome.frames.iter().any(test);
+    let events = [
+        ("a collision", any(|frame| frame.fate == Fate::Collided)),
+        ("a corrupted frame", any(|frame| frame.fate == Fate::Corrupted)),
+        ("a lost RTS", any(|frame| frame.kind == FrameKind::Rts && frame.fate != Fate::Received)),
+        ("a lost ACK", any(|frame| frame.kind == FrameKind::Ack && frame.fate != Fate::Received)),
+        ("a retry", any(|frame| frame.mpdus.iter().any(|mpdu| mpdu.attempt > 1))),
+        ("a part of an A-MPDU lost", any(|f| f.fate == Fate::Received && f.mpdus.iter().any(|mpdu| !mpdu.decoded))),
+        ("a full queue", outcome.packets.dropped_queue > 0),
+        ("a retry limit", outcome.packets.dropped_retry > 0),
+    ];
+    events.into_iter().filter(|event| event.1).map(|event| event.0).chain(outcome.seen.keys().copied())
+}
+
+const EVERYWHERE: [&str; 12] = [
+    "a collision",
+    "a corrupted frame",
+    "a lost RTS",
+    "a retry",
+    "a part of an A-MPDU lost",
+    "a full queue",
+    "a full window",
+    "a retry limit",
+    "a handover",
+    "an internal collision",
+    "a TXOP went on",
+    "a packet found a busy medium and a counter of 0",
+];
+
+/// Checks random cases, among which each of `EVERYWHERE` and `also` must occur.
+fn check(layout: Layout, also: &[&str]) {
+    let count = if std::env::var_os("PROPTEST_CASES").is_some() { Config::default().cases } else { CASES };
+    let config = Config { cases: count, rng_seed: RngSeed::Fixed(1), failure_persistence: None, ..Config::default() };
+    let seen = RefCell::new(BTreeMap::<_, u32>::new());
+    let result = TestRunner::new(config).run(&(cases(layout), 20..3000i64), |(case, slice_us)| {
+        let expected = simulate(&case);
+        let one_group = layout == Layout::AllInRange;
+        let whole = run(&case, one_group, case.end);
+        check_invariants(&whole)?;
+        compare("in one go", &whole, &expected)?;
+        compare("in slices", &run(&case, one_group, Time::micros(slice_us)), &expected)?;
+        if one_group {
+            compare("with a view for each radio", &run(&case, false, case.end), &expected)?;
+        }
+        events(&expected).for_each(|event| *seen.borrow_mut().entry(event).or_default() += 1);
+        Ok(())
+    });
+    result.unwrap_or_else(|failure| panic!("{failure}"));
+    let seen = seen.into_inner();
+    for event in EVERYWHERE.iter().chain(also) {
+        assert!(seen.get(event).is_some_and(|&cases| cases >= 3), "too few cases with {event}: {seen:#?}");
+    }
+}
+
+#[test]
+fn with_everyone_in_range() {
+    check(Layout::AllInRange, &[]);
+}
+
+#[test]
+fn with_hidden_pairs() {
+    check(Layout::HiddenPairs, &["an EIFS", "a lost ACK"]);
+}
+
+#[test]
+fn with_path_loss() {
+    check(Layout::PathLoss, &["an EIFS", "a lost ACK", "a NAV forbade a CTS", "a later frame captured a radio"]);
+}

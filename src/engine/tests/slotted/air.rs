@@ -1,0 +1,200 @@
+//! The frames on the air, and who senses and decodes them.
+
+use super::Simulator;
+use crate::mac::LossDraws;
+use crate::phy::threshold;
+use crate::stats::{Fate, FrameKind, FrameRecord};
+use crate::units::{Db, Time};
+
+/// Powers are whole multiples of noise / `NOISE`, as in the engine.
+const NOISE: f64 = 1024.0;
+const CAPTURE: Db = Db(4.0);
+
+pub struct Frame {
+    pub record: FrameRecord,
+    pub sensed_at: Time,
+    sender: usize,
+    sensed: bool,
+    /// At each radio; 0 at the sender and on other channels.
+    powers: Vec<f64>,
+    heard: Vec<bool>,
+    /// Every frame that shared the air with it: from when, until when, and its `powers`.
+    others: Vec<(Time, Time, Vec<f64>)>,
+}
+
+impl Frame {
+    /// The greatest sum of the other frames' powers at a radio, from `from` until just before `to`.
+    fn worst_interference(&self, radio: usize, from: Time, to: Time) -> f64 {
+        let sum_at = |time| {
+            self.others.iter().filter(|other| (other.0..other.1).contains(&time)).map(|other| other.2[radio]).sum()
+        };
+        let rises = self.others.iter().map(|other| other.0).filter(|time| (from..to).contains(time));
+        rises.chain([from]).map(sum_at).fold(0.0, f64::max)
+    }
+
+    fn stands_out(&self, radio: usize, interference: f64) -> bool {
+        self.powers[radio] >= CAPTURE.linear() * interference
+    }
+}
+
+fn quantise(level: Db) -> f64 {
+    f64::from((level.linear() * NOISE).round().min(NOISE * 1e10) as f32)
+}
+
+impl Simulator<'_> {
+    pub(super) fn send(&mut self, sender: usize, record: FrameRecord) {
+        let (coverage, from, channel) = (self.coverage, record.sender, record.channel);
+        let (mut powers, mut heard) = (Vec::new(), Vec::new());
+        for radio in &self.radios {
+            let snr =
+                coverage.snr(from, radio.node, channel).filter(|_| radio.channel == channel && radio.node != from);
+            powers.push(snr.map_or(0.0, |snr| if coverage.is_uniform() { NOISE } else { quantise(snr) }));
+            heard.push(snr.is_some() && coverage.hears(from, radio.node, channel));
+        }
+        let radio = &mut self.radios[sender];
+        assert!(radio.sending_until <= self.now, "a radio sends one frame at a time");
+        (radio.sending_until, radio.deaf_until, radio.locked) = (record.end, record.end, None);
+        let sensed_at = self.now + radio.timing.cca;
+        self.air.push(Frame { record, sensed_at, sender, sensed: false, powers, heard, others: Vec::new() });
+    }
+
+    fn power_at(&self, radio: usize) -> f64 {
+        self.air.iter().filter(|frame| frame.sensed).map(|frame| frame.powers[radio]).sum()
+    }
+
+    pub(super) fn carrier_is_busy(&self, radio: usize) -> bool {
+        let enough = || quantise(self.coverage.energy_detect(self.radios[radio].channel)).max(1.0);
+        self.air.iter().any(|frame| frame.sensed && frame.heard[radio])
+            || !self.coverage.is_uniform() && self.power_at(radio) >= enough()
+    }
+
+    pub(super) fn sense_frames(&mut self) {
+        let now = self.now;
+        while let Some(new) = self.air.iter().position(|frame| !frame.sensed && frame.sensed_at == now) {
+            for old in 0..self.air.len() {
+                if self.air[old].sensed {
+                    for (one, other) in [(new, old), (old, new)] {
+                        let overlap = (now, self.air[other].record.end, self.air[other].powers.clone());
+                        self.air[one].others.push(overlap);
+                    }
+                }
+            }
+            self.air[new].sensed = true;
+            for radio in 0..self.radios.len() {
+                if self.radios[radio].channel == self.air[new].record.channel {
+                    self.try_to_lock(radio, new);
+                }
+            }
+        }
+    }
+
+    fn try_to_lock(&mut self, index: usize, new: usize) {
+        let (now, radio, new) = (self.now, &self.radios[index], &self.air[new]);
+        let present = self.air.iter().find(|frame| Some(frame.sender) == radio.locked);
+        if new.record.start < radio.deaf_until || present.is_some_and(|present| new.record.start >= present.sensed_at) {
+            return;
+        }
+        let passes =
+            |frame: &&Frame| frame.heard[index] && frame.stands_out(index, self.power_at(index) - frame.powers[index]);
+        let locked = present.into_iter().chain([new]).find(passes).map(|frame| frame.sender);
+        if present.is_some() && locked == Some(new.sender) {
+            self.note("a later frame captured a radio");
+        }
+        let radio = &mut self.radios[index];
+        radio.locked = locked;
+        if let Some((end, _)) = radio.rts_nav.take_if(|&mut (_, lapse)| locked.is_some() && now <= lapse) {
+            radio.nav_until = radio.nav_until.max(end);
+        }
+    }
+
+    pub(super) fn end_frames(&mut self) {
+        while let Some(place) = self.air.iter().position(|frame| frame.record.end == self.now) {
+            let mut frame = self.air.remove(place);
+            for radio in 0..self.radios.len() {
+                self.finish_listening(radio, &mut frame);
+            }
+            self.frames.push(frame.record);
+        }
+    }
+
+    fn finish_listening(&mut self, index: usize, frame: &mut Frame) {
+        let radio = &mut self.radios[index];
+        let (now, timing) = (self.now, radio.timing);
+        let was_locked = radio.locked.take_if(|sender| *sender == frame.sender).is_some();
+        let is_addressee = (radio.node, radio.channel) == (frame.record.addressee, frame.record.channel);
+        let interference = frame.worst_interference(index, frame.sensed_at, now);
+        let decoded = was_locked
+            && match frame.record.mcs.filter(|_| !self.coverage.is_uniform()) {
+                None => frame.stands_out(index, interference),
+                Some(mcs) => frame.powers[index] >= threshold(mcs).linear() * (NOISE + interference),
+            };
+        if is_addressee {
+            frame.record.fate = match frame.record.kind {
+                _ if !frame.heard[index] => Fate::Corrupted,
+                FrameKind::Data if was_locked => self.decode_mpdus(index, frame),
+                _ if decoded => Fate::Received,
+                _ => Fate::Collided,
+            };
+        }
+        if is_addressee && frame.record.fate == Fate::Received {
+            self.radios[index].eifs_until = Time::ZERO;
+            self.act_on(index, &frame.record);
+        } else if decoded {
+            self.radios[index].eifs_until = Time::ZERO;
+            self.set_nav(index, &frame.record);
+        } else if self.scenario.mac.always_eifs && frame.heard[index] {
+            let response = match frame.record.kind {
+                FrameKind::Rts => timing.cts,
+                FrameKind::Data if frame.record.mpdus.len() > 1 => timing.block_ack,
+                _ => timing.ack,
+            };
+            let radio = &mut self.radios[index];
+            radio.eifs_until = radio.eifs_until.max(now + timing.sifs + response);
+        } else if was_locked {
+            self.radios[index].eifs_until = now + timing.sifs + timing.ack;
+            self.note("an EIFS");
+        }
+    }
+
+    fn set_nav(&mut self, index: usize, frame: &FrameRecord) {
+        let (now, radio) = (self.now, &mut self.radios[index]);
+        let timing = radio.timing;
+        if frame.kind == FrameKind::Rts {
+            let patience = timing.sifs * 2 + timing.cts + Time::micros(20) + timing.slot * 2;
+            radio.rts_nav = Some((now + frame.nav, now + patience));
+        } else {
+            radio.nav_until = radio.nav_until.max(now + frame.nav);
+        }
+    }
+
+    /// Draws the fate of each MPDU at an addressee that is locked on to the frame.
+    fn decode_mpdus(&mut self, index: usize, frame: &mut Frame) -> Fate {
+        let FrameRecord { start, end, sender, addressee, channel, .. } = frame.record;
+        let link = self.exchange_of(sender, &frame.record).link().clone();
+        let draws = self.losses.entry((sender, addressee, channel));
+        let draws = draws.or_insert_with(|| LossDraws::new(self.scenario, self.case.seed, sender, addressee, channel));
+        // A lone MPDU meets whatever meets its frame.
+        let body = if frame.record.mpdus.len() == 1 { start } else { start + link.format.preamble() };
+        if !frame.stands_out(index, frame.worst_interference(index, start, body)) {
+            return Fate::Collided;
+        }
+        let total = frame.record.mpdus.iter().fold(0, |bytes, mpdu| link.format.append(bytes, mpdu.payload_bytes));
+        let (mut from, mut bytes) = (body, 0);
+        for place in 0..frame.record.mpdus.len() {
+            let payload = frame.record.mpdus[place].payload_bytes;
+            bytes = link.format.append(bytes, payload);
+            let to = body + Time((end - body).0 * i64::from(bytes) / i64::from(total));
+            let interference = frame.worst_interference(index, from, to) / NOISE;
+            let is_fatal = self.coverage.is_uniform() && interference > 0.0;
+            frame.record.mpdus[place].decoded = !is_fatal && !draws.is_lost(link.loss(payload, interference));
+            from = to;
+        }
+        if frame.record.mpdus.iter().any(|mpdu| mpdu.decoded) {
+            Fate::Received
+        } else if frame.worst_interference(index, start, end) >= NOISE {
+            Fate::Collided
+        } else {
+            Fate::Corrupted
+        }
+    }
+}

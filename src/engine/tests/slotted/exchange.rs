@@ -1,0 +1,254 @@
+//! What senders and addressees do: `[RTS, CTS,] data, ACK`, a SIFS apart.
+
+use super::Simulator;
+use super::queues::Stream;
+use crate::phy::{Link, MAX_FRAME};
+use crate::scenario::Category;
+use crate::stats::{Backoff, Fate, FrameKind, FrameRecord, MpduRecord};
+use crate::units::{Node, Time};
+
+pub struct Exchange {
+    pub category: Category,
+    /// When the first exchange of this channel access started.
+    access_start: Time,
+    step: Step,
+    plan: Plan,
+}
+
+#[derive(Clone, Copy, PartialEq)]
+enum Step {
+    /// It fails at this time, unless a response comes.
+    Waiting(Time),
+    DataDue(Time),
+    Acknowledged(Time),
+    /// In the SIFS between two exchanges of a TXOP.
+    NextDue(Time),
+}
+
+struct Plan {
+    addressee: Node,
+    /// As it was when the exchange started.
+    link: Link,
+    stream: usize,
+    mpdus: Vec<MpduRecord>,
+    /// Each frame and its airtime.
+    frames: Vec<(FrameKind, Time)>,
+    end: Time,
+}
+
+/// A response that an addressee owes.
+pub struct Reply {
+    pub at: Time,
+    frame: FrameRecord,
+}
+
+impl Exchange {
+    pub fn deadline(&self) -> Time {
+        let (Step::Waiting(time) | Step::DataDue(time) | Step::Acknowledged(time) | Step::NextDue(time)) = self.step;
+        time
+    }
+
+    /// False in the gap between two exchanges of a TXOP, which is too short for any counter to resume.
+    pub fn is_under_way(&self) -> bool {
+        !matches!(self.step, Step::NextDue(_))
+    }
+
+    pub fn link(&self) -> &Link {
+        &self.plan.link
+    }
+
+    /// The kind and airtime of the frame that follows one of `kind`.
+    pub fn frame_after(&self, kind: FrameKind) -> Option<(FrameKind, Time)> {
+        self.plan.frames.iter().skip_while(|frame| frame.0 != kind).nth(1).copied()
+    }
+}
+
+impl Simulator<'_> {
+    /// Starts whatever frame a radio has due.
+    pub(super) fn take_turn(&mut self, index: usize) {
+        let (now, radio) = (self.now, &mut self.radios[index]);
+        if let Some(reply) = radio.reply.take_if(|reply| reply.at == now) {
+            self.send(index, reply.frame);
+        } else if radio.exchange.as_ref().is_some_and(|exchange| exchange.step == Step::DataDue(now)) {
+            self.send_own(index, FrameKind::Data, None);
+        } else if let Some(last) = radio.exchange.take_if(|exchange| exchange.step == Step::NextDue(now)) {
+            if self.start_exchange(index, last.category, last.access_start, None) {
+                self.note("a TXOP went on");
+            } else {
+                self.radios[index].contender(last.category).draw(now);
+            }
+        } else {
+            let mut due = radio.contenders.iter_mut().rev().filter(|contender| contender.due && contender.has_packet);
+            let Some(winner) = due.next() else { return };
+            let (category, backoff) = (winner.category, winner.drawn);
+            for loser in due {
+                loser.double_window();
+                loser.draw(now);
+                *self.seen.entry("an internal collision").or_default() += 1;
+            }
+            self.start_exchange(index, category, now, Some(backoff));
+        }
+        self.look_around();
+    }
+
+    /// The frames of an exchange that carries these payloads, and its length.
+    fn frames_for(&self, index: usize, link: &Link, payloads: &[u32]) -> (Vec<(FrameKind, Time)>, Time) {
+        let (timing, format) = (self.radios[index].timing, link.format);
+        let bytes = payloads.iter().fold(0, |bytes, &payload| format.append(bytes, payload));
+        let mut frames = Vec::new();
+        if self.scenario.mac.rts_threshold_bytes.is_some_and(|threshold| bytes >= threshold) {
+            frames.extend([(FrameKind::Rts, timing.rts), (FrameKind::Cts, timing.cts)]);
+        }
+        frames.push((FrameKind::Data, format.airtime(bytes)));
+        frames.push(match payloads {
+            [_] => (FrameKind::Ack, timing.ack),
+            _ => (FrameKind::BlockAck, timing.block_ack),
+        });
+        let length = frames.iter().map(|frame| frame.1 + timing.sifs).sum::<Time>() - timing.sifs;
+        (frames, length)
+    }
+
+    /// Returns whether anything was waiting and fitted.
+    fn start_exchange(&mut self, index: usize, category: Category, access_start: Time, won: Option<Backoff>) -> bool {
+        let radio = &mut self.radios[index];
+        let (node, channel, contender) = (radio.node, radio.channel, radio.contender(category));
+        let (txop, free_since) = (contender.access.txop, contender.free_since);
+        let Some(stream) = self.queues.next_stream(node, channel, category) else { return false };
+        let &Stream { ap: Some(ap), station, direction, .. } = &self.queues.streams[stream] else { unreachable!() };
+        let (link, (_, addressee)) = (self.link(ap, station, channel, direction), direction.ends(ap, station));
+        let mut plan = Plan { addressee, link, stream, mpdus: Vec::new(), frames: Vec::new(), end: self.now };
+        let mut payloads = Vec::new();
+        while payloads.len() < plan.link.ampdu_packets as usize {
+            let Some(payload) = self.queues.next_payload(stream) else { break };
+            payloads.push(payload);
+            let (frames, length) = self.frames_for(index, &plan.link, &payloads);
+            let too_long = frames.iter().any(|frame| frame.1 > MAX_FRAME);
+            let must_go = won.is_some() && payloads.len() == 1;
+            if !must_go && (too_long || txop > Time::ZERO && self.now + length > access_start + txop) {
+                break;
+            }
+            (plan.frames, plan.end) = (frames, self.now + length);
+            plan.mpdus.push(self.queues.take(stream, free_since, self.now));
+        }
+        if plan.mpdus.is_empty() {
+            return false;
+        }
+        if self.queues.window_is_full(stream) {
+            self.note("a full window");
+        }
+        let first = plan.frames[0].0;
+        self.radios[index].exchange = Some(Exchange { category, access_start, step: Step::DataDue(self.now), plan });
+        self.send_own(index, first, won);
+        true
+    }
+
+    /// Sends the RTS or the data of a radio's own exchange.
+    fn send_own(&mut self, index: usize, kind: FrameKind, backoff: Option<Backoff>) {
+        let radio = &mut self.radios[index];
+        let (exchange, channel) = (radio.exchange.as_mut().unwrap(), radio.channel);
+        let (sender, addressee) = (radio.node, exchange.plan.addressee);
+        let end = self.now + exchange.plan.frames.iter().find(|frame| frame.0 == kind).unwrap().1;
+        exchange.step = Step::Waiting(end + radio.timing.timeout(exchange.frame_after(kind).unwrap().1));
+        let is_data = kind == FrameKind::Data;
+        let frame = FrameRecord {
+            start: self.now,
+            channel,
+            sender,
+            addressee,
+            end,
+            kind,
+            category: exchange.category,
+            fate: Fate::Received,
+            nav: exchange.plan.end - end,
+            backoff,
+            mcs: is_data.then_some(exchange.plan.link.mcs),
+            mpdus: if is_data { exchange.plan.mpdus.clone() } else { Vec::new() },
+        };
+        self.send(index, frame);
+    }
+
+    /// The radio `index` has decoded a frame that was meant for it.
+    pub(super) fn act_on(&mut self, index: usize, frame: &FrameRecord) {
+        let (now, sifs) = (self.now, self.radios[index].timing.sifs);
+        match frame.kind {
+            FrameKind::Cts => {
+                self.exchange_of(frame.addressee, frame).step = Step::DataDue(now + sifs);
+                self.radios[index].deaf_until = now + sifs;
+            }
+            FrameKind::Ack | FrameKind::BlockAck => {
+                self.exchange_of(frame.addressee, frame).step = Step::Acknowledged(now);
+            }
+            FrameKind::Rts if self.radios[index].has_nav(now) => self.note("a NAV forbade a CTS"),
+            FrameKind::Rts => self.answer(index, frame),
+            FrameKind::Data => {
+                let plan = &mut self.exchange_of(frame.sender, frame).plan;
+                plan.mpdus.clone_from(&frame.mpdus);
+                let stream = plan.stream;
+                for mpdu in frame.mpdus.iter().filter(|mpdu| mpdu.decoded) {
+                    self.queues.receive(stream, mpdu.sequence, now);
+                }
+                self.answer(index, frame);
+            }
+        }
+    }
+
+    fn answer(&mut self, index: usize, request: &FrameRecord) {
+        let start = self.now + self.radios[index].timing.sifs;
+        let exchange = self.exchange_of(request.sender, request);
+        let (kind, airtime) = exchange.frame_after(request.kind).unwrap();
+        let end = start + airtime;
+        exchange.step = Step::Waiting(exchange.deadline().max(end));
+        let frame = FrameRecord {
+            start,
+            sender: request.addressee,
+            addressee: request.sender,
+            end,
+            kind,
+            nav: exchange.plan.end - end,
+            backoff: None,
+            mcs: None,
+            mpdus: Vec::new(),
+            ..*request
+        };
+        let radio = &mut self.radios[index];
+        (radio.reply, radio.deaf_until) = (Some(Reply { at: start, frame }), start);
+        if kind == FrameKind::Cts {
+            radio.expects_data_until = end + radio.timing.sifs + radio.timing.cca;
+        }
+    }
+
+    pub(super) fn exchange_of(&mut self, node: Node, frame: &FrameRecord) -> &mut Exchange {
+        let index = self.radio_of(node, frame.channel);
+        self.radios[index].exchange.as_mut().unwrap()
+    }
+
+    /// Ends a radio's exchange if it has just succeeded or timed out.
+    pub(super) fn conclude_exchange(&mut self, index: usize) {
+        let now = self.now;
+        let is_over = |exchange: &mut Exchange| [Step::Waiting(now), Step::Acknowledged(now)].contains(&exchange.step);
+        let Some(exchange) = self.radios[index].exchange.take_if(is_over) else { return };
+        let succeeded = exchange.step == Step::Acknowledged(now);
+        let mut dropped = false;
+        for mpdu in &exchange.plan.mpdus {
+            dropped |= self.queues.settle(exchange.plan.stream, mpdu.sequence, succeeded && mpdu.decoded, now);
+        }
+        let next_start = now + self.radios[index].timing.sifs;
+        let contender = self.radios[index].contender(exchange.category);
+        let goes_on = succeeded && next_start < exchange.access_start + contender.access.txop;
+        contender.free_since = now;
+        if succeeded || dropped {
+            contender.reset_window();
+        } else {
+            contender.double_window();
+        }
+        // A packet of its own that comes back is served by the counter drawn here.
+        contender.has_packet = true;
+        if goes_on {
+            (self.radios[index].locked, self.radios[index].deaf_until) = (None, next_start);
+            self.radios[index].exchange = Some(Exchange { step: Step::NextDue(next_start), ..exchange });
+        } else {
+            contender.draw(now);
+        }
+        self.look_around();
+    }
+}

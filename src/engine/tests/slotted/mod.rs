@@ -1,0 +1,205 @@
+//! A plain slot-by-slot simulator of docs/model.md, against which the engine is checked.
+//!
+//! It is as naive as can be: every radio keeps its own state, every counter falls one slot at a time,
+//! and every radio is visited at every instant. It shares only the random draws and the PHY with the engine.
+
+mod air;
+mod exchange;
+mod queues;
+mod radio;
+
+use std::collections::BTreeMap;
+
+use super::cases::{Action, Case};
+use crate::engine::calendar::access_rank;
+use crate::mac::{LossDraws, Source};
+use crate::phy::{Coverage, Link};
+use crate::scenario::{Assignment, Association, Scenario};
+use crate::stats::{Delays, FrameRecord, PacketBalance};
+use crate::units::{ApId, ChannelId, Direction, Node, StationId, Time};
+use air::Frame;
+use queues::Queues;
+use radio::Radio;
+
+/// What a run leaves behind.
+pub struct Outcome {
+    pub frames: Vec<FrameRecord>,
+    pub packets: PacketBalance,
+    pub delays: Vec<Delays>,
+    /// How often each of the rarer rules came into play.
+    pub seen: BTreeMap<&'static str, u64>,
+}
+
+struct Simulator<'a> {
+    /// As the latest change left it, like `coverage`.
+    scenario: &'a Scenario,
+    coverage: &'a Coverage,
+    case: &'a Case,
+    now: Time,
+    radios: Vec<Radio>,
+    assignment: Assignment,
+    /// When each station's handover ends.
+    handovers: Vec<Option<Time>>,
+    /// By sender, addressee and channel.
+    losses: BTreeMap<(Node, Node, ChannelId), LossDraws>,
+    sources: Vec<Source>,
+    queues: Queues,
+    air: Vec<Frame>,
+    frames: Vec<FrameRecord>,
+    seen: BTreeMap<&'static str, u64>,
+}
+
+pub fn simulate(case: &Case) -> Outcome {
+    let mut simulator = Simulator::new(case);
+    while simulator.now < case.end {
+        simulator.tick();
+        simulator.now = simulator.next_instant();
+    }
+    let Simulator { mut frames, queues, seen, .. } = simulator;
+    frames.sort();
+    Outcome { frames, packets: queues.balance(), delays: queues.delays, seen }
+}
+
+impl<'a> Simulator<'a> {
+    fn new(case: &'a Case) -> Self {
+        let Case { ref scenario, ref coverage, seed, .. } = *case;
+        let (mut sources, mut radios) = (Vec::new(), Vec::new());
+        for (id, station) in scenario.stations.iter().enumerate() {
+            sources.extend((0..station.flows.len()).map(|flow| Source::new(scenario, seed, StationId(id), flow)));
+        }
+        for channel in (0..scenario.channels.len()).map(ChannelId) {
+            let nodes = scenario.nodes().filter(|&node| scenario.device(node).channels.contains(&channel));
+            radios.extend(nodes.map(|node| Radio::new(scenario, seed, node, channel)));
+        }
+        let mut simulator = Self {
+            scenario,
+            coverage,
+            now: Time::ZERO,
+            radios,
+            case,
+            assignment: vec![None; scenario.stations.len()],
+            handovers: vec![None; scenario.stations.len()],
+            losses: BTreeMap::new(),
+            sources,
+            queues: Queues::new(scenario),
+            air: Vec::new(),
+            frames: Vec::new(),
+            seen: BTreeMap::new(),
+        };
+        simulator.apply(&case.assignment, Time::ZERO);
+        simulator
+    }
+
+    /// Everything that happens at this instant, in the documented order.
+    fn tick(&mut self) {
+        for radio in &mut self.radios {
+            radio.count_slot(self.now, self.scenario.mac.countdown);
+        }
+        self.end_frames();
+        self.sense_frames();
+        self.look_around();
+        self.follow_script();
+        for radio in 0..self.radios.len() {
+            self.conclude_exchange(radio);
+        }
+        self.admit_arrivals();
+        let mut turns: Vec<usize> = (0..self.radios.len()).collect();
+        turns.sort_by_key(|&radio| access_rank(self.now, self.radios[radio].channel));
+        for radio in turns {
+            self.take_turn(radio);
+        }
+    }
+
+    fn next_instant(&self) -> Time {
+        let of_radios = self.radios.iter().flat_map(Radio::deadlines);
+        let of_frames = self.air.iter().flat_map(|frame| [frame.sensed_at, frame.record.end]);
+        let arrivals = self.sources.iter().map(|source| source.next);
+        let scripted = self.case.script.iter().map(|step| step.0).chain(self.handovers.iter().flatten().copied());
+        of_radios
+            .chain(of_frames)
+            .chain(arrivals)
+            .chain(scripted)
+            .filter(|&time| time > self.now)
+            .min()
+            .unwrap_or(Time::NEVER)
+    }
+
+    fn follow_script(&mut self) {
+        let (case, now) = (self.case, self.now);
+        for (_, action) in case.script.iter().filter(|step| step.0 == now) {
+            match action {
+                Action::Apply(assignment, handover) => self.apply(assignment, *handover),
+                Action::Reconfigure(changed) => {
+                    (self.scenario, self.coverage) = (&changed.0, &changed.1);
+                    for source in &mut self.sources {
+                        source.change(&self.scenario.stations[source.station.0].flows[source.flow].arrivals, now);
+                    }
+                }
+            }
+        }
+        for station in 0..self.handovers.len() {
+            if self.handovers[station].take_if(|end| *end == now).is_some() {
+                self.note("a handover");
+                self.connect(station);
+            }
+        }
+    }
+
+    fn apply(&mut self, assignment: &Assignment, handover: Time) {
+        let ap = |association: &Option<Association>| association.as_ref().map(|association| association.ap);
+        for (station, association) in assignment.iter().enumerate() {
+            if association.is_some() && ap(association) != ap(&self.assignment[station]) && handover > Time::ZERO {
+                self.handovers[station] = Some(self.now + handover);
+            }
+            self.assignment[station].clone_from(association);
+            self.connect(station);
+        }
+    }
+
+    fn connect(&mut self, station: usize) {
+        let association = self.assignment[station].as_ref();
+        for stream in self.queues.streams.iter_mut().filter(|stream| stream.station.0 == station) {
+            stream.ap = association.map(|association| association.ap);
+            let usable = association.filter(|_| self.handovers[station].is_none());
+            stream.channels = usable.map_or(Vec::new(), |association| association.channels.clone());
+        }
+        self.look_around();
+    }
+
+    fn link(&self, ap: ApId, station: StationId, channel: ChannelId, direction: Direction) -> Link {
+        Link::new(self.scenario, self.coverage, ap, station, channel, direction)
+    }
+
+    fn admit_arrivals(&mut self) {
+        for index in 0..self.sources.len() {
+            while self.sources[index].next == self.now {
+                let source = &mut self.sources[index];
+                let flow = &self.scenario.stations[source.station.0].flows[source.flow];
+                self.queues.arrive(source.station, flow, self.now);
+                source.advance();
+                self.look_around();
+            }
+        }
+    }
+
+    /// After any change, every radio checks its medium and its queues.
+    fn look_around(&mut self) {
+        for index in 0..self.radios.len() {
+            let busy = self.carrier_is_busy(index) || self.radios[index].is_held(self.now);
+            let radio = &mut self.radios[index];
+            radio.follow_medium(busy, self.now);
+            let (node, channel) = (radio.node, radio.channel);
+            if radio.follow_queues(|category| self.queues.next_stream(node, channel, category).is_some(), self.now) {
+                self.note("a packet found a busy medium and a counter of 0");
+            }
+        }
+    }
+
+    fn note(&mut self, what: &'static str) {
+        *self.seen.entry(what).or_default() += 1;
+    }
+
+    fn radio_of(&self, node: Node, channel: ChannelId) -> usize {
+        self.radios.iter().position(|radio| (radio.node, radio.channel) == (node, channel)).unwrap()
+    }
+}
