@@ -108,6 +108,7 @@ impl MacLayer {
         let stream = &mut self.streams[stream_id];
         let link_id = stream.link_on[contender.channel.0];
         let link = &mut self.links[link_id];
+        link.take_up_changes();
         let timing = &self.timings[contender.channel.0];
         let exchange = &mut contender.exchange;
         if opens_access {
@@ -207,12 +208,12 @@ impl MacLayer {
             let packet = *stream.packet(mpdu.sequence);
             self.meters.dequeue(stream, &packet, now);
             self.queues[stream.queue].held -= u32::from(packet.is_timed);
-            stream.finish(mpdu.sequence);
+            stream.finish(mpdu.sequence, now);
             (dropped, finished) = (dropped | !confirmed, true);
         }
         if finished {
             let station = stream.station;
-            stream.advance_window(now, |packet, at| self.meters.release(station, packet, at));
+            stream.advance_window(|packet, at| self.meters.release(station, packet, at));
         }
         let goes_on = acknowledged && exchange.txop_end < Time::NEVER;
         let goes_on = goes_on && now + self.timings[channel.0].sifs < exchange.txop_end;

@@ -21,6 +21,8 @@ pub struct LinkState {
     pub addressee: Node,
     pub phy: Link,
     pub counters: LinkCounters,
+    /// A change that waits for the next exchange, so that each is judged at the MCS at which it was sent.
+    next_phy: Option<Box<Link>>,
     draws: LossDraws,
     /// The last answers, by size in bytes: most links carry frames of one size.
     last_airtime: (u32, Time),
@@ -37,6 +39,7 @@ impl LinkState {
             addressee,
             phy: Link::new(scenario, coverage, key.ap, key.station, key.channel, key.direction),
             counters: LinkCounters::default(),
+            next_phy: None,
             draws: LossDraws::new(scenario, seed, sender, addressee, key.channel),
             last_airtime: (NO_SIZE, Time::ZERO),
             last_loss: (NO_SIZE, 0.0),
@@ -45,8 +48,16 @@ impl LinkState {
 
     pub fn reconfigure(&mut self, scenario: &Scenario, coverage: &Coverage) {
         let LinkKey { station, ap, channel, direction } = self.key;
-        self.phy = Link::new(scenario, coverage, ap, station, channel, direction);
-        (self.last_airtime.0, self.last_loss.0) = (NO_SIZE, NO_SIZE);
+        self.next_phy = Some(Box::new(Link::new(scenario, coverage, ap, station, channel, direction)));
+    }
+
+    /// Call between exchanges.
+    #[inline]
+    pub fn take_up_changes(&mut self) {
+        if let Some(phy) = self.next_phy.take() {
+            self.phy = *phy;
+            (self.last_airtime.0, self.last_loss.0) = (NO_SIZE, NO_SIZE);
+        }
     }
 
     #[inline]

@@ -66,8 +66,8 @@ pub struct Packet {
 enum State {
     InFlight,
     AwaitingRetry,
-    /// Acknowledged or dropped.
-    Done,
+    /// Acknowledged or dropped, at this time.
+    Done(Time),
 }
 
 /// Where the next packet to send is.
@@ -192,19 +192,19 @@ impl Stream {
 
     /// The sender is done with a packet, which was acknowledged or dropped.
     #[inline]
-    pub fn finish(&mut self, sequence: u64) {
+    pub fn finish(&mut self, sequence: u64, now: Time) {
         let packet = self.packet(sequence);
-        packet.state = State::Done;
+        packet.state = State::Done(now);
         self.held -= u32::from(packet.is_timed);
     }
 
     /// Moves the window on, and tells `release` when the receiver hands up each packet that it passes.
     #[inline]
-    pub fn advance_window(&mut self, now: Time, mut release: impl FnMut(&Packet, Time)) {
-        while let Some(packet) = self.window.front().filter(|packet| packet.state == State::Done) {
+    pub fn advance_window(&mut self, mut release: impl FnMut(&Packet, Time)) {
+        while let Some(packet @ &Packet { state: State::Done(done_at), .. }) = self.window.front() {
             if packet.received_at == Time::NEVER {
                 // The receiver holds later packets until the sender gives this one up.
-                self.last_release = now;
+                self.last_release = self.last_release.max(done_at);
             } else {
                 self.last_release = self.last_release.max(packet.received_at);
                 release(packet, self.last_release);
@@ -216,7 +216,8 @@ impl Stream {
 
     /// Packets that are neither delivered nor dropped.
     pub fn pending(&self) -> u64 {
-        let unfinished = |packet: &&Packet| packet.state != State::Done && packet.received_at == Time::NEVER;
+        let unfinished =
+            |packet: &&Packet| !matches!(packet.state, State::Done(_)) && packet.received_at == Time::NEVER;
         (self.fresh.len() + self.window.iter().filter(unfinished).count()) as u64
     }
 }

@@ -61,8 +61,8 @@ struct Radio {
     levels: Levels,
     /// The end of its latest response to another's exchange.
     responds_until: Time,
-    /// Until then it expects the data that its CTS asked for.
-    expects_until: Time,
+    /// Until then it is in a SIFS gap: after its CTS, or between the exchanges of its TXOP.
+    gap_until: Time,
 }
 
 impl Default for Radio {
@@ -75,7 +75,7 @@ impl Default for Radio {
             timeout: Time::ZERO,
             levels: Levels::default(),
             responds_until: Time::ZERO,
-            expects_until: Time::ZERO,
+            gap_until: Time::ZERO,
         }
     }
 }
@@ -161,7 +161,7 @@ impl SpatialMedium {
         } else if mac.continue_txop(self.radios[radio].contender, now) {
             self.open_exchange(radio, self.radios[radio].contender, mac);
         } else {
-            self.release(radio, self.radios[radio].frame.end, now, mac);
+            self.resume_counters(radio, now, mac);
         }
     }
 
@@ -169,7 +169,7 @@ impl SpatialMedium {
     pub fn wake(&mut self, contender: usize, now: Time, mac: &mut MacLayer) {
         let contender = &mut mac.contenders[contender];
         let (radio, category) = (self.radio(contender.node), contender.category);
-        let is_busy = self.listeners.is_busy(radio, ns(now)) || now < self.radios[radio].expects_until;
+        let is_busy = self.listeners.is_busy(radio, ns(now)) || now < self.radios[radio].gap_until;
         let idle_from = self.listeners.idle_from[radio];
         for counters in self.counters.iter_mut().filter(|counters| counters.category == category) {
             if is_busy && counters.is_zero(radio) {
@@ -235,20 +235,23 @@ impl SpatialMedium {
     }
 
     fn conclude(&mut self, radio: usize, now: Time, mac: &mut MacLayer) {
-        let Radio { contender, acknowledged, frame, .. } = self.radios[radio];
+        let Radio { contender, acknowledged, frame, responds_until, .. } = self.radios[radio];
+        // Also within a TXOP: AIFS must follow the carrier in case it does not go on, and outlasts the gap.
+        self.listeners.release(radio, ns(now.max(responds_until)));
         if mac.conclude(contender, acknowledged, frame.end, now) {
             let next = now + self.rules.timing.sifs;
+            // The gap takes in the arrivals of its last instant.
+            self.radios[radio].gap_until = next + Time(1);
             self.listeners.deafen(radio, ns(next));
             self.schedule(radio, next, Phase::Access);
         } else {
-            self.release(radio, now, now, mac);
+            self.resume_counters(radio, now, mac);
         }
     }
 
-    /// The radio gives up the medium, and its AIFS may begin at `from`.
-    fn release(&mut self, radio: usize, from: Time, now: Time, mac: &mut MacLayer) {
-        let Radio { contender: holder, responds_until, .. } = self.radios[radio];
-        self.listeners.release(radio, ns(from.max(responds_until)));
+    /// The radio gives up the medium.
+    fn resume_counters(&mut self, radio: usize, now: Time, mac: &mut MacLayer) {
+        let holder = self.radios[radio].contender;
         for counters in &mut self.counters {
             let Some(contender) = counters.contenders[radio] else { continue };
             if contender == holder {

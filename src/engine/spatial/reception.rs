@@ -45,7 +45,11 @@ impl SpatialMedium {
         let (sender, addressee) = self.ends(radio);
         let Radio { frame, contender, .. } = self.radios[radio];
         let (now, timing) = (frame.end, self.rules.timing);
-        let fate = self.fate(radio, mac);
+        let mut fate = self.fate(radio, mac);
+        if f64::from(self.powers.row(sender, coverage)[addressee]) < self.powers.carrier_sense {
+            // Too weak to lock on to, whatever else was on the air.
+            fate = Fate::Corrupted;
+        }
         let exchange = &mac.contenders[contender].exchange;
         let answer = frame.answer(exchange, &timing);
         if trace.is_on() {
@@ -81,7 +85,7 @@ impl SpatialMedium {
             self.radios[answerer].responds_until = answer.end;
         }
         if answer.kind == FrameKind::Cts {
-            self.radios[answerer].expects_until = answer.end + self.rules.timing.sifs + self.rules.timing.cca;
+            self.radios[answerer].gap_until = answer.end + self.rules.timing.sifs + self.rules.timing.cca;
         }
         self.send(radio, answer);
     }
