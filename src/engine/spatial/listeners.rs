@@ -32,6 +32,7 @@ pub struct Listeners {
     /// An RTS sets the NAV only up to a deadline. A frame by then extends it to what was promised.
     promised_nav: Vec<f64>,
     promise_deadline: Vec<f64>,
+    /// After a good frame, minus the time of its end: others that end at that instant set no EIFS.
     eifs_until: Vec<f64>,
     /// The radio's own exchange or response keeps it from contending until then.
     held_until: Vec<f64>,
@@ -158,10 +159,11 @@ impl Listeners {
 
             let was_locked = lock[radio] == ending.sender as f64;
             let decoded = was_locked & (power >= ending.margin * (ending.noise + interference[radio]));
-            let garbled = was_locked | (is_audible & ending.always_eifs);
+            let garbled = (was_locked | (is_audible & ending.always_eifs)) & (eifs_until[radio] != -ending.at);
             lock[radio] = pick(was_locked, UNLOCKED, lock[radio]);
             nav[radio] = larger(nav[radio], pick(decoded, ending.nav, 0.0));
-            eifs_until[radio] = pick(decoded, 0.0, larger(eifs_until[radio], pick(garbled, ending.eifs_until, 0.0)));
+            let otherwise = pick(garbled, larger(eifs_until[radio], ending.eifs_until), eifs_until[radio]);
+            eifs_until[radio] = pick(decoded, -ending.at, otherwise);
 
             let falls_idle =
                 (idle_from[radio] == NEVER) & (audible[radio] == 0.0) & (energy[radio] < self.energy_detect);
@@ -193,7 +195,7 @@ impl Listeners {
     pub fn accept(&mut self, radio: usize, nav: Nav, now: f64) {
         (self.nav[radio], self.promised_nav[radio], self.promise_deadline[radio]) =
             (nav.until, nav.promised, nav.deadline);
-        self.eifs_until[radio] = 0.0;
+        self.eifs_until[radio] = -now;
         self.settle(radio, now);
     }
 

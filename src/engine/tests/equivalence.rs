@@ -15,7 +15,7 @@ use crate::mac::MacLayer;
 use crate::stats::{Delays, Fate, FrameKind, FrameRecord, PacketBalance};
 use crate::units::{Node, Time};
 
-const CASES: u32 = 200;
+const CASES: u32 = 500;
 
 /// Runs the engine, stopping to take its frames and measurements after every `slice`.
 fn run(case: &Case, one_group: bool, slice: Time) -> Outcome {

@@ -136,13 +136,15 @@ impl Simulator<'_> {
                 _ => Fate::Collided,
             };
         }
-        if is_addressee && frame.record.fate == Fate::Received {
-            self.radios[index].eifs_until = Time::ZERO;
+        let is_received = is_addressee && frame.record.fate == Fate::Received;
+        if is_received || decoded {
+            (self.radios[index].eifs_until, self.radios[index].decoded_at) = (Time::ZERO, now);
+        }
+        if is_received {
             self.act_on(index, &frame.record);
         } else if decoded {
-            self.radios[index].eifs_until = Time::ZERO;
             self.set_nav(index, &frame.record);
-        } else if self.scenario.mac.always_eifs && frame.heard[index] {
+        } else if self.scenario.mac.always_eifs && frame.heard[index] && self.radios[index].decoded_at != now {
             let response = match frame.record.kind {
                 FrameKind::Rts => timing.cts,
                 FrameKind::Data if frame.record.mpdus.len() > 1 => timing.block_ack,

@@ -26,6 +26,8 @@ pub struct Radio {
     pub rts_nav: Option<(Time, Time)>,
     /// AIFS starts no earlier than this.
     pub eifs_until: Time,
+    /// When it last decoded a frame.
+    pub decoded_at: Time,
     /// The exchange that it started.
     pub exchange: Option<Exchange>,
     /// The response that it owes.
@@ -103,6 +105,7 @@ impl Radio {
             expects_data_until: Time::ZERO,
             rts_nav: None,
             eifs_until: Time::ZERO,
+            decoded_at: Time::ZERO,
             exchange: None,
             reply: None,
             busy: true,
