@@ -31,6 +31,16 @@ pub enum Action {
     Reconfigure(Box<(Scenario, Coverage)>),
 }
 
+impl Case {
+    /// A network whose stations take the APs in turn, on the first channel, and stay there.
+    pub fn steady(text: &str, end: Time) -> Self {
+        let (scenario, seed) = (Scenario::from_toml(text, &[]).unwrap(), Seed { seed: 1, replication: 0 });
+        let picks: Vec<_> = (0..scenario.stations.len()).map(|station| Some((station, 0))).collect();
+        let (coverage, assignment) = (Coverage::new(&scenario, seed), assignment(&scenario, &picks));
+        Self { scenario, coverage, seed, assignment, script: Vec::new(), end, text: text.into() }
+    }
+}
+
 impl fmt::Debug for Case {
     fn fmt(&self, out: &mut fmt::Formatter) -> fmt::Result {
         writeln!(out, "\n{}\n{:?}\n{:?}", self.text, self.seed, self.assignment)?;

@@ -146,3 +146,24 @@ fn with_hidden_pairs() {
 fn with_path_loss() {
     check(Layout::PathLoss, &["an EIFS", "a lost ACK", "a NAV forbade a CTS", "a later frame captured a radio"]);
 }
+
+/// Both cells succeed after picking the same slot, and the second ACK ends one symbol into the first cell's gap.
+/// With equal payloads the ACKs end together, so that each sender decodes one frame and misses the other.
+#[test]
+fn with_two_cells_that_hear_each_other_yet_capture() {
+    for (mac, payload_bytes) in [("txop_us = 300", 1600), ("always_eifs = true", 1500)] {
+        let text = format!(
+            "mac = {{ cw_min = 4, {mac} }}
+            propagation.model = 'log-distance'
+            channels.only = {{}}
+            aps.cell = {{ count = 2, position_m = [[0, 0], [20, 0]] }}
+            stations.left = {{ position_m = [1, 0], uplink.kind = 'saturated' }}
+            stations.right = {{ position_m = [19, 0], uplink = {{ kind = 'saturated', payload_bytes = {payload_bytes} }} }}"
+        );
+        let case = Case::steady(&text, Time(50_000_001));
+        let expected = simulate(&case);
+        let captured = |pair: &[FrameRecord]| pair[0].start == pair[1].start && pair[0].fate == Fate::Received;
+        assert!(expected.frames.windows(2).any(captured));
+        compare(mac, &run(&case, false, case.end), &expected).unwrap();
+    }
+}
