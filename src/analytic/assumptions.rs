@@ -1,14 +1,12 @@
 //! Finds each channel's contenders, and refuses what the model cannot describe.
 
-use crate::phy::{ChannelTiming, Coverage, Exchange, Link};
+use crate::phy::{CAPTURE, ChannelTiming, Coverage, Exchange, Link};
 use crate::scenario::{Arrivals, Assignment, Category, Flow, Scenario};
 use crate::units::{ApId, ChannelId, Db, Direction, Node, StationId};
 use std::collections::{BTreeMap, BTreeSet};
 
 /// Error rates this close count as equal.
 const SAME_LOSS: f64 = 1e-4;
-/// A frame this far above another that starts with it can be locked on to.
-const CAPTURE_MARGIN: Db = Db(4.0);
 
 /// The assumption of the model that a scenario breaks.
 #[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
@@ -170,7 +168,7 @@ fn check_no_capture(scenario: &Scenario, coverage: &Coverage, domain: &Domain) -
             let strong = snr(sender.node, addressee);
             let rivals = domain.contenders.iter().map(|rival| rival.node);
             let mut rivals = rivals.filter(|&rival| rival != sender.node && rival != addressee);
-            if let Some(weak) = rivals.find(|&rival| strong - snr(rival, addressee) >= CAPTURE_MARGIN) {
+            if let Some(weak) = rivals.find(|&rival| strong - snr(rival, addressee) >= Db::from_linear(CAPTURE)) {
                 let [sender, weak, addressee] = [sender.node, weak, addressee].map(|node| &scenario.device(node).name);
                 return refuse(format!(
                     "the model needs collisions to destroy every frame, and {addressee} can capture those of {sender} \

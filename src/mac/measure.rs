@@ -10,15 +10,10 @@ use crate::units::{ChannelId, StationId, Time};
 pub struct Meters {
     /// All but `pending`, which is counted from the queues so that the balance is a real check.
     pub packets: PacketBalance,
-    stations: Vec<StationMeter>,
+    /// For each station and direction.
+    queues: Vec<[QueueMeter; 2]>,
     station_delays: Vec<Delays>,
     channel_delays: Vec<Delays>,
-}
-
-#[derive(Clone, Default)]
-struct StationMeter {
-    queues: [QueueMeter; 2],
-    waiting: Stopwatch,
 }
 
 #[derive(Clone, Default)]
@@ -72,7 +67,7 @@ impl Meters {
     pub fn new(stations: usize, channels: usize) -> Self {
         Self {
             packets: PacketBalance::default(),
-            stations: vec![StationMeter::default(); stations],
+            queues: vec![Default::default(); stations],
             station_delays: vec![Delays::default(); stations],
             channel_delays: vec![Delays::default(); channels],
         }
@@ -80,7 +75,7 @@ impl Meters {
 
     #[inline]
     fn queue(&mut self, stream: &Stream) -> &mut QueueMeter {
-        &mut self.stations[stream.station.0].queues[stream.direction as usize]
+        &mut self.queues[stream.station.0][stream.direction as usize]
     }
 
     #[inline]
@@ -141,19 +136,17 @@ impl Meters {
     #[inline]
     pub fn set_waiting(&mut self, stream: &Stream, waiting: bool, now: Time) {
         self.queue(stream).waiting.set(waiting, now);
-        self.stations[stream.station.0].waiting.set(waiting, now);
     }
 }
 
 impl MacLayer {
     /// What each station did since the last call.
     pub fn take_station_measurements(&mut self, now: Time) -> Vec<StationMeasurement> {
-        let measure = |meter: &mut StationMeter| StationMeasurement {
-            queues: meter.queues.each_mut().map(|queue| queue.take(now)),
-            waiting: meter.waiting.take(now),
+        let measure = |meters: &mut [QueueMeter; 2]| StationMeasurement {
+            queues: meters.each_mut().map(|queue| queue.take(now)),
             links: Vec::new(),
         };
-        let mut stations: Vec<_> = self.meters.stations.iter_mut().map(measure).collect();
+        let mut stations: Vec<_> = self.meters.queues.iter_mut().map(measure).collect();
         for (association, station) in self.assignment.iter().zip(&mut stations) {
             let Some(association) = association else { continue };
             let unused = |&channel| LinkMeasurement { ap: association.ap, channel, counters: Default::default() };

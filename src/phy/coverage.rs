@@ -6,6 +6,8 @@ use crate::random::Seed;
 use crate::scenario::{PathModel, Scenario};
 use crate::units::{ApId, ChannelId, Db, Dbm, Node, StationId};
 
+/// A preamble or control frame must be this many times (4 dB) stronger than all others together.
+pub const CAPTURE: f64 = 2.511_886_431_509_58;
 const THERMAL_NOISE_PER_HZ: Dbm = Dbm(-174.0);
 
 /// The signal between any two nodes of one replication, worked out on demand.

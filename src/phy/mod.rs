@@ -11,7 +11,7 @@ mod rates;
 
 pub use airtime::{ChannelTiming, DataFormat, MAX_FRAME, MPDU_OVERHEAD_BYTES};
 pub use awgn::{awgn_per, threshold};
-pub use coverage::Coverage;
+pub use coverage::{CAPTURE, Coverage};
 pub use exchange::Exchange;
 pub use link::Link;
 

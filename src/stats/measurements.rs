@@ -28,8 +28,6 @@ pub struct ChannelMeasurement {
 pub struct StationMeasurement {
     /// Indexed by `Direction`.
     pub queues: [QueueCounters; 2],
-    /// Time with a packet queued or in flight in either direction, outside handovers.
-    pub waiting: Time,
     /// The links that were assigned or that ended an exchange.
     pub links: Vec<LinkMeasurement>,
 }

@@ -3,11 +3,10 @@
 //! A frame costs one pass when it is sensed and one when it ends. The passes have no branches and
 //! hold times as `f64` nanoseconds, which are exact, so that they compile to vector instructions.
 
+use crate::phy::CAPTURE;
 use crate::units::Time;
 
 pub const NEVER: f64 = Time::NEVER.0 as f64;
-/// A preamble or control frame must be this many times (4 dB) stronger than all others together.
-pub const CAPTURE: f64 = 2.511_886_431_509_58;
 const UNLOCKED: f64 = -1.0;
 
 pub fn ns(time: Time) -> f64 {

@@ -1,13 +1,13 @@
 //! A frame's time on the air: who senses it, who decodes it, and what its addressee does next.
 
-use super::listeners::{CAPTURE, Ending, ns};
+use super::listeners::{Ending, ns};
 use super::powers::NOISE;
 use super::{Radio, SpatialMedium};
 use crate::engine::calendar::Phase;
 use crate::engine::frame::Frame;
 use crate::engine::trace::Trace;
 use crate::mac::{Exchange, MacLayer};
-use crate::phy::{Coverage, threshold};
+use crate::phy::{CAPTURE, Coverage, threshold};
 use crate::stats::{Fate, FrameKind};
 use crate::units::Time;
 
