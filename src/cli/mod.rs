@@ -6,6 +6,7 @@ mod failure;
 mod options;
 mod out_folder;
 mod pending_file;
+mod plot_files;
 mod run;
 
 use std::ffi::OsString;

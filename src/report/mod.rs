@@ -2,6 +2,7 @@
 
 mod csv;
 mod json;
+pub mod plot;
 mod rows;
 mod summary;
 mod table;

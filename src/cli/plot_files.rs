@@ -1,0 +1,33 @@
+//! A chart as a pair of files.
+
+use std::io::{self, Write};
+use std::path::Path;
+
+use super::failure::Failure;
+use super::pending_file::PendingFile;
+use crate::report::plot::Chart;
+
+/// Writes `NAME.svg` and `NAME.png` into a folder that exists.
+pub fn write_plot(folder: &Path, name: &str, chart: &Chart) -> Result<(), Failure> {
+    let files = PlotFiles::create(|extension| PendingFile::create(&folder.join(format!("{name}.{extension}"))))?;
+    let written = files.fill(chart).and_then(|files| files.into_iter().try_for_each(PendingFile::commit));
+    written.map_err(|error| Failure::while_writing(&folder.join(name), error))
+}
+
+/// The two files of a chart, opened before there is anything to draw.
+pub struct PlotFiles([PendingFile; 2]);
+
+impl PlotFiles {
+    /// `create` opens the file with the given extension.
+    pub fn create(create: impl Fn(&str) -> Result<PendingFile, Failure>) -> Result<Self, Failure> {
+        Ok(Self([create("svg")?, create("png")?]))
+    }
+
+    /// Returns the files, written but not yet committed.
+    pub fn fill(self, chart: &Chart) -> io::Result<[PendingFile; 2]> {
+        let [mut svg, mut png] = self.0;
+        svg.write_all(chart.svg().as_bytes())?;
+        png.write_all(&chart.png().map_err(io::Error::other)?)?;
+        Ok([svg, png])
+    }
+}

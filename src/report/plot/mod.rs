@@ -1,0 +1,12 @@
+//! Charts as SVG and PNG. kuva picks the ticks and renders both formats from one scene.
+
+mod axis;
+mod canvas;
+mod chart;
+mod frame;
+mod series;
+
+pub use axis::Axis;
+pub use canvas::{Marker, PngError};
+pub use chart::Chart;
+pub use series::Series;
