@@ -6,6 +6,7 @@ use std::time::Instant;
 
 use wait4::Wait4;
 
+#[allow(dead_code, reason = "each benchmark reads only some of the fields")]
 pub struct Usage {
     pub output: String,
     pub wall_s: f64,

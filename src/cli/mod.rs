@@ -8,6 +8,7 @@ mod out_folder;
 mod pending_file;
 mod plot_files;
 mod run;
+mod sweep;
 
 use std::ffi::OsString;
 
@@ -26,6 +27,7 @@ struct Arguments {
 enum Command {
     Run(run::Run),
     Bianchi(bianchi::Bianchi),
+    Sweep(sweep::Sweep),
 }
 
 /// Runs the `mlosim` command, and returns its exit code. The first argument is the program's name.
@@ -41,6 +43,7 @@ pub fn command_line(arguments: impl IntoIterator<Item = OsString>) -> u8 {
     let outcome = match command {
         Command::Run(command) => command.execute(),
         Command::Bianchi(command) => command.execute(),
+        Command::Sweep(command) => command.execute(),
     };
     outcome.map_or_else(Failure::report, |()| 0)
 }

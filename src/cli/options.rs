@@ -17,7 +17,7 @@ pub struct ScenarioOptions {
 
     /// Override a setting by its dotted path, such as stations.phone.count=50 (may be repeated)
     #[arg(long = "set", value_name = "KEY=VALUE")]
-    overrides: Vec<String>,
+    pub overrides: Vec<String>,
 }
 
 impl ScenarioOptions {

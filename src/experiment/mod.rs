@@ -4,6 +4,7 @@ mod error;
 mod frame_feed;
 mod replications;
 mod simulation;
+pub(crate) mod sweep;
 
 pub use error::RunError;
 pub use replications::{Results, predict, run, run_observed};

@@ -22,6 +22,12 @@ impl<W: Write> CsvWriter<W> {
         Self { writer: csv::Writer::from_writer(out), seed, has_header: false }
     }
 
+    /// Sets the seed of the rows that follow.
+    pub fn with_seed(&mut self, seed: u64) -> &mut Self {
+        self.seed = seed;
+        self
+    }
+
     pub fn write(&mut self, row: &Row) -> io::Result<()> {
         let mut cells = Vec::new();
         row.iter().for_each(|(name, value)| flatten(name.clone(), value, &mut cells));

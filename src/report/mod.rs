@@ -5,6 +5,7 @@ mod json;
 pub mod plot;
 mod rows;
 mod summary;
+pub mod sweep;
 mod table;
 mod trace;
 

@@ -80,7 +80,7 @@ impl Style {
         }
     }
 
-    fn with_interval(self, value: f64, ci95: Option<f64>) -> String {
+    pub fn with_interval(self, value: f64, ci95: Option<f64>) -> String {
         let (scale, decimals) = match self {
             Self::Rate if value > 0.0 && value < 0.1 => (1.0, (1.0 - value.log10().floor()).min(6.0) as usize),
             Self::Rate => (1.0, 2),

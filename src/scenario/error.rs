@@ -25,6 +25,8 @@ pub enum Origin {
     Line(usize),
     /// The whole `KEY=VALUE` argument.
     Override(Arc<str>),
+    /// Any other argument, with its flag.
+    Flag(Arc<str>),
     /// The `set` of a `[[changes]]` entry, which has an origin of its own.
     Change(Box<Origin>),
 }
@@ -36,6 +38,7 @@ impl Origin {
             (Self::Line(line), Some(file)) => Some(format!("{}:{line}", file.display())),
             (Self::Line(line), None) => Some(format!("line {line}")),
             (Self::Override(argument), _) => Some(format!("--set {}", excerpt(argument))),
+            (Self::Flag(argument), _) => Some(argument.to_string()),
             (Self::Change(origin), _) => origin.describe(file),
         }
     }

@@ -57,6 +57,7 @@ pub const ROOT: &[Key] = &[
     key("links", Tables(LINK), "Settings for the links between some APs and some stations."),
     key("changes", Tables(CHANGE), "Settings that change during the run."),
     key("controller", Table(CONTROLLER), "The loop that pairs stations with APs and allocates their links."),
+    key("sweep", Table(SWEEP), "The grid that `mlosim sweep` runs."),
 ];
 
 const RUN: &[Key] = &[
@@ -236,4 +237,12 @@ const CONTROLLER: &[Key] = &[
     key("margin", Real(0.0, 100.0), "The present AP's bonus as a share of its rate, so that noise moves nobody.")
         .or(0.05),
     key("explore", SHARE, "The probability that a station ignores the advice and takes its strongest AP.").or(0.0),
+];
+
+const SWEEP: &[Key] = &[
+    key("vary", Settings, "For each key, a list of its values, or a range in quotes."),
+    key("together", NamePairs, "Pairs of varied keys that move in step."),
+    key("figure", Name, "The network figure to plot, and to hold to `precision`.").or_word("throughput_mbps"),
+    key("precision", Real(1e-6, 1.0), "Replicate until the 95% interval is within this share of the mean."),
+    key("max_replications", Whole(2, 100_000), "The cap on replications under `precision`.").or(100.0),
 ];

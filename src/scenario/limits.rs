@@ -19,3 +19,4 @@ pub const NAMED_DEVICES: usize = 5_000_000;
 pub const CHANGES: usize = 10_000;
 /// Each change holds a copy of the network, so this bounds changes times the network's size.
 pub const COPIED_ENTRIES: usize = 2_000_000;
+pub const SWEEP_POINTS: usize = 1_000_000;

@@ -13,9 +13,11 @@ mod resolve;
 mod resolved;
 mod section;
 pub(crate) mod source;
+pub(crate) mod sweep;
 
 pub use assignment::{Assignment, Association};
 pub use error::InputError;
+pub(crate) use error::{excerpt, no_such};
 pub use model::*;
 #[cfg(test)]
 mod tests;

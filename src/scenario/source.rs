@@ -5,17 +5,43 @@ use std::io::Read;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
+use serde::{Deserialize, Serialize};
+
 use super::document::{self, Table};
 use super::error::{Fault, InputError, Origin, Place};
 use super::model::Scenario;
 use super::resolved::Resolved;
+use super::sweep::{self, Sweep, SweepArguments};
 use super::{check, limits, overrides, resolve};
 
 /// Valid TOML that has not been checked as a scenario yet, since overrides may still mend it.
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, Serialize, Deserialize)]
+#[serde(into = "Portable", try_from = "Portable")]
 pub struct Source {
     document: Table,
+    text: Arc<str>,
     file: Option<PathBuf>,
+}
+
+/// All that a machine with no access to the file needs to resolve the same scenarios.
+#[derive(Serialize, Deserialize)]
+struct Portable {
+    text: String,
+    file: Option<String>,
+}
+
+impl From<Source> for Portable {
+    fn from(source: Source) -> Self {
+        Self { text: source.text.to_string(), file: source.file.map(|file| file.display().to_string()) }
+    }
+}
+
+impl TryFrom<Portable> for Source {
+    type Error = InputError;
+
+    fn try_from(portable: Portable) -> Result<Self, InputError> {
+        Self::parse(&portable.text, portable.file.as_deref().map(Path::new))
+    }
 }
 
 impl Source {
@@ -29,21 +55,46 @@ impl Source {
         let parsed = check_size(text.len()).and_then(|()| document::parse(text.trim_start_matches('\u{feff}')));
         let mut document = parsed.map_err(|fault| fault.into_error(file))?;
         resolve::add_default_groups(&mut document);
-        Ok(Self { document, file: file.map(Path::to_owned) })
+        Ok(Self { document, text: text.into(), file: file.map(Path::to_owned) })
     }
 
     /// Applies the `KEY=VALUE` overrides in order, and checks the result.
     pub fn resolve(&self, overrides: &[&str]) -> Result<Scenario, InputError> {
-        self.try_resolve(overrides).map_err(|fault| fault.into_error(self.file.as_deref()))
+        self.try_resolve(overrides, false).map_err(|fault| fault.into_error(self.file.as_deref()))
     }
 
-    fn try_resolve(&self, arguments: &[&str]) -> Result<Scenario, Fault> {
+    /// Like [`Source::resolve`], for a caller that heeds the `[sweep]` table.
+    pub fn resolve_point(&self, overrides: &[&str]) -> Result<Scenario, InputError> {
+        self.try_resolve(overrides, true).map_err(|fault| fault.into_error(self.file.as_deref()))
+    }
+
+    /// The `[sweep]` table, as the arguments amend it. Its points are not checked yet.
+    pub fn sweep(&self, arguments: &SweepArguments) -> Result<Sweep, InputError> {
+        let read = || {
+            let mut document = self.overridden(arguments.overrides.iter().map(String::as_str))?;
+            // The points may still mend the rest.
+            document.0.retain(|(name, _)| name == "format" || name == "sweep");
+            check::document(&document)?;
+            sweep::read(&mut document, arguments)
+        };
+        read().map_err(|fault| fault.into_error(self.file.as_deref()))
+    }
+
+    fn overridden<'a>(&self, mut arguments: impl Iterator<Item = &'a str>) -> Result<Table, Fault> {
         let mut document = self.document.clone();
-        for argument in arguments {
-            overrides::apply(&mut document, argument)?;
-        }
+        arguments.try_for_each(|argument| overrides::apply(&mut document, argument))?;
+        Ok(document)
+    }
+
+    fn try_resolve(&self, arguments: &[&str], is_point: bool) -> Result<Scenario, Fault> {
+        let mut document = self.overridden(arguments.iter().copied())?;
         check::document(&document)?;
         let mut warnings = Vec::new();
+        if let Some(sweep) = document.get("sweep").filter(|_| !is_point) {
+            let message = "only `mlosim sweep` runs this grid; here the scenario is as the other tables state it";
+            warnings.push(Place::new(&sweep.origin, "sweep").fault(message));
+        }
+        document.remove("sweep");
         let scenario = resolve::scenario(&mut document, &mut warnings)?;
         let warnings = warnings.into_iter().map(|warning| warning.describe(self.file.as_deref()));
         Ok(Scenario { resolved: Arc::new(Resolved::new(document, warnings)), ..scenario })

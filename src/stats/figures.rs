@@ -65,7 +65,7 @@ pub struct Estimate {
 
 impl Estimate {
     /// The pairwise update of Chan, Golub and LeVeque, which stays accurate when the spread is tiny.
-    fn merge(&mut self, other: &Self) {
+    pub fn merge(&mut self, other: &Self) {
         if other.samples == 0 {
             return;
         }

@@ -8,7 +8,7 @@ mod tally;
 mod totals;
 
 pub use delays::Delays;
-pub use figures::{Entry, Figures};
+pub use figures::{Entry, Estimate, Figures};
 pub use frames::{Backoff, Fate, FrameKind, FrameRecord, MpduRecord};
 pub use measurements::{
     ChannelMeasurement, LinkCounters, LinkMeasurement, Measurements, PacketBalance, QueueCounters, StationMeasurement,

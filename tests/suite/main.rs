@@ -8,4 +8,6 @@ mod out_folder;
 mod replications;
 mod results;
 mod support;
+mod sweep;
+mod sweep_resume;
 mod trace;

@@ -2,6 +2,7 @@ use std::fs;
 use std::path::Path;
 
 use super::{OFFICE, Scenario, assert_resolved_loads_alike, load};
+use crate::scenario::source::Source;
 
 fn load_bytes(bytes: &[u8]) -> Result<Scenario, String> {
     let folder = tempfile::tempdir().unwrap();
@@ -15,7 +16,7 @@ fn every_config_loads_without_a_warning() {
     let configs: Vec<_> = fs::read_dir(Path::new(env!("CARGO_MANIFEST_DIR")).join("configs")).unwrap().collect();
     assert!(configs.len() >= 5);
     for config in configs {
-        let scenario = Scenario::load(config.unwrap().path(), &[]).unwrap();
+        let scenario = Source::load(&config.unwrap().path()).unwrap().resolve_point(&[]).unwrap();
         assert_eq!(scenario.warnings(), [""; 0]);
         assert_resolved_loads_alike(&scenario);
     }

@@ -49,13 +49,17 @@ fn legal_values(key: &Key) -> Vec<String> {
     values
 }
 
-/// Every key, as a path into `OFFICE`.
+/// Every key of the network, as a path into `OFFICE`.
 fn paths() -> Vec<(String, &'static Key)> {
     let named = |path: &str| {
         let path = path.replace("channels.NAME", "channels.mid").replace("aps.NAME", "aps.hall");
         path.replace("NAME.downlink", "tv.downlink").replace("NAME", "phone").replace(".N.", ".0.")
     };
-    leaves(ROOT).into_iter().map(|(path, key)| (named(&path), key)).collect()
+    leaves(ROOT)
+        .into_iter()
+        .filter(|(path, _)| !path.starts_with("sweep."))
+        .map(|(path, key)| (named(&path), key))
+        .collect()
 }
 
 fn argument() -> impl Strategy<Value = String> {

@@ -1,0 +1,202 @@
+//! `mlosim sweep`.
+
+use std::io;
+use std::path::PathBuf;
+use std::sync::atomic::AtomicBool;
+use std::time::Instant;
+
+use clap::Args;
+
+use super::console;
+use super::failure::Failure;
+use super::options::{ScenarioOptions, ThreadOptions};
+use super::pending_file::PendingFile;
+use super::plot_files::PlotFiles;
+use crate::experiment::sweep::{self, Finished, Folder, Shard, Study, SweepError};
+use crate::report::CsvWriter;
+use crate::report::sweep::{Overview, SweepJson, sweep_run_row, sweep_summary_row};
+use crate::scenario::source::Source;
+use crate::scenario::sweep::SweepArguments;
+
+const OUTPUTS: [&str; 4] = ["results.csv", "summary.csv", "plot.svg", "plot.png"];
+const MOST_FAILURES_SHOWN: usize = 10;
+
+const EXAMPLES: &str = "Examples:
+  mlosim sweep configs/sweep.toml --out load
+  mlosim sweep configs/bianchi.toml --vary stations.sta.count=1,2,5..50:5 --vary mac.rts=false,true --out rts
+  mlosim sweep configs/bianchi.toml --vary mac.cw_min=4..1024:log9 --precision 0.002 --out window
+
+The same command resumes a sweep that was stopped.";
+
+/// Run a grid of scenarios in parallel, and write a table, CSV files and a plot
+#[derive(Args)]
+#[command(after_help = EXAMPLES)]
+pub struct Sweep {
+    #[command(flatten)]
+    scenario: ScenarioOptions,
+
+    /// Give a key a list of values and ranges: 1,2,5 or 1..10 or 0..1:0.25 or 0..1:lin5 or 1..100:log5 (may be repeated)
+    #[arg(long, value_name = "KEY=VALUES")]
+    vary: Vec<String>,
+
+    /// Move these varied keys in step, rather than through every combination (may be repeated)
+    #[arg(long, value_name = "KEY,KEY")]
+    together: Vec<String>,
+
+    /// The network figure to plot, and to hold to --precision [default: throughput_mbps]
+    #[arg(long, value_name = "NAME")]
+    figure: Option<String>,
+
+    /// Replicate each point until its 95% interval is within this share of its mean, such as 0.01
+    #[arg(long, value_name = "SHARE")]
+    precision: Option<f64>,
+
+    /// The cap on replications under --precision [default: 100]
+    #[arg(long, value_name = "N")]
+    max_replications: Option<u32>,
+
+    /// The folder for the results, and for the journal from which a sweep resumes
+    #[arg(long, value_name = "DIR")]
+    out: PathBuf,
+
+    /// Run only part I of N, counted from 1; the last part to finish in a folder writes the results
+    #[arg(long, value_name = "I/N")]
+    shard: Option<Shard>,
+
+    /// First take in the runs that these folders of the same sweep hold
+    #[arg(long, value_name = "DIR", num_args = 1..)]
+    merge: Vec<PathBuf>,
+
+    /// Print one JSON document in place of the table
+    #[arg(long)]
+    json: bool,
+
+    #[command(flatten)]
+    threads: ThreadOptions,
+}
+
+impl From<SweepError> for Failure {
+    fn from(error: SweepError) -> Self {
+        match error {
+            SweepError::Refused { .. } => Self::Input(error.to_string()),
+            SweepError::Disk { .. } | SweepError::Cancelled => Self::Run(error.to_string()),
+        }
+    }
+}
+
+impl Sweep {
+    pub fn execute(self) -> Result<(), Failure> {
+        self.threads.install(usize::MAX, || self.sweep())
+    }
+
+    fn arguments(&self) -> SweepArguments {
+        let mut overrides = self.scenario.overrides.clone();
+        overrides.extend(self.figure.iter().map(|name| format!("sweep.figure={name}")));
+        overrides.extend(self.precision.map(|share| format!("sweep.precision={share}")));
+        overrides.extend(self.max_replications.map(|most| format!("sweep.max_replications={most}")));
+        SweepArguments { overrides, vary: self.vary.clone(), together: self.together.clone() }
+    }
+
+    fn sweep(&self) -> Result<(), Failure> {
+        let study = Study::new(Source::load(&self.scenario.path)?, &self.arguments())?;
+        study.warnings.iter().for_each(|warning| console::note(format_args!("warning: {warning}")));
+        let mut folder = Folder::open(&self.out, &study, self.shard.unwrap_or(Shard::WHOLE), &OUTPUTS)?;
+        self.merge.iter().try_for_each(|other| folder.merge(other))?;
+        if folder.runs_done() > 0 {
+            console::note(format_args!("Runs already in {}: {}.", self.out.display(), folder.runs_done()));
+        }
+        simulate(&mut folder)?;
+
+        let finished = folder.finish()?;
+        let missing = finished.runs_missing();
+        // Each output is tried even if another fails.
+        let saved = if missing == 0 { self.save(&finished) } else { Ok(()) };
+        let printed = if self.json { print_json(&finished, missing) } else { Ok(()) };
+        if missing > 0 {
+            console::note(format_args!(
+                "This shard is done. Runs that others still owe: {missing}. The last shard to finish in this folder \
+                 writes the results; --merge gathers separate folders."
+            ));
+        }
+        let failures = report_failures(&finished, missing == 0);
+        saved.and(printed).and(failures)
+    }
+
+    /// Writes the files, and prints the table. No file is replaced until all are written.
+    fn save(&self, finished: &Finished) -> Result<(), Failure> {
+        let study = finished.study;
+        let disk = |error| Failure::from(SweepError::disk(&self.out)(error));
+        let create = |name: &str| PendingFile::create(&self.out.join(name));
+        let mut results = CsvWriter::new(create("results.csv")?, 0);
+        let mut summary = CsvWriter::new(create("summary.csv")?, 0);
+        let plot = PlotFiles::create(|extension| create(&format!("plot.{extension}")))?;
+        let mut overview = Overview::new(study);
+        finished.visit(
+            |point, replication, row| {
+                let row = sweep_run_row(study, point, replication, row.values, row.error);
+                results.with_seed(point.seed).write(&row).map_err(disk)
+            },
+            |point| {
+                summary.with_seed(point.seed).write(&sweep_summary_row(study, &point)).map_err(disk)?;
+                overview.add(point);
+                Ok(())
+            },
+        )?;
+        let printed = if self.json { Ok(()) } else { console::answer(&overview.text()) };
+        let commit = || {
+            let [svg, png] = plot.fill(&overview.chart())?;
+            let mut files = [svg, png, summary.finish()?, results.finish()?];
+            files.iter_mut().try_for_each(io::Write::flush)?;
+            files.into_iter().try_for_each(PendingFile::commit)
+        };
+        commit().map_err(disk)?;
+        console::note(format_args!("Wrote {} in {}", OUTPUTS.join(", "), self.out.display()));
+        printed
+    }
+}
+
+fn simulate(folder: &mut Folder) -> Result<(), Failure> {
+    let started = Instant::now();
+    let progress = console::progress(u64::MAX);
+    progress.set_length(0);
+    // Ctrl-C needs no handler: every finished run is already in the journal.
+    let made = sweep::execute(folder, &AtomicBool::new(false), |made, needed| {
+        progress.set_length(needed);
+        progress.set_position(made);
+    })?;
+    drop(progress);
+    console::note(format_args!("Runs made: {made}, in {:.3} s of wall time.", started.elapsed().as_secs_f64()));
+    Ok(())
+}
+
+fn print_json(finished: &Finished, missing: usize) -> Result<(), Failure> {
+    console::answer_with(|out| {
+        let mut json = SweepJson::start(out, finished.study, missing)?;
+        if missing == 0 {
+            finished.visit(|_, _, _| Ok(()), |point| json.add(&sweep_summary_row(finished.study, &point)))?;
+        }
+        json.finish()
+    })
+}
+
+/// A shard answers for its own runs, and the one that writes the results for all.
+fn report_failures(finished: &Finished, of_all_shards: bool) -> Result<(), Failure> {
+    let (mut runs, mut points, mut last) = (0, 0, None);
+    for failure in finished.failures(of_all_shards) {
+        let (point, error) = failure?;
+        runs += 1;
+        if last.replace(point) != Some(point) {
+            points += 1;
+            if points <= MOST_FAILURES_SHOWN {
+                console::note(format_args!("error: at {}: {error}", finished.study.grid.describe(point)));
+            }
+        }
+    }
+    match runs {
+        0 => Ok(()),
+        _ => Err(Failure::Run(format!(
+            "{runs} of the runs failed, at {points} of the points. The others are kept, and the same command tries \
+             these again."
+        ))),
+    }
+}

@@ -1,0 +1,171 @@
+//! A checked description of every run of a sweep.
+
+use std::collections::HashMap;
+use std::ops::Range;
+
+use rayon::prelude::*;
+use serde::{Deserialize, Serialize};
+
+use crate::experiment::Simulation;
+use crate::random::hash_labels;
+use crate::scenario::source::Source;
+use crate::scenario::sweep::{Grid, Precision, Sweep, SweepArguments};
+use crate::scenario::{InputError, Scenario, no_such};
+use crate::stats::{PacketBalance, Tally};
+
+pub(super) const VERSION: &str = env!("CARGO_PKG_VERSION");
+
+const MOST_RUNS: u64 = 10_000_000;
+const MOST_WARNINGS: usize = 10;
+const POINTS_CHECKED_AT_ONCE: usize = 1024;
+/// With fewer, a spread that is small by chance stops too many points, and their intervals cover too seldom.
+const FEWEST_FOR_PRECISION: u32 = 10;
+
+/// Runs are numbered through the points in order, and through the replications of each.
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub struct Study {
+    pub(super) version: String,
+    /// A digest of the version, the grid, the stopping rule and the resolved scenario of every point.
+    pub(super) identity: String,
+    source: Source,
+    overrides: Vec<String>,
+    pub grid: Grid,
+    /// The names of the values in a row.
+    pub columns: Vec<String>,
+    /// The column that is plotted, and that `precision` applies to.
+    pub figure: usize,
+    pub precision: Option<Precision>,
+    pub(super) points: Vec<Plan>,
+    pub warnings: Vec<String>,
+}
+
+#[derive(Clone, Copy, Debug, Serialize, Deserialize)]
+pub(super) struct Plan {
+    pub first_run: u64,
+    /// The fewest and the most replications, which differ only under a precision.
+    pub fewest: u32,
+    pub most: u32,
+    pub seed: u64,
+}
+
+impl Plan {
+    pub fn runs(&self, replications: u32) -> Range<u64> {
+        self.first_run..self.first_run + u64::from(replications)
+    }
+}
+
+struct Checked {
+    digest: u64,
+    replications: u32,
+    seed: u64,
+    warnings: Vec<String>,
+}
+
+impl Study {
+    /// Checks every point, on the current rayon pool.
+    pub fn new(source: Source, arguments: &SweepArguments) -> Result<Self, InputError> {
+        let Sweep { grid, figure, precision } = source.sweep(arguments)?;
+        let mut study = Self {
+            version: VERSION.into(),
+            identity: String::new(),
+            source,
+            overrides: arguments.overrides.clone(),
+            grid,
+            columns: Vec::new(),
+            figure: 0,
+            precision,
+            points: Vec::new(),
+            warnings: Vec::new(),
+        };
+        let empty = Tally::new(&study.scenario(0)?).finish(&Vec::new(), Vec::new(), PacketBalance::default());
+        study.columns = empty.network.iter().map(|(name, _)| name.to_owned()).collect();
+        let known = study.columns.iter().map(String::as_str);
+        let position = known.clone().position(|name| name == figure);
+        study.figure = position.ok_or_else(|| InputError::new(no_such("network figure", &figure, known)))?;
+
+        let points = study.plan_points()?;
+        let rule = serde_json::json!([precision.map(|precision| (precision, figure)), study.columns]);
+        study.identity = format!("{:016x}", hash_labels(&[VERSION, &points.to_string(), &rule.to_string()]));
+        Ok(study)
+    }
+
+    pub(super) fn scenario(&self, point: usize) -> Result<Scenario, InputError> {
+        let settings = self.grid.settings(point);
+        let overrides: Vec<&str> = self.overrides.iter().chain(&settings).map(String::as_str).collect();
+        self.source.resolve_point(&overrides).map_err(|error| self.fault(point, without_flags(error, &settings)))
+    }
+
+    /// The point and the replication of a run.
+    pub(super) fn locate(&self, run: u64) -> Option<(usize, u32)> {
+        let point = self.points.partition_point(|plan| plan.first_run <= run).checked_sub(1)?;
+        let plan = self.points[point];
+        plan.runs(plan.most).contains(&run).then(|| (point, (run - plan.first_run) as u32))
+    }
+
+    fn fault(&self, point: usize, message: impl std::fmt::Display) -> InputError {
+        InputError::new(format!("at {}:\n  {message}", self.grid.describe(point)))
+    }
+
+    /// Returns a digest of all points.
+    fn plan_points(&mut self) -> Result<u64, InputError> {
+        let count = self.grid.points();
+        let (mut digest, mut seen) = (0, HashMap::new());
+        for start in (0..count).step_by(POINTS_CHECKED_AT_ONCE) {
+            let batch = start..count.min(start + POINTS_CHECKED_AT_ONCE);
+            let checked: Vec<_> = batch.clone().into_par_iter().map(|point| self.check(point)).collect();
+            for (point, checked) in batch.zip(checked) {
+                let checked = checked?;
+                if let Some(twin) = seen.insert(checked.digest, point) {
+                    let cause = "a value is repeated, or one key overrides another";
+                    return Err(self.fault(point, format!("it is the same as {}: {cause}", self.grid.describe(twin))));
+                }
+                digest =
+                    hash_labels(&[&serde_json::json!([digest, checked.digest, self.grid.labels(point)]).to_string()]);
+                self.add_point(point, checked)?;
+            }
+        }
+        Ok(digest)
+    }
+
+    fn check(&self, point: usize) -> Result<Checked, InputError> {
+        let scenario = self.scenario(point)?;
+        // Only a build with no solver can fail to start a scenario that resolves.
+        if !cfg!(feature = "cbc") && scenario.controller.is_some() {
+            Simulation::new(&scenario, 0).map_err(|error| self.fault(point, error))?;
+        }
+        let settings = self.grid.settings(point);
+        Ok(Checked {
+            digest: hash_labels(&[&scenario.resolved().to_string()]),
+            replications: scenario.run.replications,
+            seed: scenario.run.seed,
+            warnings: scenario.warnings().iter().map(|warning| without_flags(warning, &settings)).collect(),
+        })
+    }
+
+    fn add_point(&mut self, point: usize, checked: Checked) -> Result<(), InputError> {
+        let (fewest, most) = match self.precision {
+            None => (checked.replications, checked.replications),
+            Some(Precision { most, .. }) if most < checked.replications => {
+                let message = format!("run.replications is {}, above the cap of {most}", checked.replications);
+                return Err(self.fault(point, message));
+            }
+            Some(Precision { most, .. }) => (checked.replications.max(FEWEST_FOR_PRECISION).min(most), most),
+        };
+        let first_run = self.points.last().map_or(0, |last| last.runs(last.most).end);
+        if first_run + u64::from(most) > MOST_RUNS {
+            return Err(InputError::new(format!("a sweep has at most {MOST_RUNS} runs, with every point at its cap")));
+        }
+        self.points.push(Plan { first_run, fewest, most, seed: checked.seed });
+        for warning in checked.warnings {
+            if self.warnings.len() < MOST_WARNINGS && !self.warnings.contains(&warning) {
+                self.warnings.push(warning);
+            }
+        }
+        Ok(())
+    }
+}
+
+/// A point's settings are applied as overrides, but nobody typed `--set` before them.
+fn without_flags(message: impl ToString, settings: &[String]) -> String {
+    settings.iter().fold(message.to_string(), |message, setting| message.replace(&format!("--set {setting}"), setting))
+}
