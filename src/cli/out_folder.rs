@@ -6,7 +6,9 @@ use std::path::{Path, PathBuf};
 
 use super::failure::Failure;
 use super::pending_file::{PendingFile, is_same_file};
+use super::plot_files::PlotFiles;
 use crate::experiment::Results;
+use crate::report::page::{self, Excerpt, FIGURE_NAMES};
 use crate::report::{self, CsvWriter, FORMAT, Section, VERSION};
 use crate::scenario::Scenario;
 use crate::stats::Replication;
@@ -20,6 +22,10 @@ pub struct OutFolder {
     json: PendingFile,
     sections: Vec<(Section, PendingFile)>,
     replications: CsvWriter<PendingFile>,
+    title: String,
+    report: PendingFile,
+    /// For each of [`FIGURE_NAMES`].
+    plots: Vec<PlotFiles>,
 }
 
 impl OutFolder {
@@ -37,17 +43,23 @@ impl OutFolder {
             }
         }
         fs::create_dir_all(path).map_err(|error| Failure::unwritable(path, error))?;
+        let plots = path.join("plots");
+        fs::create_dir_all(&plots).map_err(|error| Failure::unwritable(&plots, error))?;
         let create = |name: &str| match path.join(name) {
             file if is_same_file(&file, input) => Err(Failure::unwritable(&file, "it is the scenario")),
             file => PendingFile::create(&file),
         };
         let section = |section: Section| Ok((section, create(&format!("{}.csv", section.name()))?));
+        let plot = |name| PlotFiles::create(|extension| create(&format!("plots/{name}.{extension}")));
         let mut folder = Self {
             path: path.to_owned(),
             scenario: PendingFile::create(&resolved_path)?,
             json: create("results.json")?,
             sections: Section::ALL.into_iter().map(section).collect::<Result<_, Failure>>()?,
             replications: CsvWriter::new(create("replications.csv")?, scenario.run.seed),
+            title: input.file_name().unwrap_or_default().to_string_lossy().into_owned(),
+            report: create("report.html")?,
+            plots: FIGURE_NAMES.into_iter().map(plot).collect::<Result<_, Failure>>()?,
         };
         folder.scenario.write_all(resolved.as_bytes()).map_err(|error| Failure::unwritable(&resolved_path, error))?;
         Ok(folder)
@@ -58,13 +70,13 @@ impl OutFolder {
         self.replications.write(&row).map_err(|error| Failure::while_writing(&self.path, error))
     }
 
-    pub fn finish(self, results: &Results) -> Result<(), Failure> {
+    pub fn finish(self, results: &Results, excerpt: &Excerpt) -> Result<(), Failure> {
         let path = self.path.clone();
-        self.write(results).map_err(|error| Failure::while_writing(&path, error))
+        self.write(results, excerpt).map_err(|error| Failure::while_writing(&path, error))
     }
 
     /// Replaces no file until all are written, so that a full disk leaves the earlier run whole.
-    fn write(mut self, results: &Results) -> io::Result<()> {
+    fn write(mut self, results: &Results, excerpt: &Excerpt) -> io::Result<()> {
         let mut files = vec![self.scenario, self.replications.finish()?];
         let mut stale = Vec::new();
         for (section, file) in self.sections {
@@ -78,7 +90,15 @@ impl OutFolder {
             files.push(writer.finish()?);
         }
         report::write_results_json(&mut self.json, results)?;
-        files.push(self.json);
+        let figures = page::figures(results, excerpt);
+        self.report.write_all(page::report_html(&self.title, results, figures.iter().flatten()).as_bytes())?;
+        files.extend([self.json, self.report]);
+        for (plot, figure) in self.plots.into_iter().zip(figures) {
+            match figure {
+                Some(figure) => files.extend(plot.fill(&figure.chart)?),
+                None => stale.extend(plot.paths()),
+            }
+        }
         files.iter_mut().try_for_each(Write::flush)?;
         stale.iter().filter(|path| path.is_file()).try_for_each(fs::remove_file)?;
         files.into_iter().try_for_each(PendingFile::commit)

@@ -1,7 +1,7 @@
 //! A chart as a pair of files.
 
 use std::io::{self, Write};
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
 use super::failure::Failure;
 use super::pending_file::PendingFile;
@@ -21,6 +21,10 @@ impl PlotFiles {
     /// `create` opens the file with the given extension.
     pub fn create(create: impl Fn(&str) -> Result<PendingFile, Failure>) -> Result<Self, Failure> {
         Ok(Self([create("svg")?, create("png")?]))
+    }
+
+    pub fn paths(&self) -> [PathBuf; 2] {
+        self.0.each_ref().map(|file| file.path().to_owned())
     }
 
     /// Returns the files, written but not yet committed.

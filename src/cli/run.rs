@@ -10,10 +10,12 @@ use super::failure::Failure;
 use super::options::{ScenarioOptions, ThreadOptions};
 use super::out_folder::OutFolder;
 use super::pending_file::{PendingFile, is_same_file};
-use crate::experiment::{self, Results};
+use crate::experiment::{self, OnFrames, Results};
+use crate::report::page::Excerpt;
 use crate::report::{self, TraceWriter};
 use crate::scenario::Scenario;
 use crate::stats::FrameRecord;
+use crate::units::Time;
 
 const EXAMPLES: &str = "Examples:
   mlosim run configs/paper.toml
@@ -27,7 +29,7 @@ pub struct Run {
     #[command(flatten)]
     scenario: ScenarioOptions,
 
-    /// Write the results as JSON and CSV, with the resolved scenario, into this folder
+    /// Write report.html, plots, JSON, CSV and the resolved scenario into this folder
     #[arg(long, value_name = "DIR")]
     out: Option<PathBuf>,
 
@@ -54,14 +56,15 @@ impl Run {
 
         let started = Instant::now();
         let runs = scenario.run.replications;
-        let results = self.threads.install(runs as usize, || simulate(&scenario, trace.as_mut(), folder.as_mut()))?;
+        let (results, excerpt) =
+            self.threads.install(runs as usize, || simulate(&scenario, trace.as_mut(), folder.as_mut()))?;
         let wall_s = started.elapsed().as_secs_f64();
 
         // Each output is tried even if another fails, so that a long run is not lost.
         let traced = trace.zip(self.trace.as_deref()).map_or(Ok(()), |(trace, path)| {
             trace.finish().and_then(PendingFile::commit).map_err(|error| Failure::while_writing(path, error))
         });
-        let saved = folder.map_or(Ok(()), |folder| folder.finish(&results));
+        let saved = folder.map_or(Ok(()), |folder| folder.finish(&results, &excerpt));
         let printed = match self.json {
             true => console::answer_with(|out| report::write_results_json(out, &results)),
             false => console::answer(&report::results_text(&results)),
@@ -86,15 +89,21 @@ impl Run {
 
 fn simulate(
     scenario: &Scenario,
-    trace: Option<&mut Trace>,
+    mut trace: Option<&mut Trace>,
     mut folder: Option<&mut OutFolder>,
-) -> Result<Results, Failure> {
+) -> Result<(Results, Excerpt), Failure> {
     let progress = console::progress(scenario.run.replications.into());
-    let mut on_frames = trace.map(|trace| |frames: &[FrameRecord]| trace.write(frames));
-    experiment::run_observed(
+    let mut excerpt = Excerpt::new(scenario);
+    let from = if trace.is_some() { Some(Time::ZERO) } else { folder.is_some().then(|| excerpt.needs_frames_from()) };
+    let mut sink = |frames: &[FrameRecord]| {
+        excerpt.add(frames);
+        trace.as_mut().map_or(Ok(()), |trace| trace.write(frames))
+    };
+    let results = experiment::run_observed(
         scenario,
-        on_frames.as_mut().map(|sink| sink as _),
+        from.map(|from| OnFrames { from, sink: &mut sink }),
         || progress.inc(1),
         |index, replication| folder.as_mut().map_or(Ok(()), |folder| folder.add_replication(index, replication)),
-    )
+    )?;
+    Ok((results, excerpt))
 }

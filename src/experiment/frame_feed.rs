@@ -9,25 +9,29 @@ use crate::units::Time;
 
 const SLICE: Time = Time::micros(20_000);
 
-/// Takes the frames of a run in batches, in order of their start, the warm-up's included.
-pub type OnFrames<'a> = &'a mut dyn FnMut(&[FrameRecord]) -> io::Result<()>;
+/// A request for the frames of a run.
+pub struct OnFrames<'a> {
+    /// When the recording begins, counted from the start of the warm-up. Until then it costs nothing.
+    pub from: Time,
+    /// Takes the frames in batches, in order of their start.
+    pub sink: &'a mut (dyn FnMut(&[FrameRecord]) -> io::Result<()> + Send),
+}
 
-pub(super) struct FrameFeed<'a>(Option<OnFrames<'a>>);
+pub(super) struct FrameFeed<'a>(pub Option<OnFrames<'a>>);
 
-impl<'a> FrameFeed<'a> {
-    pub fn new(engine: &mut Engine, on_frames: Option<OnFrames<'a>>) -> Self {
-        engine.record_frames(on_frames.is_some());
-        Self(on_frames)
-    }
-
+impl FrameFeed<'_> {
     pub fn run_until(&mut self, engine: &mut Engine, end: Time) -> Result<(), RunError> {
-        let Some(on_frames) = &mut self.0 else {
+        let Some(OnFrames { from, sink }) = self.0.as_mut().filter(|request| request.from <= end) else {
             engine.run_until(end);
             return Ok(());
         };
+        if engine.now() < *from {
+            engine.run_until(*from);
+        }
+        engine.record_frames(true);
         loop {
             engine.run_until(end.min(engine.now() + SLICE));
-            on_frames(&engine.take_frames()).map_err(RunError::frames)?;
+            sink(&engine.take_frames()).map_err(RunError::frames)?;
             if engine.now() >= end {
                 return Ok(());
             }
@@ -35,6 +39,6 @@ impl<'a> FrameFeed<'a> {
     }
 
     pub fn finish(self, engine: &mut Engine) -> Result<(), RunError> {
-        self.0.map_or(Ok(()), |on_frames| on_frames(&engine.take_last_frames()).map_err(RunError::frames))
+        self.0.map_or(Ok(()), |request| (request.sink)(&engine.take_last_frames()).map_err(RunError::frames))
     }
 }

@@ -7,5 +7,6 @@ mod simulation;
 pub(crate) mod sweep;
 
 pub use error::RunError;
+pub use frame_feed::OnFrames;
 pub use replications::{Results, predict, run, run_observed};
 pub use simulation::Simulation;

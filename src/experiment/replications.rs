@@ -1,17 +1,16 @@
 //! Running the replications of a scenario in parallel, and combining them.
 
-use std::io;
 use std::sync::Mutex;
 
 use rayon::prelude::*;
 
-use super::{RunError, Simulation};
+use super::{OnFrames, RunError, Simulation};
 use crate::analytic::{self, NotApplicable, Prediction};
 use crate::controller::initial_assignment;
 use crate::phy::Coverage;
 use crate::random::Seed;
 use crate::scenario::Scenario;
-use crate::stats::{FrameRecord, Replication};
+use crate::stats::Replication;
 
 /// The stations and periods whose results a thread may hold between two folds: about 10 MB.
 const ROWS_PER_THREAD: usize = 4096;
@@ -24,8 +23,6 @@ pub struct Results {
     pub(crate) combined: Replication,
     pub(crate) prediction: Result<Prediction, NotApplicable>,
 }
-
-pub type FrameSink<'a> = &'a mut (dyn FnMut(&[FrameRecord]) -> io::Result<()> + Send);
 
 /// Simulates every replication of a scenario, on the current rayon pool.
 ///
@@ -40,14 +37,14 @@ pub fn run(scenario: &Scenario) -> Result<Results, RunError> {
 /// ends, in any order, and `on_results` later, in order.
 pub fn run_observed<E: From<RunError>>(
     scenario: &Scenario,
-    on_frames: Option<FrameSink>,
+    on_frames: Option<OnFrames>,
     on_finished: impl Fn() + Sync,
     mut on_results: impl FnMut(u32, &Replication) -> Result<(), E>,
 ) -> Result<Results, E> {
     let on_frames = Mutex::new(on_frames);
     let replicate = |index: u32| {
         let sink = if index == 0 { on_frames.lock().expect("it is locked only here").take() } else { None };
-        let results = Simulation::new(scenario, index)?.run(sink.map(|sink| sink as _));
+        let results = Simulation::new(scenario, index)?.run(sink);
         on_finished();
         results
     };

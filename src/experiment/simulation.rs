@@ -46,7 +46,7 @@ impl Simulation {
 
     /// Runs to the end under the scenario's own controller.
     pub fn run(mut self, on_frames: Option<OnFrames>) -> Result<Replication, RunError> {
-        let mut feed = FrameFeed::new(&mut self.engine, on_frames);
+        let mut feed = FrameFeed(on_frames);
         self.warm_up(&mut feed)?;
         self.advance_period(&mut feed)?;
         while self.engine.now() < self.end()

@@ -1,7 +1,8 @@
-//! Tables, JSON and CSV.
+//! Tables, JSON, CSV, plots and HTML.
 
 mod csv;
 mod json;
+pub mod page;
 pub mod plot;
 mod rows;
 mod summary;

@@ -17,7 +17,8 @@ const MOST_PERIODS: usize = 12;
 const MOST_UNSERVED_NAMES: usize = 8;
 
 pub fn results_text(results: &Results) -> String {
-    paragraphs([heading(&results.scenario), network(results), channels(results), stations(results), periods(results)])
+    let (network, channels) = (facts(network_facts(results)), channel_table(results).lines());
+    paragraphs([heading(&results.scenario), network, channels, stations(results), periods(results)])
 }
 
 pub fn prediction_text(prediction: &Prediction) -> String {
@@ -50,7 +51,7 @@ fn caveats(prediction: &Prediction) -> impl Iterator<Item = (&str, String)> {
     prediction.caveats.iter().map(|caveat| ("", format!("approximate: {caveat}")))
 }
 
-fn heading(scenario: &Scenario) -> Vec<String> {
+pub(super) fn heading(scenario: &Scenario) -> Vec<String> {
     let run = &scenario.run;
     let mut lines = vec![format!(
         "{}, {}, {}; {} s measured after {} s of warm-up; seed {}",
@@ -78,7 +79,7 @@ fn heading(scenario: &Scenario) -> Vec<String> {
     lines
 }
 
-fn network(results: &Results) -> Vec<String> {
+pub(super) fn network_facts(results: &Results) -> Vec<(&str, String)> {
     let figures = &results.combined.network;
     let has = |name: &str| figures.value(name).is_some();
     let mean = |style: Style, name: &str| style.mean(figures, name);
@@ -123,7 +124,7 @@ fn network(results: &Results) -> Vec<String> {
         let rest = if rest.is_empty() { String::new() } else { format!(" and {} more", rest.len()) };
         lines.push(("Unserved", named.join(", ") + &rest));
     }
-    facts(lines)
+    lines
 }
 
 fn comparison(results: &Results) -> String {
@@ -139,7 +140,7 @@ fn comparison(results: &Results) -> String {
     }
 }
 
-fn channels(results: &Results) -> Vec<String> {
+pub(super) fn channel_table(results: &Results) -> Table {
     let channels = &results.scenario.channels;
     let rows: Vec<&Figures> = results.combined.channels.iter().collect();
     let predicted = channels.iter().map(|channel| {
@@ -159,7 +160,7 @@ fn channels(results: &Results) -> Vec<String> {
         ("Failed %", Percent, "airtime_failed"),
         ("Idle %", Percent, "airtime_idle"),
     ];
-    with_means(table, &rows, &columns).lines()
+    with_means(table, &rows, &columns)
 }
 
 fn stations(results: &Results) -> Vec<String> {

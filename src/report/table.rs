@@ -40,11 +40,13 @@ impl Table {
 
     /// The line of headings, then a line for each row.
     pub fn lines(&self) -> Vec<String> {
-        let line = |row: usize| {
-            let cells: Vec<&str> = self.columns.iter().map(|column| column[row].as_str()).collect();
-            cells.join("  ").trim_end().to_owned()
-        };
-        (0..self.columns.first().map_or(0, Vec::len)).map(line).collect()
+        self.rows().map(|cells| cells.join("  ").trim_end().to_owned()).collect()
+    }
+
+    /// The padded cells of each line.
+    pub fn rows(&self) -> impl Iterator<Item = Vec<&str>> {
+        let cells = |row: usize| self.columns.iter().map(|column| column[row].as_str()).collect();
+        (0..self.columns.first().map_or(0, Vec::len)).map(cells)
     }
 }
 

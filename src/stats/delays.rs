@@ -5,7 +5,7 @@ use hdrhistogram::Histogram;
 use crate::units::Time;
 
 /// The three delays of delivered packets. Saturated sources have an access delay only.
-#[derive(Clone, Debug, Default)]
+#[derive(Clone, Debug, Default, PartialEq)]
 pub struct Delays {
     /// From arrival until the link that first sends the packet is free to contend for it.
     pub queueing: DelayHistogram,
@@ -24,7 +24,7 @@ impl Delays {
 }
 
 /// Delays with an exact mean, and percentiles to within 0.4% or 32 ns.
-#[derive(Clone, Debug, Default)]
+#[derive(Clone, Debug, Default, PartialEq)]
 pub struct DelayHistogram {
     /// Made on first use, because most of a large network's histograms stay empty.
     ticks: Option<Box<Histogram<u64>>>,

@@ -7,7 +7,7 @@ mod measurements;
 mod tally;
 mod totals;
 
-pub use delays::Delays;
+pub use delays::{DelayHistogram, Delays};
 pub use figures::{Entry, Estimate, Figures};
 pub use frames::{Backoff, Fate, FrameKind, FrameRecord, MpduRecord};
 pub use measurements::{

@@ -35,6 +35,8 @@ pub struct Replication {
     pub channels: Vec<Figures>,
     pub stations: Vec<StationResult>,
     pub periods: Vec<Period>,
+    /// Of the whole network, pooled over replications.
+    pub delays: Delays,
 }
 
 #[derive(Clone, Debug, PartialEq)]
@@ -89,7 +91,7 @@ impl Tally {
     pub fn finish(self, assignment: &Assignment, delays: Vec<Delays>, packets: PacketBalance) -> Replication {
         let span = self.whole.span;
         let mut network = Figures::default();
-        self.whole.describe_network(&mut network);
+        let network_delays = self.whole.describe_network(&mut network);
         network.count("handovers", self.handovers);
         network.figure("unserved_stations", assignment.iter().filter(|entry| entry.is_none()).count() as f64);
         network.count("packets.offered", packets.offered);
@@ -105,7 +107,7 @@ impl Tally {
             unserved: association.is_none(),
             figures: totals.figures(span, &delays),
         });
-        Replication { network, channels, stations: stations.collect(), periods: self.periods }
+        Replication { network, channels, stations: stations.collect(), periods: self.periods, delays: network_delays }
     }
 }
 
@@ -113,6 +115,7 @@ impl Replication {
     /// Takes in a later replication of the same scenario.
     pub fn absorb(&mut self, other: &Self) {
         self.network.absorb(&other.network);
+        self.delays.merge(&other.delays);
         absorb_each(&mut self.channels, &other.channels);
         for (ours, theirs) in self.stations.iter_mut().zip(&other.stations) {
             ours.unserved |= theirs.unserved;

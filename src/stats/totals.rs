@@ -60,7 +60,8 @@ impl Totals {
         }
     }
 
-    pub fn describe_network(&self, figures: &mut Figures) {
+    /// Returns the delays that it described.
+    pub fn describe_network(&self, figures: &mut Figures) -> Delays {
         let mut all = StationTotals::default();
         self.stations.iter().for_each(|station| all.include(station));
         let mut delays = Delays::default();
@@ -74,6 +75,7 @@ impl Totals {
         describe_airtime(&self.channels, self.span, figures);
         all.queues.describe(self.span, figures);
         describe_delays(&delays, figures);
+        delays
     }
 }
 

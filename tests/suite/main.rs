@@ -6,6 +6,7 @@ mod exit_codes;
 mod feedback;
 mod out_folder;
 mod replications;
+mod report;
 mod results;
 mod support;
 mod sweep;

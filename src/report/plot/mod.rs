@@ -7,6 +7,9 @@ mod frame;
 mod series;
 
 pub use axis::Axis;
-pub use canvas::{Marker, PngError};
+pub use canvas::Marker;
 pub use chart::Chart;
 pub use series::Series;
+
+#[cfg(test)]
+mod tests;
