@@ -34,7 +34,7 @@ pub fn figure(results: &Results) -> Option<Figure> {
         chart = chart.with(Series::curve("", tail(&delays.access)).coloured(1));
         caption += " Saturated sources have no other delay.";
     }
-    caption += " Dropped packets are not counted, and the last decade rests on ten packets.";
+    caption += " Dropped packets are not counted, and the last decade of a curve rests on ten packets.";
     caption += if_replicated(results, " The replications are pooled.");
     Some(Figure { chart, caption })
 }

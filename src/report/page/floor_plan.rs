@@ -46,11 +46,16 @@ pub fn figure(results: &Results) -> Figure {
     }
 
     let mut chart = draw(chart.equal_scales(), &layout, &pairing);
-    let aps = scenario.aps.iter().map(|ap| &ap.device).zip(&layout.aps);
-    let stations = scenario.stations.iter().map(|station| &station.device).zip(&layout.stations);
-    let named = aps.filter(|_| layout.aps.len() <= MOST_NAMED).chain(stations.filter(|_| pairing.len() <= MOST_NAMED));
-    for (device, &(x, y)) in named {
-        chart = chart.note(x, y, &device.name);
+    if layout.aps.len() <= MOST_NAMED {
+        for (index, (ap, &spot)) in scenario.aps.iter().zip(&layout.aps).enumerate() {
+            let served = layout.stations.iter().zip(&pairing).filter(|(_, ap)| **ap == Some(index));
+            chart = chart.note(spot, &ap.device.name, served.map(|(&spot, _)| spot).take(MOST_NAMED).collect());
+        }
+    }
+    if pairing.len() <= MOST_NAMED {
+        for ((station, &spot), ap) in scenario.stations.iter().zip(&layout.stations).zip(&pairing) {
+            chart = chart.note(spot, &station.device.name, ap.iter().map(|&ap| layout.aps[ap]).collect());
+        }
     }
     Figure { chart, caption }
 }

@@ -3,7 +3,7 @@
 use super::throughput::throughput_axis;
 use super::{Figure, if_replicated, point};
 use crate::experiment::Results;
-use crate::report::plot::{Axis, Chart, Series};
+use crate::report::plot::{Axis, Chart, Marker, Series};
 use crate::stats::Period;
 
 const MOST_POINTS: usize = 300;
@@ -15,7 +15,7 @@ type Point = (f64, f64, Option<f64>);
 pub fn throughput(results: &Results) -> Option<Figure> {
     let chart = Chart::new("Throughput in each controller period", time_axis(results)?, throughput_axis());
     let network = series(results, "Network", |time, period| point(time, &period.figures, "throughput_mbps"));
-    let mut chart = chart.height(260).with(network.coloured(MOST_CHANNELS));
+    let mut chart = chart.height(260).with(network.coloured(MOST_CHANNELS).marked(Marker::Star, 1.1));
     if results.scenario.channels.len() > 1 {
         chart = with_channels(chart, results, "throughput_mbps");
     }
@@ -32,7 +32,8 @@ pub fn links(results: &Results) -> Option<Figure> {
     let handovers = series(results, "Handovers", |time, period| {
         (time, period.figures.value("handovers").unwrap_or(0.0) / replications, None)
     });
-    let chart = with_channels(chart.with(handovers.coloured(MOST_CHANNELS)), results, "links");
+    let chart =
+        with_channels(chart.with(handovers.coloured(MOST_CHANNELS).marked(Marker::Star, 1.1)), results, "links");
     let opening = "The links that the controller assigned, and the stations that changed AP as the period began.";
     Some(Figure { chart, caption: caption(results, opening) })
 }

@@ -22,7 +22,6 @@ const MOST_CHANNELS: usize = 6;
 const MOST_ROWS: usize = 42;
 const ROW_PIXELS: usize = 19;
 const FRAME_HALF_HEIGHT: f64 = 0.34;
-const BACKOFF_HALF_HEIGHT: f64 = 0.04;
 
 /// The name and colour of each class of frame.
 const CLASSES: [(&str, usize); 5] =
@@ -91,9 +90,9 @@ impl Excerpt {
 
         let backoffs = self.frames.iter().filter_map(|frame| {
             let drawn_at = frame.backoff.filter(|it| it.drawn_at < end && frame.start > start)?.drawn_at;
-            Some(bar(own_row(frame)?, drawn_at, frame.start, BACKOFF_HALF_HEIGHT))
+            Some(bar(own_row(frame)?, drawn_at, frame.start, 0.0))
         });
-        chart = chart.with(Series::boxes("Backoff", backoffs).grey());
+        chart = chart.with(Series::segments("Backoff, frozen or idle", backoffs).grey());
         for (index, (name, colour)) in CLASSES.into_iter().enumerate() {
             let frames = shown.iter().filter(|frame| class(frame) == index);
             let spans = merged(frames.filter_map(|frame| Some((row(frame)?, frame.start, frame.end))).collect());
@@ -161,7 +160,7 @@ fn merged(mut spans: Vec<(usize, Time, Time)>) -> Vec<(usize, Time, Time)> {
 
 fn caption(scenario: &Scenario, rows: &[Row]) -> String {
     let mut caption = "Near the end of the first replication, with a row for each device that sends on each channel. \
-        A backoff runs from the draw of a counter to the frame that used it, so it includes time frozen or with \
+        A grey line runs from the draw of a counter to the frame that used it, so it includes time frozen or with \
         nothing to send. One that outlasts the run is not drawn."
         .to_owned();
     if rows.iter().any(|row| row.1.is_none()) {

@@ -1,16 +1,16 @@
 //! A whole chart: title, legend, frame, series and marks.
 
-use kuva::render::render::TextAnchor::{End, Middle, Start};
+use kuva::render::render::TextAnchor::{Middle, Start};
 
 use super::axis::Axis;
-use super::canvas::{Canvas, Pixel, PngError, TEXT_SIZE, rectangle, shortened, text_width};
+use super::canvas::{Canvas, Pixel, PngError, TEXT_SIZE, shortened, text_width};
 use super::frame::Frame;
+use super::labels::Labels;
 use super::series::{Kind, Look, Series};
 
 const WIDTH: f64 = 720.0;
 const FRAME_HEIGHT: f64 = 330.0;
 const TITLE_SIZE: u32 = 15;
-const NOTE_SIZE: u32 = 11;
 const TITLE_HEIGHT: f64 = 36.0;
 const LEGEND_ROW: f64 = 19.0;
 const KEY_WIDTH: f64 = 28.0;
@@ -26,9 +26,16 @@ pub struct Chart {
     colours_taken: usize,
     x_marks: Vec<(f64, String)>,
     y_marks: Vec<(f64, String)>,
-    notes: Vec<(f64, f64, String)>,
+    notes: Vec<Note>,
     frame_height: f64,
     is_map: bool,
+}
+
+#[derive(Clone, Debug)]
+struct Note {
+    at: (f64, f64),
+    text: String,
+    neighbours: Vec<(f64, f64)>,
 }
 
 impl Chart {
@@ -72,9 +79,9 @@ impl Chart {
         self
     }
 
-    /// Writes a word beside a point, if there is room. Earlier notes come first.
-    pub fn note(mut self, x: f64, y: f64, text: impl Into<String>) -> Self {
-        self.notes.push((x, y, text.into()));
+    /// Writes a word beside a point if there is room, away from its neighbours. Earlier notes come first.
+    pub fn note(mut self, at: (f64, f64), text: impl Into<String>, neighbours: Vec<(f64, f64)>) -> Self {
+        self.notes.push(Note { at, text: text.into(), neighbours });
         self
     }
 
@@ -174,49 +181,16 @@ impl Chart {
         for &(y, _) in &self.y_marks {
             canvas.dashed(&[frame.left, frame.right].map(|x| (x, frame.pixel_y(y))), MARK_COLOUR, 0.9);
         }
-        let mut labels = Labels { frame, taken: Vec::new() };
+        let pixel = |&(x, y): &(f64, f64)| frame.pixel(x, y);
+        let mut labels = Labels::new(frame, self.notes.iter().map(|note| pixel(&note.at)));
         for (x, text) in &self.x_marks {
-            let rows = (0..12).map(|row| (frame.pixel_x(*x), frame.top + 11.0 + 15.0 * f64::from(row)));
-            labels.write(canvas, text, rows);
+            labels.name_column(canvas, frame.pixel_x(*x), text);
         }
         for (y, text) in &self.y_marks {
-            let y = frame.pixel_y(*y);
-            labels.write(
-                canvas,
-                text,
-                [frame.left, frame.right].into_iter().flat_map(|x| [(x, y - 9.0), (x, y + 9.0)]),
-            );
+            labels.name_row(canvas, frame.pixel_y(*y), text);
         }
-        for (x, y, text) in self.notes.iter().filter(|note| frame.can_show(note.0, note.1)) {
-            let (x, y) = frame.pixel(*x, *y);
-            labels.write(canvas, text, [(x, y - 11.0), (x, y + 11.0)].into_iter());
-        }
-    }
-}
-
-/// Places words inside the frame so that none covers another.
-struct Labels<'a> {
-    frame: &'a Frame<'a>,
-    /// The left end, right end and height of each.
-    taken: Vec<(f64, f64, f64)>,
-}
-
-impl Labels<'_> {
-    /// Writes to the right or left of the first of the places that has room.
-    fn write(&mut self, canvas: &mut Canvas, text: &str, places: impl Iterator<Item = Pixel>) {
-        let Frame { left, right, top, bottom, .. } = *self.frame;
-        let text = shortened(text, NOTE_SIZE, (right - left) / 2.0 - 8.0);
-        let width = text_width(&text, NOTE_SIZE);
-        let mut spots = places
-            .flat_map(|(x, y)| [(x + 5.0, x + 5.0 + width, y, Start), (x - 5.0 - width, x - 5.0, y, End)])
-            .filter(|&(from, to, y, _)| from >= left && to <= right && y >= top + 6.0 && y <= bottom - 6.0);
-        let free = spots.find(|&(from, to, y, _)| {
-            self.taken.iter().all(|other| to + 3.0 < other.0 || from > other.1 + 3.0 || (y - other.2).abs() >= 13.0)
-        });
-        if let Some((from, to, y, anchor)) = free.filter(|_| !text.is_empty()) {
-            canvas.fill([rectangle((from - 1.0, y - 6.0), (to + 1.0, y + 6.0))], "#ffffff", 0.7);
-            canvas.text((if matches!(anchor, Start) { from } else { to }, y), &text, NOTE_SIZE, anchor);
-            self.taken.push((from, to, y));
+        for Note { at, text, neighbours } in self.notes.iter().filter(|note| frame.can_show(note.at.0, note.at.1)) {
+            labels.name_point(canvas, pixel(at), &neighbours.iter().map(pixel).collect::<Vec<_>>(), text);
         }
     }
 }

@@ -36,9 +36,11 @@ impl<'a> Frame<'a> {
         frame
     }
 
-    /// Makes a unit as long on one axis as on the other.
+    /// Makes a unit as long on one axis as on the other, and leaves room for names around the outermost points.
     pub fn equalise(&mut self) {
         let shape = (self.right - self.left) / (self.bottom - self.top);
+        self.x.widen_to(self.x.span() * 1.06);
+        self.y.widen_to(self.y.span() * 1.1);
         self.x.widen_to(self.y.span() * shape);
         self.y.widen_to(self.x.span() / shape);
     }

@@ -4,6 +4,7 @@ mod axis;
 mod canvas;
 mod chart;
 mod frame;
+mod labels;
 mod series;
 
 pub use axis::Axis;

@@ -11,6 +11,7 @@ const MOST_MARKERS_ON_A_LINE: usize = 40;
 const BAND_OPACITY: f64 = 0.2;
 /// The share of a category's width that its bars or markers take.
 const GROUP_WIDTH: f64 = 0.76;
+const WIDEST_BAR: f64 = 64.0;
 
 /// Named data. A point that an axis cannot show is left out, and breaks the line. With no name, it has no legend entry.
 #[derive(Clone, Debug)]
@@ -156,8 +157,9 @@ impl Series {
     pub(super) fn draw(&self, canvas: &mut Canvas, frame: &Frame, (place, places): Place) {
         let colour = self.colour();
         let pixels = |run: &[Point]| run.iter().map(|it| frame.pixel(it.x, it.y)).collect::<Vec<_>>();
-        let width = GROUP_WIDTH / places.max(1) as f64;
-        let shift = (place as f64 + 0.5) * width - GROUP_WIDTH / 2.0;
+        let widest = if self.kind == Kind::Bars { WIDEST_BAR } else { 4.0 * MARKER_RADIUS };
+        let width = (GROUP_WIDTH / places as f64).min(widest * frame.x.span() / (frame.right - frame.left));
+        let shift = (place as f64 + 0.5 - places as f64 / 2.0) * width;
         let placed: Vec<Point> = self.runs(frame).flatten().map(|&it| Point { x: it.x + shift, ..it }).collect();
         let pairs = self.points.chunks(2).filter(|pair| pair.iter().all(|it| frame.can_show(it.x, it.y))).map(pixels);
         match self.kind {
@@ -177,7 +179,9 @@ impl Series {
             }
             Kind::Model if frame.x.axis.is_categorical() => {
                 for it in self.runs(frame).flatten() {
-                    canvas.dashed(&[-0.45, 0.45].map(|side| frame.pixel(it.x + side, it.y)), colour, LINE_WIDTH);
+                    let (x, y) = frame.pixel(it.x, it.y);
+                    let reach = (frame.pixel_x(it.x + 0.45) - x).min(WIDEST_BAR);
+                    canvas.dashed(&[(x - reach, y), (x + reach, y)], colour, LINE_WIDTH);
                 }
             }
             Kind::Model | Kind::Curve => {
