@@ -59,7 +59,7 @@ pub(super) fn domains(
     Ok(domains)
 }
 
-fn is_silent(flow: &Flow) -> bool {
+pub(super) fn is_silent(flow: &Flow) -> bool {
     match flow.arrivals {
         Arrivals::Saturated => false,
         Arrivals::Poisson { packets_per_s } | Arrivals::Periodic { packets_per_s, .. } => packets_per_s == 0.0,

@@ -37,6 +37,12 @@ impl Stages {
         self.windows[self.windows.len() - 1]
     }
 
+    /// The window of each attempt, for at most `most` attempts.
+    pub fn windows(&self, most: usize) -> Vec<f64> {
+        let attempts = self.max_attempts.map_or(most, |limit| most.min(limit as usize));
+        self.windows.iter().copied().chain(std::iter::repeat(self.last_window())).take(attempts).collect()
+    }
+
     /// `failure(stage, window)` is the probability that an attempt fails.
     pub fn means(&self, failure: impl Fn(usize, f64) -> f64) -> StageMeans {
         let (mut sums, mut attempts, mut reached) = (StageMeans::default(), 0.0, 1.0);

@@ -5,10 +5,14 @@ mod backoff;
 mod contention;
 mod limits;
 mod prediction;
+mod queue;
+mod service;
+mod unsaturated;
 
 pub use assumptions::NotApplicable;
 pub use contention::Contention;
 pub use prediction::{Prediction, predict};
+pub use unsaturated::{LoadPrediction, Unsaturated};
 
 #[cfg(test)]
 mod contention_tests;

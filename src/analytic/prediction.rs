@@ -123,7 +123,7 @@ fn wait_together(classes: &mut [Class]) {
 type Group<'a> = (&'a Contender, f64);
 
 /// In rising order of the time that their collisions take.
-fn alike(contenders: &[Contender]) -> Vec<Group<'_>> {
+pub(super) fn alike(contenders: &[Contender]) -> Vec<Group<'_>> {
     let key = |it: &Contender| {
         let exchange = it.exchange;
         (exchange.collision, exchange.success, exchange.mpdus, it.payload_bytes, it.loss.to_bits())
@@ -134,7 +134,7 @@ fn alike(contenders: &[Contender]) -> Vec<Group<'_>> {
 }
 
 /// A group's durations under the scenario's timing.
-fn class(domain: &Domain, aifs: Time, &(contender, contenders): &Group, groups: &[Group]) -> Class {
+pub(super) fn class(domain: &Domain, aifs: Time, &(contender, contenders): &Group, groups: &[Group]) -> Class {
     let (timing, exchange) = (&domain.timing, &contender.exchange);
     let slots = |span: Time| span.0 as f64 / timing.slot.0 as f64;
     let awaited = if exchange.protected { timing.cts } else { exchange.response };

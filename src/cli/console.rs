@@ -28,6 +28,12 @@ pub fn note(line: impl Display) {
     let _ = writeln!(io::stderr(), "{line}");
 }
 
+/// Like [`progress`], for a number of runs that is not known beforehand. Its message names the stage.
+pub fn open_ended_progress() -> ProgressBar {
+    let style = ProgressStyle::with_template("{spinner} {msg}, {pos} runs, {elapsed}");
+    progress(1).with_style(style.expect("the template is well formed"))
+}
+
 /// Shows progress through `steps` runs on a terminal, until it is dropped.
 pub fn progress(steps: u64) -> ProgressBar {
     if !io::stderr().is_terminal() {

@@ -9,6 +9,7 @@ mod pending_file;
 mod plot_files;
 mod run;
 mod sweep;
+mod saturation;
 
 use std::ffi::OsString;
 
@@ -28,6 +29,7 @@ enum Command {
     Run(run::Run),
     Bianchi(bianchi::Bianchi),
     Sweep(sweep::Sweep),
+    Saturation(saturation::Saturation),
 }
 
 /// Runs the `mlosim` command, and returns its exit code. The first argument is the program's name.
@@ -44,6 +46,7 @@ pub fn command_line(arguments: impl IntoIterator<Item = OsString>) -> u8 {
         Command::Run(command) => command.execute(),
         Command::Bianchi(command) => command.execute(),
         Command::Sweep(command) => command.execute(),
+        Command::Saturation(command) => command.execute(),
     };
     outcome.map_or_else(Failure::report, |()| 0)
 }

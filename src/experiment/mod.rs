@@ -3,6 +3,7 @@
 mod error;
 mod frame_feed;
 mod replications;
+pub mod saturation;
 mod simulation;
 pub(crate) mod sweep;
 

@@ -5,6 +5,7 @@ mod json;
 pub mod page;
 pub mod plot;
 mod rows;
+pub mod saturation;
 mod summary;
 pub mod sweep;
 mod table;

@@ -84,7 +84,7 @@ fn period_row(scenario: &Scenario, period: &Period) -> Row {
     row
 }
 
-fn row<const N: usize>(labels: [(&str, Value); N], figures: &Figures, intervals: bool) -> Row {
+pub(super) fn row<const N: usize>(labels: [(&str, Value); N], figures: &Figures, intervals: bool) -> Row {
     let mut row: Row = labels.into_iter().map(|(name, value)| (name.to_owned(), value)).collect();
     for (name, entry) in figures.iter() {
         match entry {

@@ -8,6 +8,7 @@ mod out_folder;
 mod replications;
 mod report;
 mod results;
+mod saturation;
 mod support;
 mod sweep;
 mod sweep_resume;
