@@ -8,8 +8,8 @@ mod out_folder;
 mod pending_file;
 mod plot_files;
 mod run;
-mod sweep;
 mod saturation;
+mod sweep;
 
 use std::ffi::OsString;
 

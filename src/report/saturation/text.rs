@@ -8,7 +8,12 @@ const WIDTH: usize = 110;
 pub fn text(study: &Saturation) -> String {
     let Saturation { replications, duration_s, curves, notes, .. } = study;
     let heading = format!("{replications} replications of {duration_s} s at each load; ± is the 95% interval.");
-    let definitions = [super::knee_definition(), "The plateau is the throughput with every flow saturated.".into()];
+    let definitions = [
+        super::knee_definition(),
+        "The plateau is the throughput with every flow saturated.".into(),
+        "From the knee on, the queues may still be filling when a run ends, so delay there depends on the run length."
+            .into(),
+    ];
     let blocks = [
         wrapped(std::iter::once(&heading).chain(notes)),
         curves.iter().fold(load_column(study), curve_columns).lines(),
