@@ -10,6 +10,7 @@ mod plot_files;
 mod run;
 mod saturation;
 mod sweep;
+mod validate;
 
 use std::ffi::OsString;
 
@@ -30,6 +31,7 @@ enum Command {
     Bianchi(bianchi::Bianchi),
     Sweep(sweep::Sweep),
     Saturation(saturation::Saturation),
+    Validate(validate::Validate),
 }
 
 /// Runs the `mlosim` command, and returns its exit code. The first argument is the program's name.
@@ -47,6 +49,7 @@ pub fn command_line(arguments: impl IntoIterator<Item = OsString>) -> u8 {
         Command::Bianchi(command) => command.execute(),
         Command::Sweep(command) => command.execute(),
         Command::Saturation(command) => command.execute(),
+        Command::Validate(command) => command.execute(),
     };
     outcome.map_or_else(Failure::report, |()| 0)
 }

@@ -6,6 +6,7 @@ mod replications;
 pub mod saturation;
 mod simulation;
 pub(crate) mod sweep;
+pub mod validation;
 
 pub use error::RunError;
 pub use frame_feed::OnFrames;

@@ -1,4 +1,4 @@
-//! The simulation agrees with Bianchi's model wherever the model's assumptions hold.
+//! The simulation agrees with Bianchi's model beyond the grid that `validate` runs.
 
 use serde_json::Value;
 
@@ -28,24 +28,6 @@ fn assert_agrees(tables: &str, settings: &[&str]) -> Value {
 }
 
 #[test]
-fn one_to_a_hundred_stations_at_several_windows_and_error_rates() {
-    // The model's own error is largest at the smallest window, which leaves less room for noise.
-    for (cw_min, cw_max, seconds) in [(16, 1024, 200), (32, 256, 60), (128, 1024, 60)] {
-        for (stations, per) in [(1, 0.3), (2, 0.0), (5, 0.1), (10, 0.0), (20, 0.3), (50, 0.1), (100, 0.0), (100, 0.3)] {
-            let settings = [
-                format!("mac.cw_min={cw_min}"),
-                format!("mac.cw_max={cw_max}"),
-                format!("stations.phone.count={stations}"),
-                format!("phy.per={per}"),
-                format!("run.duration_s={seconds}"),
-            ];
-            let run = assert_agrees("", &settings.each_ref().map(String::as_str));
-            assert_eq!(run["bianchi"]["approximate"], false);
-        }
-    }
-}
-
-#[test]
 fn a_retry_limit_drops_the_packets_that_fail_every_attempt() {
     for (stations, attempts) in [(1, 2), (20, 4)] {
         let settings =
@@ -65,17 +47,6 @@ fn each_of_two_links_carries_what_it_would_alone() {
     for channel in 0..2 {
         let figure = format!("/channels/{channel}/throughput_mbps");
         assert_close(number(&run, &figure), number(&run, &format!("/bianchi{figure}")), 0.01);
-    }
-}
-
-#[test]
-fn dcf_countdown_follows_the_corrected_model() {
-    for (stations, per) in [(2, 0.0), (10, 0.0), (20, 0.3), (100, 0.0)] {
-        let run = assert_agrees(
-            "",
-            &["mac.countdown=dcf", &format!("stations.phone.count={stations}"), &format!("phy.per={per}")],
-        );
-        assert_eq!(run["bianchi"]["model"], "tinnirello-bianchi-xiao");
     }
 }
 

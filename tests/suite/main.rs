@@ -13,3 +13,4 @@ mod support;
 mod sweep;
 mod sweep_resume;
 mod trace;
+mod validate;

@@ -31,7 +31,6 @@ fn second(busy_mbps: u64, light_mbps: u64) -> Measurements {
     let light = StationMeasurement {
         queues: [QueueCounters::default(), queue],
         links: link(1, [Default::default(), sent(light_mbps, 10, 1)]),
-        ..Default::default()
     };
     let channel = |busy_s, successful_s, access_us| {
         let mut delays = Delays::default();
