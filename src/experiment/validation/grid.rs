@@ -7,7 +7,7 @@ use crate::scenario::Scenario;
 
 const CELL: &str = include_str!("../../../validation/bianchi.toml");
 
-/// The model itself is off by up to 0.6%, and a run adds noise of about 0.2%.
+/// The model itself is off by up to 0.6%, and a run adds noise.
 const THROUGHPUT_TOLERANCE_SHARE: f64 = 0.01;
 const FAILURE_TOLERANCE: f64 = 0.012;
 
@@ -64,8 +64,13 @@ impl GridPoint {
 
     fn scenario(self) -> Scenario {
         let Curve { dcf, cw_min, cw_max, per } = self.curve;
-        // The model's own error is largest at the smallest window, which leaves less room for noise.
-        let duration_s = if cw_min == 16 { 200 } else { 60 };
+        let duration_s = match (cw_min, self.stations) {
+            // The model's own error is largest at the smallest window, which leaves less room for noise.
+            (16, _) => 200,
+            // So few packets go each second that a minute's noise would be most of the tolerance.
+            (_, 1 | 2) => 600,
+            _ => 60,
+        };
         let settings = [
             format!("run.duration_s={duration_s}"),
             format!("mac.countdown={}", if dcf { "dcf" } else { "edca" }),
