@@ -157,8 +157,7 @@ impl Sweep {
 
 fn simulate(folder: &mut Folder) -> Result<(), Failure> {
     let started = Instant::now();
-    let progress = console::progress(u64::MAX);
-    progress.set_length(0);
+    let progress = console::progress(folder.missing().len() as u64);
     // Ctrl-C needs no handler: every finished run is already in the journal.
     let made = sweep::execute(folder, &AtomicBool::new(false), |made, needed| {
         progress.set_length(needed);

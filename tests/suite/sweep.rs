@@ -76,6 +76,12 @@ fn a_precision_stops_each_point_when_it_is_met_or_at_the_cap() {
 }
 
 #[test]
+fn a_figure_that_no_run_has_is_named() {
+    let text = sweep(&Folder::with_scenario(CELL), "--figure delay_mean_us --precision 0.1 --out o").text();
+    assert!(text.starts_with("1 point, 10 runs") && text.contains("No run has a value for delay_mean_us"), "{text}");
+}
+
+#[test]
 fn bad_input_is_refused_before_anything_is_written() {
     let folder = Folder::with_scenario(CELL);
     for (options, words) in [
@@ -85,6 +91,7 @@ fn bad_input_is_refused_before_anything_is_written() {
         ("--vary phy.mcs=1,1.0", "the same as"),
         ("--vary phy.mcs=1 --vary phy.mcs=2", "varied twice"),
         ("--vary phy.mcs=1,2 --set phy.mcs=3", "has no effect"),
+        ("--vary stations.phone.uplink.rate_mbps=1,2 --set stations.phone.uplink.packets_per_s=3", "has no effect"),
         ("--vary phy.mcs=1,2 --vary phy.per=0 --together phy.mcs,phy.per", "equally many"),
         ("--vary phy.mcs=1,2 --together phy.mcs,mac.rts", "no varied key"),
         ("--vary run.seed=1..2000 --vary mac.cw_max=1..2000", "at most 1000000 points"),

@@ -131,7 +131,9 @@ fn figure_label(figure: &str) -> String {
     with_unit(sentence(name), unit)
 }
 
+/// "Mean delay" for `delay_mean`.
 fn sentence(name: &str) -> String {
+    let name = name.strip_suffix("_mean").map_or_else(|| name.to_owned(), |quantity| format!("mean_{quantity}"));
     let mut letters = name.chars().map(|letter| if matches!(letter, '_' | '.') { ' ' } else { letter });
     letters.next().map(|first| first.to_ascii_uppercase()).into_iter().chain(letters).collect()
 }

@@ -52,8 +52,12 @@ impl<'a> Overview<'a> {
         if points > self.shown.len() {
             lines.push(format!("and {} more in summary.csv", points - self.shown.len()));
         }
+        let figure = &self.study.columns[self.study.figure];
+        if self.figures.iter().all(|estimate| estimate.mean().is_none()) {
+            lines.push(format!("\nNo run has a value for {figure}, so the plot is empty."));
+        }
         if let Some(precision) = self.study.precision.filter(|_| self.imprecise > 0) {
-            let (figure, percent) = (&self.study.columns[self.study.figure], (precision.share * 100.0) as f32);
+            let percent = (precision.share * 100.0) as f32;
             let count = counted(self.imprecise, "point");
             lines.push(format!("\n* {count} did not bring {figure} within {percent}% (cap: {} runs)", precision.most));
         }

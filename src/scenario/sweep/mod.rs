@@ -7,8 +7,8 @@ use serde_json::Value as Json;
 
 use super::document::{self, Item, Table, Value};
 use super::error::{Fault, Origin, Place, excerpt, no_such};
-use super::limits;
 use super::section::Section;
+use super::{key, keys, limits};
 
 /// What a sweep is asked to do.
 #[derive(Clone, Debug)]
@@ -195,12 +195,22 @@ fn add_arguments(arguments: &SweepArguments, all: &mut Vec<Varied>) -> Result<()
     }
     for argument in &arguments.overrides {
         let Some(Ok(key)) = argument.split_once('=').map(|(path, _)| key_of(path)) else { continue };
-        if let Some(varied) = all.iter().find(|it| format!("{key}.").starts_with(&format!("{}.", it.key))) {
+        if let Some(varied) = all.iter().find(|varied| replaces(&varied.key, &key)) {
             let message = format!("has no effect, because the sweep varies {}; --vary can pin it", varied.key);
             return Err(flag_fault("set", argument, message));
         }
     }
     Ok(())
+}
+
+/// Whether setting `later` undoes `earlier`: it is that key, a table around it, or another way to state its rate.
+fn replaces(later: &str, earlier: &str) -> bool {
+    let flow_of_rate = |path: &str| {
+        let (flow, name) = path.rsplit_once('.')?;
+        key::leaves(keys::ROOT).iter().any(|(_, key)| key.states_rate && key.name == name).then(|| flow.to_owned())
+    };
+    format!("{earlier}.").starts_with(&format!("{later}."))
+        || flow_of_rate(later).is_some_and(|flow| Some(flow) == flow_of_rate(earlier))
 }
 
 /// Makes one dimension of those that hold `paths`.
