@@ -1,18 +1,11 @@
 //! A chart as a pair of files.
 
 use std::io::{self, Write};
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 
 use super::failure::Failure;
 use super::pending_file::PendingFile;
 use crate::report::plot::Chart;
-
-/// Writes `NAME.svg` and `NAME.png` into a folder that exists.
-pub fn write_plot(folder: &Path, name: &str, chart: &Chart) -> Result<(), Failure> {
-    let files = PlotFiles::create(|extension| PendingFile::create(&folder.join(format!("{name}.{extension}"))))?;
-    let written = files.fill(chart).and_then(|files| files.into_iter().try_for_each(PendingFile::commit));
-    written.map_err(|error| Failure::while_writing(&folder.join(name), error))
-}
 
 /// The two files of a chart, opened before there is anything to draw.
 pub struct PlotFiles([PendingFile; 2]);
