@@ -3,6 +3,7 @@
 use super::document::{Item, Table, Value, child_path};
 use super::error::{Fault, Origin, Place, alternatives, closest};
 use super::key::{self, FARTHEST_M, Key, Kind};
+use super::side_files::Reference;
 use super::{keys, limits};
 
 pub fn document(root: &Table) -> Result<(), Fault> {
@@ -74,6 +75,7 @@ fn fits(value: &Value, key: &Key) -> bool {
     let is_pair = |item: &Item| item.value.members().len() == 2 && item.value.members().iter().all(is_text);
     match (key.kind, value) {
         (Kind::Flag, Value::Flag(_)) | (Kind::Name, Value::Text(_)) | (Kind::Settings, Value::Table(_)) => true,
+        (Kind::File, _) => matches!(value, Value::File(_)) || Reference::of(value).is_some(),
         (_, Value::Text(word)) => key.words.contains(&word.as_str()),
         (Kind::Whole(least, most), Value::Whole(number)) => (least..=most).contains(number),
         (Kind::Real(least, most), _) => value.number().is_some_and(|number| (least..=most).contains(&number)),

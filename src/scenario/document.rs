@@ -2,11 +2,13 @@
 
 use std::borrow::Cow;
 use std::fmt;
+use std::sync::Arc;
 
 use toml::de::{DeTable, DeValue};
 
 use super::error::{Fault, Origin, Place, excerpt};
 use super::limits;
+use super::side_files::SideFile;
 
 #[derive(Clone, Debug)]
 pub struct Item {
@@ -23,6 +25,8 @@ pub enum Value {
     Text(String),
     List(Vec<Item>),
     Table(Table),
+    /// A file that has been read, in the place of its name.
+    File(Arc<SideFile>),
 }
 
 /// Entries in the order that they were written.
@@ -113,6 +117,7 @@ impl fmt::Display for Value {
                 write!(out, "[{}]", excerpt(&members.join(", ")))
             }
             Self::Table(_) => write!(out, "a table"),
+            Self::File(file) => write!(out, "\"{}\"", excerpt(&file.name)),
         }
     }
 }

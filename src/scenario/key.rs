@@ -34,6 +34,8 @@ pub enum Kind {
     NamePairs,
     /// One point, or a list of points.
     Positions,
+    /// The path of a CSV file, or its text. Read it with `Section::sheet`.
+    File,
     /// Dotted paths and their new values.
     Settings,
     Table(&'static [Key]),
@@ -128,6 +130,7 @@ impl Key {
             Kind::Names => one("a list of names in quotes"),
             Kind::NamePairs => one("a list of pairs of names, such as [[\"left\", \"right\"]]"),
             Kind::Positions => vec![format!("[x, y], [x, y, z] or a list of these, within {FARTHEST_M} m of 0")],
+            Kind::File => one("the path of a CSV file in quotes, or { text = \"...\" }"),
             Kind::Settings => one("a table of keys and values, such as { \"phy.mcs\" = 9 }"),
             Kind::Table(_) => one("a table"),
             Kind::Groups(_) => vec![format!("named tables, such as [{}.name]", self.name)],

@@ -1,6 +1,8 @@
 //! Bounds on a scenario's size, well above real use. The range of each key is declared with the key.
 
-pub const FILE_BYTES: usize = 16 << 20;
+/// A resolved scenario holds the text of its CSV files.
+pub const FILE_BYTES: usize = 2 * SHEET_BYTES;
+pub const SHEET_BYTES: usize = 16 << 20;
 pub const NESTING: usize = 16;
 pub const NAME_LETTERS: usize = 100;
 /// A set of channels fits one 64-bit word.

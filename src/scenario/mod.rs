@@ -12,8 +12,11 @@ mod overrides;
 mod resolve;
 mod resolved;
 mod section;
+pub(crate) mod sheet;
+mod side_files;
 pub(crate) mod source;
 pub(crate) mod sweep;
+mod user_file;
 
 pub use assignment::{Assignment, Association};
 pub use error::InputError;

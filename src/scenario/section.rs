@@ -2,10 +2,14 @@
 //!
 //! The document that remains is therefore the resolved one.
 
+use std::any::Any;
+use std::sync::Arc;
+
 use super::document::{Item, Table, Value, child_path};
-use super::error::{Fault, Origin, Place};
+use super::error::{Fault, InputError, Origin, Place};
 use super::key::{self, Key};
 use super::keys;
+use super::sheet::{Column, Sheet};
 
 pub struct Section<'a> {
     table: &'a mut Table,
@@ -123,6 +127,17 @@ impl<'a> Section<'a> {
 
     pub fn text(&mut self, name: &str) -> Option<&str> {
         self.get(name)?.text()
+    }
+
+    /// What `read` makes of the CSV that `name` gives. It is kept, by its type, for every change and sweep point.
+    pub fn sheet<T: Any + Send + Sync>(
+        &mut self,
+        name: &str,
+        columns: &'static [Column],
+        read: fn(&Sheet) -> Result<T, InputError>,
+    ) -> Result<Option<Arc<T>>, Fault> {
+        let Some(Value::File(file)) = self.get(name) else { return Ok(None) };
+        file.parsed(columns, read).map(Some).map_err(|error| self.fault(name, error.to_string()))
     }
 
     pub fn choice<T: Copy>(&mut self, name: &str, choices: &[(&str, T)]) -> T {

@@ -1,18 +1,17 @@
 //! A parsed scenario file, from which any number of scenarios can be resolved.
 
-use std::fs::File;
-use std::io::Read;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 use serde::{Deserialize, Serialize};
 
 use super::document::{self, Table};
-use super::error::{Fault, InputError, Origin, Place};
+use super::error::{Fault, InputError, Place};
 use super::model::Scenario;
 use super::resolved::Resolved;
+use super::side_files::{self, SideFiles};
 use super::sweep::{self, Sweep, SweepArguments};
-use super::{check, limits, overrides, resolve};
+use super::{check, limits, overrides, resolve, user_file};
 
 /// Valid TOML that has not been checked as a scenario yet, since overrides may still mend it.
 #[derive(Clone, Debug, Serialize, Deserialize)]
@@ -21,6 +20,7 @@ pub struct Source {
     document: Table,
     text: Arc<str>,
     file: Option<PathBuf>,
+    side_files: SideFiles,
 }
 
 /// All that a machine with no access to the file needs to resolve the same scenarios.
@@ -28,11 +28,15 @@ pub struct Source {
 struct Portable {
     text: String,
     file: Option<String>,
+    /// Those that the scenarios resolved so far have named.
+    #[serde(default)]
+    side_files: SideFiles,
 }
 
 impl From<Source> for Portable {
     fn from(source: Source) -> Self {
-        Self { text: source.text.to_string(), file: source.file.map(|file| file.display().to_string()) }
+        let file = source.file.map(|file| file.display().to_string());
+        Self { text: source.text.to_string(), file, side_files: source.side_files }
     }
 }
 
@@ -40,22 +44,29 @@ impl TryFrom<Portable> for Source {
     type Error = InputError;
 
     fn try_from(portable: Portable) -> Result<Self, InputError> {
-        Self::parse(&portable.text, portable.file.as_deref().map(Path::new))
+        let source = Self::parse(&portable.text, portable.file.as_deref().map(Path::new))?;
+        Ok(Self { side_files: portable.side_files, ..source })
     }
 }
 
 impl Source {
     pub fn load(path: &Path) -> Result<Self, InputError> {
-        let text = read_text(path).map_err(|fault| fault.into_error(Some(path)))?;
+        let text = user_file::read_text(path, limits::FILE_BYTES)
+            .map_err(|problem| Place::default().fault(problem).into_error(Some(path)))?;
         Self::parse(&text, Some(path))
     }
 
-    /// `file` is named in messages.
+    /// `file` is named in messages, and paths in the text are relative to it.
     pub fn parse(text: &str, file: Option<&Path>) -> Result<Self, InputError> {
-        let parsed = check_size(text.len()).and_then(|()| document::parse(text.trim_start_matches('\u{feff}')));
-        let mut document = parsed.map_err(|fault| fault.into_error(file))?;
+        let read = || {
+            user_file::check_size(text.len(), limits::FILE_BYTES)
+                .map_err(|problem| Place::default().fault(format!("a scenario {problem}")))?;
+            let mut document = document::parse(&user_file::normalise(text))?;
+            side_files::attach_held(&mut document).map(|()| document)
+        };
+        let mut document = read().map_err(|fault| fault.into_error(file))?;
         resolve::add_default_groups(&mut document);
-        Ok(Self { document, text: text.into(), file: file.map(Path::to_owned) })
+        Ok(Self { document, text: text.into(), file: file.map(Path::to_owned), side_files: SideFiles::default() })
     }
 
     /// Applies the `KEY=VALUE` overrides in order, and checks the result.
@@ -95,6 +106,7 @@ impl Source {
             warnings.push(Place::new(&sweep.origin, "sweep").fault(message));
         }
         document.remove("sweep");
+        self.side_files.attach(&mut document, self.file.as_deref())?;
         let scenario = resolve::scenario(&mut document, &mut warnings)?;
         let warnings = warnings.into_iter().map(|warning| warning.describe(self.file.as_deref()));
         Ok(Scenario { resolved: Arc::new(Resolved::new(document, warnings)), ..scenario })
@@ -111,27 +123,4 @@ impl Scenario {
     pub fn from_toml(text: &str, overrides: &[&str]) -> Result<Self, InputError> {
         Source::parse(text, None)?.resolve(overrides)
     }
-}
-
-fn check_size(bytes: usize) -> Result<(), Fault> {
-    if bytes > limits::FILE_BYTES {
-        return Err(Place::default().fault(format!("a scenario may be at most {} MiB", limits::FILE_BYTES >> 20)));
-    }
-    Ok(())
-}
-
-fn read_text(path: &Path) -> Result<String, Fault> {
-    let mut bytes = Vec::new();
-    File::open(path)
-        .and_then(|file| file.take(limits::FILE_BYTES as u64 + 1).read_to_end(&mut bytes))
-        .map_err(|error| Place::default().fault(format!("cannot be read: {error}")))?;
-    check_size(bytes.len())?;
-    if matches!(bytes[..], [0xff, 0xfe, ..] | [0xfe, 0xff, ..] | [0, 1..=127, ..] | [1..=127, 0, ..]) {
-        return Err(Place::default().fault("looks like UTF-16; save it as UTF-8"));
-    }
-    String::from_utf8(bytes).map_err(|error| {
-        let valid = &error.as_bytes()[..error.utf8_error().valid_up_to()];
-        let line = valid.split(|&byte| byte == b'\n').count();
-        Place::new(&Origin::Line(line), "").fault("not UTF-8 text; save the file as UTF-8")
-    })
 }

@@ -97,6 +97,7 @@ fn rounded(value: f64, scale: f64, digits: u8) -> f64 {
 pub fn written(value: &Value) -> String {
     let quoted = |text: &str| toml::Value::from(text).to_string();
     match value {
+        Value::File(file) => toml::Value::from(file.name.as_str()).to_string(),
         Value::Text(text) => quoted(text),
         Value::List(members) => {
             format!("[{}]", members.iter().map(|member| written(&member.value)).collect::<Vec<_>>().join(", "))

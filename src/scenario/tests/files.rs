@@ -31,10 +31,15 @@ fn a_byte_order_mark_and_crlf_change_nothing() {
 }
 
 #[test]
-fn a_file_that_cannot_be_read_is_named_with_the_cause() {
+fn utf16_and_the_windows_code_page_change_nothing() {
     let utf16: Vec<u8> = OFFICE.encode_utf16().flat_map(u16::to_le_bytes).collect();
-    assert!(load_bytes(&utf16).unwrap_err().ends_with("office.toml: looks like UTF-16; save it as UTF-8"));
-    assert!(load_bytes(b"\n# caf\xe9\n").unwrap_err().contains("office.toml:2: not UTF-8"));
+    assert_eq!(load_bytes(&utf16).unwrap().resolved(), load(OFFICE, &[]).resolved());
+    assert_eq!(load_bytes(b"[stations.\"caf\xe9\"]").unwrap().stations[0].device.name, "caf\u{e9}");
+}
+
+#[test]
+fn a_file_that_cannot_be_read_is_named_with_the_cause() {
+    assert!(load_bytes(b"\xef\xbb\xbf\n# caf\xe9\n").unwrap_err().contains("office.toml: line 2 is not UTF-8"));
     let missing = Scenario::load("no/such.toml", &[]).unwrap_err().to_string();
     assert!(missing.starts_with("no/such.toml: cannot be read: "), "{missing}");
 }

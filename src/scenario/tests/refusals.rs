@@ -122,7 +122,7 @@ fn sizes_are_limited() {
         TINY.to_owned() + &(0..count).map(|index| entry.replace('#', &index.to_string())).collect::<String>()
     };
     let many = ["stations.sta.count=50000"];
-    assert_refused(&" ".repeat(limits::FILE_BYTES + 1), &[], "at most 16 MiB");
+    assert_refused(&" ".repeat(limits::FILE_BYTES + 1), &[], "at most 32 MiB");
     assert_refused(&format!("a = {}{}", "[".repeat(20), "]".repeat(20)), &[], "nested more than 16 deep");
     assert_refused(&format!("a = {}", "[".repeat(100_000)), &[], "not valid TOML");
     assert_refused(&repeated(65, "[channels.c#]\n"), &[], "1 to 64 channels, not 65");
