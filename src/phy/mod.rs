@@ -4,6 +4,7 @@ mod airtime;
 mod awgn;
 mod coverage;
 mod exchange;
+pub mod fading;
 mod link;
 mod pairs;
 mod path_loss;

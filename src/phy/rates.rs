@@ -23,6 +23,11 @@ const MODULATIONS: [(u32, u32, u32); 14] = [
     (12, 5, 6),
 ];
 
+/// Coded bits on a tone.
+pub(super) fn coded_bits(mcs: u8) -> u32 {
+    MODULATIONS[usize::from(mcs)].0
+}
+
 fn data_tones(width_mhz: u32) -> u32 {
     if width_mhz < 80 { 234 * width_mhz / 20 } else { 980 * width_mhz / 80 }
 }
