@@ -6,6 +6,7 @@ use std::io::{self, BufWriter, Write};
 use std::path::{Path, PathBuf};
 
 use super::failure::Failure;
+use crate::scenario::Scenario;
 
 /// A file that is written under a temporary name, and takes its own on [`PendingFile::commit`].
 ///
@@ -20,6 +21,14 @@ pub struct PendingFile {
 impl PendingFile {
     pub fn create(path: &Path) -> Result<Self, Failure> {
         Self::open(path).map_err(|error| Failure::unwritable(path, error))
+    }
+
+    /// Refuses to replace a file that `scenario` names.
+    pub fn create_sparing(path: &Path, scenario: &Scenario) -> Result<Self, Failure> {
+        if scenario.side_paths().iter().any(|input| is_same_file(path, input)) {
+            return Err(Failure::unwritable(path, "the scenario reads it; choose another place for the results"));
+        }
+        Self::create(path)
     }
 
     fn open(path: &Path) -> io::Result<Self> {

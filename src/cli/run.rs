@@ -83,7 +83,8 @@ impl Run {
         if is_same_file(path, &self.scenario.path) {
             return Err(Failure::unwritable(path, "it is the scenario"));
         }
-        TraceWriter::new(scenario, PendingFile::create(path)?).map_err(|error| Failure::unwritable(path, error))
+        TraceWriter::new(scenario, PendingFile::create_sparing(path, scenario)?)
+            .map_err(|error| Failure::unwritable(path, error))
     }
 }
 

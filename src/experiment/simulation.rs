@@ -4,16 +4,18 @@ use super::RunError;
 use super::frame_feed::{FrameFeed, OnFrames};
 use crate::controller::{Controller, initial_assignment};
 use crate::engine::Engine;
-use crate::phy::Coverage;
+use crate::phy::{Coverage, Link};
 use crate::random::Seed;
 use crate::scenario::{Assignment, Scenario};
 use crate::stats::{PeriodNotes, Replication, Tally};
-use crate::units::Time;
+use crate::units::{Direction, StationId, Time};
 
 /// A network that runs step by step: warm up, then advance a period and apply an assignment in turn.
 pub struct Simulation {
     scenario: Scenario,
     seed: Seed,
+    /// Under the changes made so far.
+    coverage: Coverage,
     engine: Engine,
     controller: Option<Controller>,
     assignment: Assignment,
@@ -36,6 +38,7 @@ impl Simulation {
             scenario: scenario.clone(),
             seed,
             engine: Engine::new(scenario, &coverage, seed, &assignment),
+            coverage,
             controller,
             assignment,
             tally: Tally::new(scenario),
@@ -106,7 +109,21 @@ impl Simulation {
     }
 
     fn finish(mut self) -> Replication {
-        self.tally.finish(&self.assignment, self.engine.take_station_delays(), self.engine.packets())
+        let mut replication =
+            self.tally.finish(&self.assignment, self.engine.take_station_delays(), self.engine.packets());
+        let scenario =
+            self.scenario.changes[..self.changes_made].last().map_or(&self.scenario, |change| &change.scenario);
+        for (index, result) in replication.stations.iter_mut().enumerate() {
+            let Some(association) = &result.association else { continue };
+            result.mcs = [Direction::Uplink, Direction::Downlink].map(|direction| {
+                let has_traffic = scenario.stations[index].flows.iter().any(|flow| flow.direction == direction);
+                let link = |&channel| {
+                    Link::new(scenario, &self.coverage, association.ap, StationId(index), channel, direction)
+                };
+                association.channels.iter().filter(|_| has_traffic).map(|channel| link(channel).mcs).collect()
+            });
+        }
+        replication
     }
 
     fn next_change(&self) -> Time {
@@ -123,6 +140,7 @@ impl Simulation {
             if let Some(controller) = &mut self.controller {
                 controller.reconfigure(&change.scenario, &coverage);
             }
+            self.coverage = coverage;
             self.changes_made += 1;
         }
     }

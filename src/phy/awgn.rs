@@ -7,7 +7,7 @@
 use crate::units::Db;
 
 /// The length at which the curves were fitted.
-const REFERENCE_BYTES: f64 = 1458.0;
+pub(super) const REFERENCE_BYTES: f64 = 1458.0;
 /// -ln(1 - 0.1), for each byte.
 const HAZARD_AT_THRESHOLD: f64 = 0.105_360_515_657_826_3 / REFERENCE_BYTES;
 /// From 6 dB above the threshold, fewer than one MPDU in 10^12 is lost.

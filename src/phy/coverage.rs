@@ -1,5 +1,7 @@
 //! Who hears whom, and how well.
 
+use super::auto_mcs::AutoMcs;
+use super::measured_loss::MeasuredLoss;
 use super::pairs::{HiddenPairs, LinkOverrides, LinkSettings};
 use super::path_loss::{DistanceLoss, first_metre};
 use crate::random::Seed;
@@ -13,9 +15,10 @@ const THERMAL_NOISE_PER_HZ: Dbm = Dbm(-174.0);
 /// The signal between any two nodes of one replication, worked out on demand.
 #[derive(Clone, Debug)]
 pub struct Coverage {
-    /// `None`: every pair is at `uniform_snr`.
+    /// With neither this nor `measured`, every pair is at `uniform_snr`.
     distance_loss: Option<DistanceLoss>,
     uniform_snr: Db,
+    measured: Option<MeasuredLoss>,
     ap_count: usize,
     /// In the order of [`Scenario::nodes`].
     sites: Vec<Site>,
@@ -25,6 +28,7 @@ pub struct Coverage {
     energy_detect: Db,
     hidden: HiddenPairs,
     overrides: LinkOverrides,
+    pub(super) auto_mcs: AutoMcs,
 }
 
 #[derive(Clone, Copy, Debug)]
@@ -50,6 +54,7 @@ impl Coverage {
         Self {
             distance_loss: DistanceLoss::new(&propagation.model),
             uniform_snr: if let PathModel::Uniform { snr } = propagation.model { snr } else { Db::default() },
+            measured: MeasuredLoss::new(scenario, noise),
             ap_count: scenario.aps.len(),
             sites: sites.collect(),
             floors: scenario.channels.iter().map(|c| noise(c.width_mhz) + first_metre(c.band)).collect(),
@@ -57,12 +62,13 @@ impl Coverage {
             energy_detect: propagation.energy_detect - noise(20),
             hidden: HiddenPairs::new(scenario),
             overrides: LinkOverrides::new(scenario),
+            auto_mcs: AutoMcs::default(),
         }
     }
 
     /// Whether all who are not hidden hear each other, wherever they are.
     pub fn is_uniform(&self) -> bool {
-        self.distance_loss.is_none()
+        self.distance_loss.is_none() && self.measured.is_none()
     }
 
     /// The SNR at `to` of a frame of `from`; `None` if they are hidden from each other.
@@ -77,7 +83,10 @@ impl Coverage {
         {
             return Some(snr);
         }
-        let Some(distance_loss) = &self.distance_loss else { return Some(self.uniform_snr) };
+        if let Some(snr) = self.measured.as_ref().and_then(|measured| measured.snr(sender, receiver, channel)) {
+            return Some(snr);
+        }
+        let Some(distance_loss) = &self.distance_loss else { return self.is_uniform().then_some(self.uniform_snr) };
         let (sender, receiver) = (&self.sites[sender], &self.sites[receiver]);
         let loss = distance_loss.between(sender.position_m?, receiver.position_m?);
         Some(sender.tx_power - loss - self.floors[channel.0])

@@ -1,8 +1,10 @@
 //! One direction between an AP and a station on one channel: its frames and its losses.
 
+use super::auto_mcs::LinkKind;
 use super::awgn::{Curve, threshold};
-use super::{Coverage, DataFormat, MPDU_OVERHEAD_BYTES};
-use crate::scenario::{ChannelModel, Scenario};
+use super::{Coverage, DataFormat, MPDU_OVERHEAD_BYTES, measured_per};
+use crate::scenario::tables::PerTable;
+use crate::scenario::{ChannelModel, Mcs, Scenario};
 use crate::units::{ApId, ChannelId, Db, Direction, StationId};
 
 #[derive(Clone, Debug, PartialEq)]
@@ -16,6 +18,8 @@ pub struct Link {
     margin: f64,
     /// `None`: the ideal channel.
     curve: Option<Curve>,
+    /// Stands in for `curve`.
+    table: Option<PerTable>,
     /// The loss that is independent of the channel.
     per: f64,
 }
@@ -31,35 +35,57 @@ impl Link {
         direction: Direction,
     ) -> Self {
         let settings = coverage.settings(ap, station, channel);
-        let mcs = settings.mcs.unwrap_or(scenario.stations[station.0].mcs);
         let (from, to) = direction.ends(ap, station);
         let (sender, addressee) = (scenario.device(from), scenario.device(to));
-        let snr = coverage.snr(from, to, channel);
-        Self {
+        let link_at = |mcs, snr: Option<Db>| Self {
             mcs,
             format: DataFormat::new(scenario, channel, mcs, sender.streams.min(addressee.streams)),
             snr,
             ampdu_packets: sender.ampdu_packets.min(addressee.ampdu_packets),
             margin: snr.map_or(0.0, |snr| (snr - threshold(mcs)).linear()),
             curve: (scenario.phy.channel_model == ChannelModel::Awgn).then(|| Curve::of(mcs)),
+            table: scenario.phy.per_table.clone(),
             per: if snr.is_some() { settings.per.unwrap_or(scenario.phy.per) } else { 1.0 },
-        }
+        };
+        let snr = coverage.snr(from, to, channel);
+        let mcs = match settings.mcs.unwrap_or(scenario.stations[station.0].mcs) {
+            Mcs::Fixed(mcs) => mcs,
+            Mcs::Auto => {
+                let flows = scenario.stations[station.0].flows.iter().filter(|flow| flow.direction == direction);
+                let kind = LinkKind::new(channel, [sender, addressee], flows);
+                coverage.auto_mcs.choose(scenario, kind, snr, |mcs, snr| link_at(mcs, Some(snr)))
+            }
+        };
+        link_at(mcs, snr)
     }
 
     /// The probability that the addressee misses one MPDU. `interference` is linear, in units of noise.
     #[inline]
     pub fn loss(&self, payload_bytes: u32, interference: f64) -> f64 {
-        let margin = self.margin / (1.0 + interference);
-        let on_channel = match &self.curve {
-            Some(curve) => curve.per(margin, payload_bytes + MPDU_OVERHEAD_BYTES),
-            None if interference > 0.0 && margin < 1.0 => 1.0,
-            None => 0.0,
-        };
+        let on_channel = self.on_channel(payload_bytes, interference);
         on_channel + (1.0 - on_channel) * self.per
     }
 
     /// The long-run share of MPDUs lost when nothing else is on the air.
     pub fn expected_loss(&self, payload_bytes: u32) -> f64 {
         self.loss(payload_bytes, 0.0)
+    }
+
+    /// Like `expected_loss`, but to noise and fading alone.
+    pub fn channel_loss(&self, payload_bytes: u32) -> f64 {
+        self.on_channel(payload_bytes, 0.0)
+    }
+
+    #[inline]
+    fn on_channel(&self, payload_bytes: u32, interference: f64) -> f64 {
+        let (margin, bytes) = (self.margin / (1.0 + interference), payload_bytes + MPDU_OVERHEAD_BYTES);
+        if let Some(table) = &self.table {
+            return measured_per::per(table, self.mcs, threshold(self.mcs) + Db::from_linear(margin), bytes);
+        }
+        match &self.curve {
+            Some(curve) => curve.per(margin, bytes),
+            None if interference > 0.0 && margin < 1.0 => 1.0,
+            None => 0.0,
+        }
     }
 }

@@ -1,11 +1,14 @@
 //! Rates, airtimes, propagation and error curves.
 
 mod airtime;
+mod auto_mcs;
 mod awgn;
 mod coverage;
 mod exchange;
 pub mod fading;
 mod link;
+mod measured_loss;
+mod measured_per;
 mod pairs;
 mod path_loss;
 mod rates;
@@ -15,6 +18,9 @@ pub use awgn::{awgn_per, threshold};
 pub use coverage::{CAPTURE, Coverage};
 pub use exchange::Exchange;
 pub use link::Link;
+pub use measured_per::decoding_margins;
 
+#[cfg(test)]
+mod table_tests;
 #[cfg(test)]
 mod tests;

@@ -3,7 +3,7 @@
 //! Each node keeps the sorted numbers of the entries that name it. A pair's entries are those on both
 //! lists, so a lookup costs the shorter list, however many entries there are.
 
-use crate::scenario::Scenario;
+use crate::scenario::{Mcs, Scenario};
 use crate::units::{ApId, ChannelId, Db, StationId};
 
 /// The numbers on both sorted lists, highest first.
@@ -45,7 +45,7 @@ impl HiddenPairs {
 pub(super) struct LinkSettings {
     pub snr: Option<Db>,
     pub per: Option<f64>,
-    pub mcs: Option<u8>,
+    pub mcs: Option<Mcs>,
 }
 
 /// The entries of `[[links]]`.

@@ -26,7 +26,7 @@ impl DistanceLoss {
     /// `None` for a model that has no distances.
     pub fn new(model: &PathModel) -> Option<Self> {
         let (breakpoint_m, far_exponent): (f64, f64) = match *model {
-            PathModel::Uniform { .. } => return None,
+            PathModel::Uniform { .. } | PathModel::Measured => return None,
             PathModel::TgaxResidential => (5.0, TGAX_FAR_EXPONENT),
             PathModel::TgaxEnterprise => (10.0, TGAX_FAR_EXPONENT),
             PathModel::LogDistance { exponent } => (1.0, exponent),

@@ -6,7 +6,7 @@ use crate::random::Seed;
 use crate::scenario::Scenario;
 use crate::units::{ApId, ChannelId, Db, Direction, Node, StationId, Time};
 
-const NETWORK: &str = r#"
+pub(super) const NETWORK: &str = r#"
     [channels.a]
     [channels.b]
     [aps.ap]
@@ -15,29 +15,29 @@ const NETWORK: &str = r#"
     [stations.far]
     uplink = { kind = "saturated" }
 "#;
-const AP: Node = Node::Ap(ApId(0));
-const NEAR: Node = Node::Station(StationId(0));
-const FAR: Node = Node::Station(StationId(1));
-const A: ChannelId = ChannelId(0);
-const B: ChannelId = ChannelId(1);
+pub(super) const AP: Node = Node::Ap(ApId(0));
+pub(super) const NEAR: Node = Node::Station(StationId(0));
+pub(super) const FAR: Node = Node::Station(StationId(1));
+pub(super) const A: ChannelId = ChannelId(0);
+pub(super) const B: ChannelId = ChannelId(1);
 
-struct Network {
-    scenario: Scenario,
-    coverage: Coverage,
+pub(super) struct Network {
+    pub scenario: Scenario,
+    pub coverage: Coverage,
 }
 
 impl Network {
-    fn new(settings: &[&str]) -> Self {
+    pub fn new(settings: &[&str]) -> Self {
         Self::with("", settings)
     }
 
-    fn with(tables: &str, settings: &[&str]) -> Self {
+    pub fn with(tables: &str, settings: &[&str]) -> Self {
         let scenario = Scenario::from_toml(&format!("{NETWORK}{tables}"), settings).unwrap();
         Self { coverage: Coverage::new(&scenario, Seed { seed: 1, replication: 0 }), scenario }
     }
 
     /// The AP at the origin, `near` at 4 m and `far` at 50 m.
-    fn placed(model: &str, tables: &str, settings: &[&str]) -> Self {
+    pub fn placed(model: &str, tables: &str, settings: &[&str]) -> Self {
         let model = format!("propagation.model={model}");
         let places =
             ["aps.ap.position_m=[0,0]", "stations.near.position_m=[0,0,4]", "stations.far.position_m=[30,40]", &model];
@@ -48,7 +48,7 @@ impl Network {
         ChannelTiming::new(&self.scenario.mac, self.scenario.channels[0].band)
     }
 
-    fn uplink(&self, station: usize, channel: ChannelId) -> Link {
+    pub fn uplink(&self, station: usize, channel: ChannelId) -> Link {
         Link::new(&self.scenario, &self.coverage, ApId(0), StationId(station), channel, Direction::Uplink)
     }
 
@@ -56,13 +56,13 @@ impl Network {
         Exchange::full(&self.scenario, &self.timing(), &self.uplink(0, A), 1500)
     }
 
-    fn snr_db(&self, from: Node, to: Node) -> f64 {
+    pub fn snr_db(&self, from: Node, to: Node) -> f64 {
         self.coverage.snr(from, to, A).unwrap().0
     }
 }
 
 #[track_caller]
-fn assert_near(value: f64, expected: f64, tolerance: f64) {
+pub(super) fn assert_near(value: f64, expected: f64, tolerance: f64) {
     assert!((value - expected).abs() <= tolerance, "{value} is not within {tolerance} of {expected}");
 }
 

@@ -59,7 +59,8 @@ fn flatten(name: String, value: &Value, cells: &mut Vec<(String, String)>) {
             }
         }
         Value::Array(names) => {
-            let names: Vec<&str> = names.iter().filter_map(Value::as_str).collect();
+            let names: Vec<String> =
+                names.iter().map(|it| it.as_str().map_or_else(|| it.to_string(), str::to_owned)).collect();
             cells.push((name, as_text(&names.join("|")).into_owned()));
         }
         Value::String(text) => cells.push((name, as_text(text).into_owned())),

@@ -73,6 +73,8 @@ fn station_row(scenario: &Scenario, index: usize, result: &StationResult) -> Row
         ("group", device.group.as_str().into()),
         ("ap", ap.into()),
         ("channels", channels.into()),
+        ("uplink_mcs", result.mcs[0].as_slice().into()),
+        ("downlink_mcs", result.mcs[1].as_slice().into()),
     ];
     row(labels, &result.figures, has_intervals(scenario))
 }

@@ -7,8 +7,8 @@ use super::table::Style::{self, Amount, Milliseconds, Percent, Rate, Ratio};
 use super::table::{ABSENT, Table, counted};
 use crate::analytic::Prediction;
 use crate::experiment::Results;
-use crate::scenario::Scenario;
-use crate::stats::{Figures, Period};
+use crate::scenario::{Mcs, Scenario};
+use crate::stats::{Figures, Period, StationResult};
 
 /// A longer list is cut down to its fastest and slowest stations.
 const MOST_STATIONS: usize = 30;
@@ -176,8 +176,9 @@ fn stations(results: &Results) -> Vec<String> {
     let table = Table::default()
         .labels("Station", shown.iter().map(|(station, _)| station.device.name.clone()))
         .labels("AP", aps.iter().map(|ap| ap.unwrap_or("(unserved)").to_owned()))
-        .labels("Channels", channels.iter().map(|names| names.join("+")))
-        .numbers("Mb/s", throughputs(&rows));
+        .labels("Channels", channels.iter().map(|names| names.join("+")));
+    let table =
+        with_chosen_mcs(table, scenario, shown.iter().map(|(_, result)| *result)).numbers("Mb/s", throughputs(&rows));
     let columns = [
         ("Offered", Rate, "offered_mbps"),
         ("P(fail)", Ratio, "failure_probability"),
@@ -192,6 +193,23 @@ fn stations(results: &Results) -> Vec<String> {
         lines.insert(1 + STATIONS_AT_EACH_END, omission(left_out, "stations between the fastest and the slowest"));
     }
     lines
+}
+
+/// A fixed MCS is no news, so these columns appear only with `mcs = "auto"`.
+fn with_chosen_mcs<'a>(
+    table: Table,
+    scenario: &Scenario,
+    results: impl Iterator<Item = &'a StationResult> + Clone,
+) -> Table {
+    let states = std::iter::once(scenario).chain(scenario.changes.iter().map(|change| &change.scenario));
+    if !states.flat_map(Scenario::stated_mcs).any(|mcs| mcs == Mcs::Auto) {
+        return table;
+    }
+    let cell = |mcs: &[u8]| {
+        if mcs.is_empty() { ABSENT.into() } else { mcs.iter().map(u8::to_string).collect::<Vec<_>>().join("+") }
+    };
+    let table = table.numbers("MCS up", results.clone().map(|result| cell(&result.mcs[0])));
+    table.numbers("MCS down", results.map(|result| cell(&result.mcs[1])))
 }
 
 fn periods(results: &Results) -> Vec<String> {

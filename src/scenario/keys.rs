@@ -4,6 +4,7 @@ use super::key::Kind::{Among, Flag, Groups, Name, NamePairs, Names, Positions, R
 use super::key::{Key, Kind, words_of};
 use super::limits;
 use super::model::{Allocation, Category, ChannelModel, Countdown, Framing, Pairing};
+use super::tables::{losses, per};
 
 /// The newest version of the scenario format that this program reads.
 pub const FORMAT: i64 = 1;
@@ -122,8 +123,8 @@ const MAC: &[Key] = &[
     key("voice", Table(&access(2.0, 4.0, 8.0)), "How voice contends."),
 ];
 
-const MCS: Key = key("mcs", Whole(0, 13), "The modulation and coding scheme, in both directions.")
-    .unsupported(&["auto"])
+const MCS: Key = key("mcs", Whole(0, 13), "The modulation and coding scheme; \"auto\" picks the best for each link.")
+    .words(&["auto"])
     .changeable();
 const STREAMS: Key = key("streams", Whole(1, 8), "Spatial streams; a link uses the lower of its two ends.");
 const PER: Key = key("per", SHARE, "An extra, independent loss of data packets at their addressee.").changeable();
@@ -137,13 +138,16 @@ const PHY: &[Key] = &[
         .unsupported(&["b", "d"])
         .or_word("awgn"),
     PER.or(0.0),
+    key("per_table", Kind::File, "Your own error rates by MCS and SNR, in the place of the \"awgn\" curves."),
+    key("per_table_bytes", Whole(1, per::MOST_BYTES as i64), "The length of the frames of `per_table`, with headers.")
+        .or_else("its column `bytes`"),
 ];
 
 const PROPAGATION: &[Key] = &[
     choice(
         "model",
-        &["uniform", "tgax-residential", "tgax-enterprise", "log-distance"],
-        "One SNR between all devices, or path loss between their positions.",
+        &["uniform", "tgax-residential", "tgax-enterprise", "log-distance", "measured"],
+        "One SNR between all devices, path loss between their positions, or `loss_table` alone.",
     )
     .or_word("uniform"),
     key("snr_db", SNR, "The SNR between any two devices. Only for \"uniform\".").or(40.0).changeable(),
@@ -153,6 +157,14 @@ const PROPAGATION: &[Key] = &[
         .or(-82.0),
     key("energy_detect_dbm", Real(-150.0, 0.0), "Total power in each 20 MHz that is busy. Only with path loss.")
         .or(-62.0),
+    key("loss_table", Kind::File, "Measured path loss or RSSI between named devices. It comes before any formula."),
+    key(
+        "unmeasured_loss_db",
+        Real(0.0, losses::MOST_LOSS_DB),
+        "The loss of a pair with no row. Only for \"measured\".",
+    )
+    .words(&["hidden"])
+    .or_else("every pair needs a row"),
     key("hidden", NamePairs, "Pairs of devices or groups that cannot hear each other.").or_else("none"),
 ];
 

@@ -16,7 +16,8 @@ pub(crate) mod sheet;
 mod side_files;
 pub(crate) mod source;
 pub(crate) mod sweep;
-mod user_file;
+pub(crate) mod tables;
+pub(crate) mod user_file;
 
 pub use assignment::{Assignment, Association};
 pub use error::InputError;

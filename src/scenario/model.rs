@@ -3,6 +3,7 @@
 use std::sync::Arc;
 
 use super::resolved::Resolved;
+use super::tables::{LossTable, PerTable};
 use crate::units::{ApId, ChannelId, Db, Dbm, Direction, Node, StationId, Time};
 
 /// A network and how to run it, checked and immutable.
@@ -37,6 +38,11 @@ impl Scenario {
     pub(crate) fn nodes(&self) -> impl Iterator<Item = Node> + use<> {
         let aps = (0..self.aps.len()).map(|ap| Node::Ap(ApId(ap)));
         aps.chain((0..self.stations.len()).map(|station| Node::Station(StationId(station))))
+    }
+
+    /// What each station and each entry of `[[links]]` asks for.
+    pub(crate) fn stated_mcs(&self) -> impl Iterator<Item = Mcs> {
+        self.stations.iter().map(|station| station.mcs).chain(self.links.iter().filter_map(|link| link.mcs))
     }
 
     /// The place of `node` in [`Scenario::nodes`].
@@ -146,6 +152,15 @@ pub struct Phy {
     pub guard: Time,
     /// An extra, independent loss of data MPDUs at their addressee.
     pub per: f64,
+    /// Only with `ChannelModel::Awgn`, whose curves it replaces.
+    pub per_table: Option<PerTable>,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Mcs {
+    Fixed(u8),
+    /// For each link and direction, the one with the best expected goodput.
+    Auto,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -159,6 +174,8 @@ pub struct Propagation {
     pub model: PathModel,
     /// No node of one side hears any node of the other. Each side is sorted.
     pub hidden: Vec<[Vec<Node>; 2]>,
+    /// Comes before the formula of `model`.
+    pub loss_table: Option<LossTable>,
     pub noise_figure: Db,
     /// A frame this strong in each 20 MHz makes the medium busy, and can be received.
     pub carrier_sense: Dbm,
@@ -177,6 +194,8 @@ pub enum PathModel {
     LogDistance {
         exponent: f64,
     },
+    /// No formula: `Propagation::loss_table` has every loss.
+    Measured,
 }
 
 #[derive(Clone, Debug)]
@@ -229,7 +248,7 @@ pub struct Station {
     /// How many channels it uses at once: at least 1.
     pub radios: usize,
     /// For both directions.
-    pub mcs: u8,
+    pub mcs: Mcs,
     pub flows: Vec<Flow>,
 }
 
@@ -266,7 +285,7 @@ pub struct LinkOverride {
     pub snr: Option<Db>,
     /// Replaces `phy.per`.
     pub per: Option<f64>,
-    pub mcs: Option<u8>,
+    pub mcs: Option<Mcs>,
 }
 
 /// The settings that hold from some time on.

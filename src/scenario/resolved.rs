@@ -1,6 +1,7 @@
 //! What a scenario says about itself: its warnings, and its document with the defaults filled in.
 
 use std::collections::HashSet;
+use std::path::PathBuf;
 
 use serde_json::{Value as Json, json};
 
@@ -13,14 +14,15 @@ use super::side_files::SideFile;
 #[derive(Debug, Default)]
 pub struct Resolved {
     document: Table,
+    side_paths: Vec<PathBuf>,
     warnings: Vec<String>,
 }
 
 impl Resolved {
     /// Keeps each warning once, although every change repeats it.
-    pub(super) fn new(document: Table, warnings: impl Iterator<Item = String>) -> Self {
+    pub(super) fn new(document: Table, side_paths: Vec<PathBuf>, warnings: impl Iterator<Item = String>) -> Self {
         let mut seen = HashSet::new();
-        Self { document, warnings: warnings.filter(|warning| seen.insert(warning.clone())).collect() }
+        Self { document, side_paths, warnings: warnings.filter(|warning| seen.insert(warning.clone())).collect() }
     }
 }
 
@@ -28,6 +30,11 @@ impl Scenario {
     /// What is legal but probably a mistake, each with its place.
     pub fn warnings(&self) -> &[String] {
         &self.resolved.warnings
+    }
+
+    /// The files that its keys name.
+    pub(crate) fn side_paths(&self) -> &[PathBuf] {
+        &self.resolved.side_paths
     }
 
     /// The scenario's keys, with overrides applied and defaults filled in.

@@ -2,7 +2,7 @@
 
 use std::any::Any;
 use std::collections::BTreeMap;
-use std::path::Path;
+use std::path::{Path, PathBuf};
 use std::sync::{Arc, Mutex, PoisonError};
 
 use serde::{Deserialize, Serialize};
@@ -84,6 +84,12 @@ enum Base {
     WorkingFolder,
 }
 
+impl Base {
+    fn of(origin: &Origin) -> Self {
+        if matches!(origin, Origin::Override(_) | Origin::Flag(_)) { Self::WorkingFolder } else { Self::Scenario }
+    }
+}
+
 /// The files that have been read for one scenario file, shared by all its clones.
 #[derive(Clone, Debug, Default, Serialize, Deserialize)]
 #[serde(into = "Vec<Stored>", from = "Vec<Stored>")]
@@ -117,14 +123,20 @@ impl From<Vec<Stored>> for SideFiles {
 }
 
 impl SideFiles {
-    /// Puts each file that the checked `document` names in the place of its name.
-    pub fn attach(&self, document: &mut Table, scenario: Option<&Path>) -> Result<(), Fault> {
+    /// Puts each file that the checked `document` names in the place of its name, and returns their paths.
+    pub fn attach(&self, document: &mut Table, scenario: Option<&Path>) -> Result<Vec<PathBuf>, Fault> {
+        let mut paths = Vec::new();
         visit(document, keys::ROOT, &String::new, &mut |item, path| {
             let Some(reference) = Reference::of(&item.value) else { return Ok(()) };
             let fault = |message: String| Place::new(&item.origin, path()).fault(message);
             let file = match reference.held() {
                 Some(file) => file,
-                None => self.read(reference.file.unwrap_or_default(), &item.origin, scenario).map_err(fault)?,
+                None => {
+                    let (name, base) = (reference.file.unwrap_or_default(), Base::of(&item.origin));
+                    let folder = scenario.filter(|_| base == Base::Scenario).and_then(Path::parent);
+                    let path = paths.push_mut(folder.unwrap_or(Path::new("")).join(name));
+                    self.read(base, name, path).map_err(fault)?
+                }
             };
             if !reference.accepts(&file) {
                 let (name, digest) = (excerpt(&file.name), &file.digest);
@@ -134,20 +146,16 @@ impl SideFiles {
             }
             item.value = Value::File(file);
             Ok(())
-        })
+        })?;
+        Ok(paths)
     }
 
-    fn read(&self, name: &str, origin: &Origin, scenario: Option<&Path>) -> Result<Arc<SideFile>, String> {
-        let (base, folder) = match origin {
-            Origin::Override(_) | Origin::Flag(_) => (Base::WorkingFolder, None),
-            _ => (Base::Scenario, scenario.and_then(Path::parent)),
-        };
+    fn read(&self, base: Base, name: &str, path: &Path) -> Result<Arc<SideFile>, String> {
         let mut files = self.0.lock().unwrap_or_else(PoisonError::into_inner);
         if let Some(file) = files.get(&(base, name.to_owned())) {
             return Ok(Arc::clone(file));
         }
-        let path = folder.unwrap_or(Path::new("")).join(name);
-        let text = user_file::read_text(&path, limits::SHEET_BYTES);
+        let text = user_file::read_text(path, limits::SHEET_BYTES);
         let file = SideFile::new(name, text.map_err(|problem| format!("{}: {problem}", path.display()))?);
         files.insert((base, name.to_owned()), Arc::clone(&file));
         Ok(file)

@@ -106,10 +106,10 @@ impl Source {
             warnings.push(Place::new(&sweep.origin, "sweep").fault(message));
         }
         document.remove("sweep");
-        self.side_files.attach(&mut document, self.file.as_deref())?;
+        let side_paths = self.side_files.attach(&mut document, self.file.as_deref())?;
         let scenario = resolve::scenario(&mut document, &mut warnings)?;
         let warnings = warnings.into_iter().map(|warning| warning.describe(self.file.as_deref()));
-        Ok(Scenario { resolved: Arc::new(Resolved::new(document, warnings)), ..scenario })
+        Ok(Scenario { resolved: Arc::new(Resolved::new(document, side_paths, warnings)), ..scenario })
     }
 }
 

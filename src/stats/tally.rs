@@ -43,6 +43,8 @@ pub struct Replication {
 pub struct StationResult {
     /// At the end of the first replication.
     pub association: Option<Association>,
+    /// For the uplink and the downlink, the MCS then on each channel of `association`. Empty with no traffic.
+    pub mcs: [Vec<u8>; 2],
     /// Whether it ended any replication with no AP.
     pub unserved: bool,
     pub figures: Figures,
@@ -104,6 +106,7 @@ impl Tally {
         let stations = self.whole.stations.iter().zip(assignment).zip(delays);
         let stations = stations.map(|((totals, association), delays)| StationResult {
             association: association.clone(),
+            mcs: Default::default(),
             unserved: association.is_none(),
             figures: totals.figures(span, &delays),
         });

@@ -12,5 +12,6 @@ mod saturation;
 mod support;
 mod sweep;
 mod sweep_resume;
+mod tables;
 mod trace;
 mod validate;

@@ -5,8 +5,8 @@ use std::collections::BTreeMap;
 use std::ops::Index;
 
 use crate::analytic::Contention;
-use crate::phy::{ChannelTiming, Coverage, Exchange, Link, MPDU_OVERHEAD_BYTES, awgn_per};
-use crate::scenario::{Arrivals, Category, ChannelModel, Flow, Scenario};
+use crate::phy::{ChannelTiming, Coverage, Exchange, Link};
+use crate::scenario::{Arrivals, Category, Flow, Scenario};
 use crate::units::{ApId, ChannelId, Direction, Mbps, StationId, Time};
 
 /// Guessed losses are rounded to this many steps, so that a large network has few distinct guesses.
@@ -80,10 +80,7 @@ impl Guesses {
         let link = Link::new(scenario, coverage, ap, station, channel, direction);
         let timing = &self.timings[channel.0];
         let exchange = Exchange::full(scenario, timing, &link, flow.payload_bytes);
-        let loss = match scenario.phy.channel_model {
-            ChannelModel::Ideal => 0.0,
-            ChannelModel::Awgn => awgn_per(link.mcs, link.snr?, flow.payload_bytes + MPDU_OVERHEAD_BYTES),
-        };
+        let loss = link.channel_loss(flow.payload_bytes);
         let guess = Guess {
             category: flow.category,
             aifs: timing.aifs(scenario.mac.categories[flow.category as usize].aifsn),

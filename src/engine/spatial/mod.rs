@@ -21,7 +21,7 @@ use super::frame::Frame;
 use super::rules::Rules;
 use super::trace::Trace;
 use crate::mac::MacLayer;
-use crate::phy::Coverage;
+use crate::phy::{Coverage, decoding_margins};
 use crate::scenario::{Category, Scenario};
 use crate::stats::FrameKind;
 use crate::units::{ChannelId, Node, Time};
@@ -31,6 +31,8 @@ pub struct SpatialMedium {
     rules: Rules,
     uses_rts: bool,
     powers: Powers,
+    /// By MCS, the linear SINR from which a bystander decodes a data frame.
+    decoding_margins: [f64; 14],
     listeners: Listeners,
     /// Higher categories first. The radios that contend come first too, so these cover no others.
     counters: Vec<Counters>,
@@ -102,6 +104,7 @@ impl SpatialMedium {
         let mut medium = Self {
             airtime: Airtime::default(),
             rules,
+            decoding_margins: decoding_margins(scenario),
             uses_rts: scenario.mac.rts_threshold_bytes.is_some(),
             listeners: Listeners::new(radios, powers.carrier_sense, powers.energy_detect, rules.timing.cca),
             powers,

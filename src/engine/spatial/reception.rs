@@ -7,7 +7,7 @@ use crate::engine::calendar::Phase;
 use crate::engine::frame::Frame;
 use crate::engine::trace::Trace;
 use crate::mac::{Exchange, MacLayer};
-use crate::phy::{CAPTURE, Coverage, threshold};
+use crate::phy::{CAPTURE, Coverage};
 use crate::stats::{Fate, FrameKind};
 use crate::units::Time;
 
@@ -114,7 +114,7 @@ impl SpatialMedium {
         Ending {
             sender,
             at: ns(frame.end),
-            margin: if by_sinr { threshold(exchange.mcs).linear() } else { CAPTURE },
+            margin: if by_sinr { self.decoding_margins[usize::from(exchange.mcs)] } else { CAPTURE },
             noise: if by_sinr { NOISE } else { 0.0 },
             nav: ns(nav),
             eifs_until: ns(frame.end + timing.sifs + response.map_or(timing.ack, |response| response.airtime())),

@@ -1,8 +1,6 @@
 //! The ns-3 cases: their scenarios, and the figures that ns-3 gave.
 
 use std::collections::BTreeMap;
-use std::fs::File;
-use std::io::{self, Read};
 use std::path::Path;
 
 use serde::Deserialize;
@@ -10,10 +8,11 @@ use serde::Deserialize;
 use super::check::{Metric, Target, is_in};
 use super::{Case, Reference, SuiteError};
 use crate::scenario::Scenario;
+use crate::scenario::user_file;
 
 const FIGURES: &str = include_str!("../../../validation/ns3/figures.toml");
 const FORMAT: i64 = 1;
-const MOST_FILE_BYTES: u64 = 1 << 20;
+const MOST_FILE_BYTES: usize = 1 << 20;
 
 macro_rules! scenarios {
     ($($name:literal,)*) => {
@@ -87,11 +86,8 @@ impl Ns3Figures {
 
     pub fn load(path: &Path) -> Result<Self, SuiteError> {
         let origin = path.display().to_string();
-        match File::open(path).and_then(|file| io::read_to_string(file.take(MOST_FILE_BYTES + 1))) {
-            Ok(text) if text.len() as u64 <= MOST_FILE_BYTES => Self::parse(&text, &origin),
-            Ok(_) => Err(SuiteError(format!("{origin}: a file of figures may be at most 1 MiB"))),
-            Err(error) => Err(SuiteError(format!("{origin}: cannot be read: {error}"))),
-        }
+        let text = user_file::read_text(path, MOST_FILE_BYTES);
+        Self::parse(&text.map_err(|problem| SuiteError(format!("{origin}: {problem}")))?, &origin)
     }
 
     fn parse(text: &str, origin: &str) -> Result<Self, SuiteError> {

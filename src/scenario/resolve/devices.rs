@@ -5,14 +5,14 @@ use super::names::{self, Names, Role, channel_set};
 use crate::scenario::document::{Item, Value};
 use crate::scenario::error::{Fault, Place};
 use crate::scenario::limits;
-use crate::scenario::model::{Ap, Channel, Device, PathModel, Scenario, Station};
+use crate::scenario::model::{Ap, Channel, Device, Mcs, PathModel, Scenario, Station};
 use crate::scenario::section::Section;
 use crate::units::{ApId, ChannelId, Dbm};
 
 /// Adds the APs and the stations to `scenario`, and returns their names.
 pub fn add(root: &mut Section, scenario: &mut Scenario, warnings: &mut Vec<Fault>) -> Result<Names, Fault> {
     let mut reader = Reader {
-        mcs: root.table("phy").natural("mcs") as u8,
+        mcs: super::mcs(&mut root.table("phy")).expect("phy.mcs has a default"),
         streams: root.table("phy").natural("streams") as u32,
         ampdu_packets: ampdu_packets(&mut root.table("mac"), scenario)?.unwrap_or(1),
         model_overridden: root.table("propagation").is_overridden("model"),
@@ -32,7 +32,7 @@ struct Reader<'a> {
     warnings: &'a mut Vec<Fault>,
     names: Names,
     /// What a group inherits unless it states its own, like `streams` and `ampdu_packets`.
-    mcs: u8,
+    mcs: Mcs,
     streams: u32,
     ampdu_packets: u32,
     model_overridden: bool,
@@ -74,7 +74,7 @@ impl Reader<'_> {
             }
             group.get("mode");
             inherits_mcs |= !group.states("mcs");
-            let mcs = group.optional_number("mcs").map_or(self.mcs, |mcs| mcs as u8);
+            let mcs = super::mcs(&mut group).unwrap_or(self.mcs);
             let flows = flows::resolve(&mut group, self.scenario.mac.slot)?;
             if flows.is_empty() {
                 self.warnings.push(group.table_fault("has no traffic: it has neither an uplink nor a downlink"));
@@ -166,7 +166,7 @@ impl Reader<'_> {
     /// Also checks that the group says what the path model needs, and no more.
     fn tx_power(&mut self, group: &mut Section) -> Result<Dbm, Fault> {
         if !matches!(self.scenario.propagation.model, PathModel::Uniform { .. }) {
-            if !group.states("position_m") {
+            if !group.states("position_m") && self.scenario.propagation.model != PathModel::Measured {
                 return Err(group.fault("position_m", "is missing; with path loss each device needs an [x, y]"));
             }
             return Ok(Dbm(group.number("tx_power_dbm")));

@@ -48,7 +48,7 @@ pub fn overrides(root: &mut Section, scenario: &Scenario, names: &Names) -> Resu
             channel,
             snr: link.optional_number("snr_db").map(Db),
             per: link.optional_number("per"),
-            mcs: link.optional_number("mcs").map(|mcs| mcs as u8),
+            mcs: super::mcs(&mut link),
         });
     }
     Ok(links)

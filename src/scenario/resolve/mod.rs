@@ -4,12 +4,14 @@ mod changes;
 mod devices;
 mod flows;
 mod links;
+mod loss_table;
 mod mac;
 mod names;
+mod per_table;
 
 use super::document::{Item, Table, Value};
 use super::error::{Fault, Origin};
-use super::model::{Band, Channel, Controller, PathModel, Phy, Propagation, Run, Scenario};
+use super::model::{Band, Channel, ChannelModel, Controller, Mcs, PathModel, Phy, Propagation, Run, Scenario};
 use super::section::Section;
 use super::{keys, limits};
 use crate::units::{Db, Dbm, Time};
@@ -52,7 +54,18 @@ fn network(document: &mut Table, warnings: &mut Vec<Fault>) -> Result<Scenario, 
     mac::fit_window(&mut root.table("mac"), &mut scenario);
     scenario.propagation.hidden = links::hidden(&mut root.table("propagation"), &scenario, &names, warnings)?;
     scenario.links = links::overrides(&mut root, &scenario, &names)?;
+    scenario.propagation.loss_table = loss_table::resolve(&mut root, &scenario, warnings)?;
+    scenario.phy.per_table = per_table::resolve(&mut root.table("phy"), &scenario, warnings)?;
+    if scenario.phy.channel_model == ChannelModel::Ideal && scenario.stated_mcs().any(|mcs| mcs == Mcs::Auto) {
+        let message = "\"ideal\" loses nothing to noise, so mcs = \"auto\" takes the fastest MCS at any SNR";
+        warnings.push(root.table("phy").fault("channel_model", message));
+    }
     Ok(scenario)
+}
+
+/// The table's `mcs`, if it has one.
+fn mcs(section: &mut Section) -> Option<Mcs> {
+    section.get("mcs").map(|value| value.number().map_or(Mcs::Auto, |mcs| Mcs::Fixed(mcs as u8)))
 }
 
 fn run(run: &mut Section) -> Run {
@@ -69,6 +82,7 @@ fn phy(phy: &mut Section) -> Phy {
         channel_model: phy.choice("channel_model", &keys::CHANNEL_MODELS),
         guard: Time::from_us(phy.number("guard_us")),
         per: phy.number("per"),
+        per_table: None,
     }
 }
 
@@ -77,6 +91,7 @@ fn propagation(section: &mut Section) -> Result<Propagation, Fault> {
         Some("tgax-residential") => PathModel::TgaxResidential,
         Some("tgax-enterprise") => PathModel::TgaxEnterprise,
         Some("log-distance") => PathModel::LogDistance { exponent: section.number("exponent") },
+        Some("measured") => PathModel::Measured,
         _ => PathModel::Uniform { snr: Db(section.number("snr_db")) },
     };
     let uniform = matches!(model, PathModel::Uniform { .. });
@@ -96,6 +111,7 @@ fn propagation(section: &mut Section) -> Result<Propagation, Fault> {
     Ok(Propagation {
         model,
         hidden: Vec::new(),
+        loss_table: None,
         noise_figure: Db(level("noise_figure_db")?),
         carrier_sense: Dbm(level("carrier_sense_dbm")?),
         energy_detect: Dbm(level("energy_detect_dbm")?),

@@ -3,6 +3,8 @@
 mod header;
 mod numbers;
 mod records;
+#[cfg(test)]
+mod tests;
 
 use std::collections::HashMap;
 use std::fmt::Display;

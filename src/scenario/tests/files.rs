@@ -43,3 +43,18 @@ fn a_file_that_cannot_be_read_is_named_with_the_cause() {
     let missing = Scenario::load("no/such.toml", &[]).unwrap_err().to_string();
     assert!(missing.starts_with("no/such.toml: cannot be read: "), "{missing}");
 }
+
+#[test]
+fn a_side_file_is_read_once_and_travels_with_its_source() {
+    let folder = tempfile::tempdir().unwrap();
+    fs::write(folder.path().join("per.csv"), "mcs,snr_db,per,bytes\n6,0,1,100\n6,9,0,100").unwrap();
+    let text = "phy.per_table = 'per.csv'\n[stations.sta]";
+    let source = Source::parse(text, Some(&folder.path().join("input.toml"))).unwrap();
+    let first = source.resolve(&[]).unwrap();
+    drop(folder);
+    let curves = |scenario: Scenario| scenario.phy.per_table.unwrap().curves;
+    assert!(std::sync::Arc::ptr_eq(&curves(first.clone()), &curves(source.resolve(&["run.seed=2"]).unwrap())));
+    let sent: Source = serde_json::from_str(&serde_json::to_string(&source).unwrap()).unwrap();
+    assert_eq!(sent.resolve(&[]).unwrap().resolved(), first.resolved());
+    assert_resolved_loads_alike(&first);
+}

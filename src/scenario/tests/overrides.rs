@@ -1,4 +1,5 @@
 use super::{OFFICE, TINY, assert_refused, assert_resolved_loads_alike, load, substance};
+use crate::scenario::Mcs::Fixed;
 use crate::scenario::model::{Arrivals, Pairing, PathModel};
 use crate::scenario::source::Source;
 
@@ -30,8 +31,8 @@ fn an_override_equals_an_edit_of_the_file() {
 #[test]
 fn the_last_override_holds_and_the_source_is_untouched() {
     let source = Source::parse(TINY, None).unwrap();
-    assert_eq!(source.resolve(&["phy.mcs=1", "phy.mcs=2"]).unwrap().stations[0].mcs, 2);
-    assert_eq!(source.resolve(&[]).unwrap().stations[0].mcs, 6);
+    assert_eq!(source.resolve(&["phy.mcs=1", "phy.mcs=2"]).unwrap().stations[0].mcs, Fixed(2));
+    assert_eq!(source.resolve(&[]).unwrap().stations[0].mcs, Fixed(6));
 }
 
 #[test]
@@ -43,7 +44,7 @@ fn an_override_adds_a_controller_or_a_direction() {
 
 #[test]
 fn an_override_mends_a_bad_value() {
-    assert_eq!(load(&format!("{TINY}mcs = 'auto'"), &["stations.sta.mcs=4"]).stations[0].mcs, 4);
+    assert_eq!(load(&format!("{TINY}mcs = 'auto'"), &["stations.sta.mcs=4"]).stations[0].mcs, Fixed(4));
 }
 
 #[test]
@@ -70,7 +71,7 @@ fn a_bad_override_is_named() {
         ("phy.mcs", "must be KEY=VALUE"),
         ("phy.mcs=", "must be KEY=VALUE"),
         ("phy..mcs=1", "must be KEY=VALUE"),
-        ("phy.mcs=14", "phy.mcs: must be a whole number from 0 to 13, not 14"),
+        ("phy.mcs=14", "phy.mcs: must be a whole number from 0 to 13 or \"auto\", not 14"),
         ("phy.mcs.x=1", "phy.mcs: has no keys of its own"),
         ("mcs=9", "mcs: unknown key here; did you mean phy.mcs,"),
         ("stations.phones.count=2", "stations: there is no table named \"phones\"; did you mean \"phone\"?"),

@@ -51,7 +51,6 @@ fn a_fault_in_a_file_gives_its_line_key_and_remedy() {
 #[test]
 fn what_is_not_modelled_is_refused_by_name() {
     let cases = [
-        ("phy.mcs", "auto"),
         ("phy.channel_model", "b"),
         ("stations.sta.mode", "emlsr"),
         ("controller.pairing", "joint"),

@@ -1,4 +1,5 @@
 use super::{OFFICE, TINY, assert_resolved_loads_alike, load, substance};
+use crate::scenario::Mcs::Fixed;
 use crate::scenario::model::*;
 use crate::units::{ApId, ChannelId, Db, Dbm, Direction, Node, StationId, Time};
 
@@ -79,8 +80,8 @@ fn groups_expand_in_file_order() {
     assert_eq!((devices[1].position_m, devices[4].position_m), (Some([10.0, 0.0, 3.0]), Some([1.0, 2.0, 0.0])));
     assert_eq!((devices[1].tx_power, devices[4].tx_power), (Dbm(20.0), Dbm(15.0)));
     let (phone, tv) = (&scenario.stations[0], &scenario.stations[3]);
-    assert_eq!((phone.pinned_ap, phone.radios, phone.mcs, phone.device.channels.len()), (None, 1, 6, 2));
-    assert_eq!((tv.pinned_ap, tv.mcs, &tv.device.channels[..]), (Some(ApId(1)), 9, &[ChannelId(1)][..]));
+    assert_eq!((phone.pinned_ap, phone.radios, phone.mcs, phone.device.channels.len()), (None, 1, Fixed(6), 2));
+    assert_eq!((tv.pinned_ap, tv.mcs, &tv.device.channels[..]), (Some(ApId(1)), Fixed(9), &[ChannelId(1)][..]));
     assert_eq!(scenario.propagation.hidden, [[1, 3].map(|station| vec![Node::Station(StationId(station))])]);
     let link = &scenario.links[0];
     assert_eq!((&link.aps[..], &link.stations[..]), (&[ApId(0), ApId(1)][..], &[StationId(2)][..]));
@@ -115,9 +116,9 @@ fn changes_are_sorted_and_build_on_each_other() {
     let [early, late] = &scenario.changes[..] else { panic!("two changes") };
     assert_eq!((early.at, late.at), (Time::from_s(2.0), Time::from_s(6.0)));
     let summary = |of: &Scenario| (of.stations[0].mcs, of.stations[3].mcs, of.links[0].per);
-    assert_eq!(summary(&scenario), (6, 9, Some(0.3)));
-    assert_eq!(summary(&early.scenario), (3, 9, Some(0.3)));
-    assert_eq!(summary(&late.scenario), (3, 9, Some(0.5)));
+    assert_eq!(summary(&scenario), (Fixed(6), Fixed(9), Some(0.3)));
+    assert_eq!(summary(&early.scenario), (Fixed(3), Fixed(9), Some(0.3)));
+    assert_eq!(summary(&late.scenario), (Fixed(3), Fixed(9), Some(0.5)));
     assert_eq!(late.scenario.stations[0].flows[0].arrivals, Arrivals::Poisson { packets_per_s: 20.0 });
     assert!(late.scenario.changes.is_empty());
 }
