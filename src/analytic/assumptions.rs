@@ -70,6 +70,9 @@ fn check_steady(scenario: &Scenario, coverage: &Coverage) -> Result<(), NotAppli
     if !scenario.changes.is_empty() {
         return refuse("the model needs settings that stay the same, and the scenario has [[changes]]");
     }
+    if scenario.run.replications > 1 && scenario.draws_signals() {
+        return refuse("the model needs one floor plan, and each replication draws its own positions or shadowing");
+    }
     for (index, station) in scenario.stations.iter().enumerate() {
         let name = &station.device.name;
         if station.flows.iter().any(|flow| flow.arrivals != Arrivals::Saturated && !is_silent(flow)) {

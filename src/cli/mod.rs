@@ -3,6 +3,7 @@
 mod bianchi;
 mod console;
 mod failure;
+mod init;
 mod options;
 mod out_folder;
 mod pending_file;
@@ -27,6 +28,7 @@ struct Arguments {
 
 #[derive(Subcommand)]
 enum Command {
+    Init(init::Init),
     Run(run::Run),
     Bianchi(bianchi::Bianchi),
     Sweep(sweep::Sweep),
@@ -45,6 +47,7 @@ pub fn command_line(arguments: impl IntoIterator<Item = OsString>) -> u8 {
         }
     };
     let outcome = match command {
+        Command::Init(command) => command.execute(),
         Command::Run(command) => command.execute(),
         Command::Bianchi(command) => command.execute(),
         Command::Sweep(command) => command.execute(),

@@ -7,9 +7,9 @@ use rayon::prelude::*;
 use super::{OnFrames, RunError, Simulation};
 use crate::analytic::{self, NotApplicable, Prediction};
 use crate::controller::initial_assignment;
-use crate::phy::Coverage;
+use crate::phy::{self, Coverage};
 use crate::random::Seed;
-use crate::scenario::Scenario;
+use crate::scenario::{Point, Scenario};
 use crate::stats::Replication;
 
 /// The stations and periods whose results a thread may hold between two folds: about 10 MB.
@@ -21,6 +21,8 @@ const MOST_REPLICATIONS_PER_THREAD: usize = 16;
 pub struct Results {
     pub(crate) scenario: Scenario,
     pub(crate) combined: Replication,
+    /// In the first replication, and in the order of [`Scenario::nodes`].
+    pub(crate) positions: Vec<Option<Point>>,
     pub(crate) prediction: Result<Prediction, NotApplicable>,
 }
 
@@ -72,7 +74,8 @@ pub fn run_observed<E: From<RunError>>(
         }
     }
     let combined = combined.expect("a scenario has at least one replication");
-    Ok(Results { scenario: scenario.clone(), combined, prediction: predict(scenario) })
+    let positions = phy::positions(scenario, Seed { seed: scenario.run.seed, replication: 0 });
+    Ok(Results { scenario: scenario.clone(), combined, positions, prediction: predict(scenario) })
 }
 
 /// Long batches keep the threads busy, and short ones bound the memory of large results.
@@ -82,7 +85,7 @@ fn batch_size(scenario: &Scenario) -> u32 {
     ((ROWS_PER_THREAD / rows).clamp(1, MOST_REPLICATIONS_PER_THREAD) * rayon::current_num_threads()) as u32
 }
 
-/// Bianchi's answer for the network as it starts.
+/// Bianchi's answer for the network as it starts. It is refused if replications differ in their signal levels.
 pub fn predict(scenario: &Scenario) -> Result<Prediction, NotApplicable> {
     let coverage = Coverage::new(scenario, Seed { seed: scenario.run.seed, replication: 0 });
     analytic::predict(scenario, &coverage, &initial_assignment(scenario, &coverage))

@@ -2,8 +2,10 @@
 
 use super::auto_mcs::AutoMcs;
 use super::measured_loss::MeasuredLoss;
+use super::obstacles::Obstacles;
 use super::pairs::{HiddenPairs, LinkOverrides, LinkSettings};
 use super::path_loss::{DistanceLoss, first_metre};
+use super::positions;
 use crate::random::Seed;
 use crate::scenario::{PathModel, Scenario};
 use crate::units::{ApId, ChannelId, Db, Dbm, Node, StationId};
@@ -17,6 +19,7 @@ const THERMAL_NOISE_PER_HZ: Dbm = Dbm(-174.0);
 pub struct Coverage {
     /// With neither this nor `measured`, every pair is at `uniform_snr`.
     distance_loss: Option<DistanceLoss>,
+    obstacles: Obstacles,
     uniform_snr: Db,
     measured: Option<MeasuredLoss>,
     ap_count: usize,
@@ -40,19 +43,22 @@ struct Site {
 }
 
 impl Coverage {
-    /// Every position is given by the scenario, so nothing is drawn from the seed.
-    pub fn new(scenario: &Scenario, _seed: Seed) -> Self {
+    /// `seed` draws the random positions and the shadowing.
+    pub fn new(scenario: &Scenario, seed: Seed) -> Self {
         let propagation = &scenario.propagation;
         let noise = |width_mhz: u32| {
             THERMAL_NOISE_PER_HZ + Db::from_linear(f64::from(width_mhz) * 1e6) + propagation.noise_figure
         };
-        let sites = scenario.nodes().map(|node| scenario.device(node)).map(|device| Site {
-            position_m: device.position_m,
-            tx_power: device.tx_power,
-            channels: device.channels.iter().fold(0, |bits, channel| bits | 1 << channel.0),
-        });
+        let positions = positions(scenario, seed);
+        let sites =
+            scenario.nodes().map(|node| scenario.device(node)).zip(&positions).map(|(device, &position_m)| Site {
+                position_m,
+                tx_power: device.tx_power,
+                channels: device.channels.iter().fold(0, |bits, channel| bits | 1 << channel.0),
+            });
         Self {
             distance_loss: DistanceLoss::new(&propagation.model),
+            obstacles: Obstacles::new(scenario, &positions, seed),
             uniform_snr: if let PathModel::Uniform { snr } = propagation.model { snr } else { Db::default() },
             measured: MeasuredLoss::new(scenario, noise),
             ap_count: scenario.aps.len(),
@@ -87,9 +93,9 @@ impl Coverage {
             return Some(snr);
         }
         let Some(distance_loss) = &self.distance_loss else { return self.is_uniform().then_some(self.uniform_snr) };
-        let (sender, receiver) = (&self.sites[sender], &self.sites[receiver]);
-        let loss = distance_loss.between(sender.position_m?, receiver.position_m?);
-        Some(sender.tx_power - loss - self.floors[channel.0])
+        let ends = [self.sites[sender].position_m?, self.sites[receiver].position_m?];
+        let loss = distance_loss.between(ends[0], ends[1]) + self.obstacles.between([sender, receiver], ends);
+        Some(self.sites[sender].tx_power - loss - self.floors[channel.0])
     }
 
     /// Whether a frame of `from` makes the medium busy at `to`, and can be received there.

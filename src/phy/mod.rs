@@ -9,8 +9,10 @@ pub mod fading;
 mod link;
 mod measured_loss;
 mod measured_per;
+mod obstacles;
 mod pairs;
 mod path_loss;
+mod positions;
 mod rates;
 
 pub use airtime::{ChannelTiming, DataFormat, MAX_FRAME, MPDU_OVERHEAD_BYTES};
@@ -19,7 +21,10 @@ pub use coverage::{CAPTURE, Coverage};
 pub use exchange::Exchange;
 pub use link::Link;
 pub use measured_per::decoding_margins;
+pub use positions::positions;
 
+#[cfg(test)]
+mod floor_tests;
 #[cfg(test)]
 mod table_tests;
 #[cfg(test)]

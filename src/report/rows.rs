@@ -5,6 +5,7 @@ use serde_json::{Map, Value};
 use crate::experiment::Results;
 use crate::scenario::{Association, Scenario};
 use crate::stats::{Entry, Figures, Period, Replication, StationResult};
+use crate::units::{ApId, Node, StationId};
 
 pub type Row = Map<String, Value>;
 
@@ -13,15 +14,16 @@ pub type Row = Map<String, Value>;
 pub enum Section {
     Network,
     Channels,
+    Aps,
     Stations,
     Periods,
 }
 
 impl Section {
-    pub const ALL: [Self; 4] = [Self::Network, Self::Channels, Self::Stations, Self::Periods];
+    pub const ALL: [Self; 5] = [Self::Network, Self::Channels, Self::Aps, Self::Stations, Self::Periods];
 
     pub fn name(self) -> &'static str {
-        ["network", "channels", "stations", "periods"][self as usize]
+        ["network", "channels", "aps", "stations", "periods"][self as usize]
     }
 
     /// Made one at a time, because a row is many times larger than the figures in it.
@@ -30,8 +32,9 @@ impl Section {
         match self {
             Self::Network => Box::new(std::iter::once(row([], &combined.network, has_intervals(scenario)))),
             Self::Channels => Box::new(channel_rows(scenario, &combined.channels)),
+            Self::Aps => Box::new((0..scenario.aps.len()).map(|index| device_row(results, Node::Ap(ApId(index))))),
             Self::Stations => {
-                Box::new(combined.stations.iter().enumerate().map(|(index, it)| station_row(scenario, index, it)))
+                Box::new(combined.stations.iter().enumerate().map(|(index, it)| station_row(results, index, it)))
             }
             Self::Periods => Box::new(combined.periods.iter().map(|period| period_row(scenario, period))),
         }
@@ -65,18 +68,20 @@ fn channel_rows<'a>(scenario: &'a Scenario, channels: &'a [Figures]) -> impl Ite
     channels.map(|(channel, figures)| row([("name", channel.name.as_str().into())], figures, has_intervals(scenario)))
 }
 
-fn station_row(scenario: &Scenario, index: usize, result: &StationResult) -> Row {
-    let device = &scenario.stations[index].device;
-    let (ap, channels) = association_names(scenario, result);
-    let labels = [
-        ("name", device.name.as_str().into()),
-        ("group", device.group.as_str().into()),
-        ("ap", ap.into()),
-        ("channels", channels.into()),
-        ("uplink_mcs", result.mcs[0].as_slice().into()),
-        ("downlink_mcs", result.mcs[1].as_slice().into()),
-    ];
-    row(labels, &result.figures, has_intervals(scenario))
+/// The position is that of the first replication.
+fn device_row(Results { scenario, positions, .. }: &Results, node: Node) -> Row {
+    let (device, position) = (scenario.device(node), positions[scenario.node_index(node)]);
+    let names = [("name", &device.name), ("group", &device.group)].map(|(key, name)| (key, name.as_str().into()));
+    let place = [("x_m", 0), ("y_m", 1), ("z_m", 2)].map(|(key, axis)| (key, position.map(|it| it[axis]).into()));
+    names.into_iter().chain(place).map(|(key, value)| (key.to_owned(), value)).collect()
+}
+
+fn station_row(results: &Results, index: usize, result: &StationResult) -> Row {
+    let (ap, channels) = association_names(&results.scenario, result);
+    let mut station = device_row(results, Node::Station(StationId(index)));
+    let labels = [("ap", ap.into()), ("channels", channels.into()), ("uplink_mcs", result.mcs[0].as_slice().into()), ("downlink_mcs", result.mcs[1].as_slice().into())];
+    station.extend(row(labels, &result.figures, has_intervals(&results.scenario)));
+    station
 }
 
 fn period_row(scenario: &Scenario, period: &Period) -> Row {

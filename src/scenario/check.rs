@@ -82,6 +82,7 @@ fn fits(value: &Value, key: &Key) -> bool {
         (Kind::Among(numbers), _) => value.number().is_some_and(|number| numbers.contains(&number)),
         (Kind::Names, Value::List(names)) => names.iter().all(is_text),
         (Kind::NamePairs, Value::List(pairs)) => pairs.iter().all(is_pair),
+        (Kind::Point, _) => is_point(value),
         (Kind::Positions, Value::List(points)) => is_point(value) || points.iter().all(|point| is_point(&point.value)),
         _ => false,
     }

@@ -32,6 +32,7 @@ pub enum Kind {
     Name,
     Names,
     NamePairs,
+    Point,
     /// One point, or a list of points.
     Positions,
     /// The path of a CSV file, or its text. Read it with `Section::sheet`.
@@ -129,6 +130,7 @@ impl Key {
             Kind::Name => one("a name in quotes"),
             Kind::Names => one("a list of names in quotes"),
             Kind::NamePairs => one("a list of pairs of names, such as [[\"left\", \"right\"]]"),
+            Kind::Point => vec![format!("[x, y] or [x, y, z], within {FARTHEST_M} m of 0")],
             Kind::Positions => vec![format!("[x, y], [x, y, z] or a list of these, within {FARTHEST_M} m of 0")],
             Kind::File => one("the path of a CSV file in quotes, or { text = \"...\" }"),
             Kind::Settings => one("a table of keys and values, such as { \"phy.mcs\" = 9 }"),

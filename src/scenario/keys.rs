@@ -33,6 +33,23 @@ pub const ALLOCATIONS: [(&str, Allocation); 4] = [
     ("single-link", Allocation::SingleLink),
 ];
 
+pub const PLACEMENTS: [(&str, PlacementKind); 5] = [
+    ("grid", PlacementKind::Grid),
+    ("box", PlacementKind::Box),
+    ("disc", PlacementKind::Disc),
+    ("ring", PlacementKind::Ring),
+    ("rooms", PlacementKind::Rooms),
+];
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum PlacementKind {
+    Grid,
+    Box,
+    Disc,
+    Ring,
+    Rooms,
+}
+
 pub const BLOCK_ACK_WINDOWS: [f64; 3] = [64.0, 256.0, 1024.0];
 
 const fn key(name: &'static str, kind: Kind, help: &'static str) -> Key {
@@ -52,6 +69,8 @@ pub const ROOT: &[Key] = &[
     key("mac", Table(MAC), "Channel access."),
     key("phy", Table(PHY), "Rates and frame errors."),
     key("propagation", Table(PROPAGATION), "Who hears whom, and how well."),
+    key("building", Table(BUILDING), "Like rooms on like floors, from the origin on."),
+    key("walls", Tables(WALL), "Further walls, each through every floor."),
     key("channels", Groups(CHANNEL), "Channels with different names are orthogonal."),
     key("aps", Groups(AP), "Groups of access points."),
     key("stations", Groups(STATION), "Groups of stations."),
@@ -152,6 +171,8 @@ const PROPAGATION: &[Key] = &[
     .or_word("uniform"),
     key("snr_db", SNR, "The SNR between any two devices. Only for \"uniform\".").or(40.0).changeable(),
     key("exponent", Real(1.0, 10.0), "The path-loss exponent beyond 1 m. Only for \"log-distance\".").or(3.0),
+    key("shadowing_db", Real(0.0, 30.0), "The standard deviation of each pair's shadowing. Only with path loss.")
+        .or(0.0),
     key("noise_figure_db", Real(0.0, 50.0), "Each receiver's noise above thermal. Only with path loss.").or(7.0),
     key("carrier_sense_dbm", Real(-150.0, 0.0), "The weakest frame heard, in each 20 MHz. Only with path loss.")
         .or(-82.0),
@@ -168,6 +189,44 @@ const PROPAGATION: &[Key] = &[
     key("hidden", NamePairs, "Pairs of devices or groups that cannot hear each other.").or_else("none"),
 ];
 
+const LENGTH: Kind = Real(0.01, 10_000.0);
+const OBSTACLE_LOSS: Kind = Real(0.0, 200.0);
+const BY_TGAX_MODEL: &str = "5 for \"tgax-residential\", 7 for \"tgax-enterprise\"";
+
+const BUILDING: &[Key] = &[
+    key("rooms_x", Whole(1, 1000), "Rooms along x.").or(1.0),
+    key("rooms_y", Whole(1, 1000), "Rooms along y.").or(1.0),
+    key("floors", Whole(1, 200), "Floors, from z = 0 up.").or(1.0),
+    key("room_x_m", LENGTH, "A room's side along x.").or(10.0),
+    key("room_y_m", LENGTH, "A room's side along y.").or(10.0),
+    key("floor_height_m", LENGTH, "The distance from one floor to the next.").or(3.0),
+    key("wall_db", OBSTACLE_LOSS, "The loss of each wall between two rooms.").or_else(BY_TGAX_MODEL),
+    key("floor_db", OBSTACLE_LOSS, "The loss of each floor.").or_else("a formula, for \"tgax-residential\""),
+];
+
+const WALL: &[Key] = &[
+    key("points_m", Positions, "Two or more corners, each [x, y], joined in order.").or_else("required"),
+    key("loss_db", OBSTACLE_LOSS, "The loss of each crossing.").or_else(BY_TGAX_MODEL),
+];
+
+const PLACEMENT: &[Key] = &[
+    choice("kind", &words_of(PLACEMENTS), "On a grid, or drawn anew in each replication.").or_else("required"),
+    key("each", Whole(0, limits::STATIONS as i64), "Members at each place, instead of the group's `count`.")
+        .or_else("1, unless `count` is stated"),
+    key("origin_m", Kind::Point, "A grid's first point, a box's lowest corner, or the centre of a disc or ring.")
+        .or_else("[0, 0, 0]"),
+    key("columns", Whole(1, 10_000), "A grid's points along x.").or_else("required"),
+    key("rows", Whole(1, 10_000), "A grid's points along y.").or_else("`columns`"),
+    key("spacing_m", LENGTH, "The distance between a grid's points.").or_else("required"),
+    key("size_m", Kind::Point, "The sides of the box. On a grid, each point is the lowest corner of such a box.")
+        .or_else("required for \"box\""),
+    key("radius_m", LENGTH, "The radius of a disc or ring.").or_else("required"),
+    key("around", Name, "An AP or group of APs: each gets a disc, a ring or its room. Only for stations."),
+    key("height_m", Real(0.0, 10_000.0), "The height above the floor. Only for \"rooms\", or with `around`.")
+        .or_else("the AP's, or half the room's"),
+    key("pin", Flag, "Pins each station to the AP that it is placed around.").or_else("false"),
+];
+
 const CHANNEL: &[Key] = &[
     key("band_ghz", Among(&[2.4, 5.0, 6.0]), "The band.").or(5.0),
     key("width_mhz", Among(&[20.0, 40.0, 80.0, 160.0, 320.0]), "At most 40 at 2.4 GHz, and 160 at 5 GHz.").or(20.0),
@@ -177,7 +236,8 @@ const COUNT: &str = "Devices in the group, named NAME-1, NAME-2 and so on; a lon
 const CHANNELS: Key = key("channels", Names, "The channels that it can use.").or_else("all");
 const POSITION: Key =
     key("position_m", Positions, "One place for the group, or one for each member; z is 0 unless stated.")
-        .or_else("required with path loss");
+        .or_else("this or `placement`, with path loss");
+const PLACED: Key = key("placement", Table(PLACEMENT), "A rule that places the members.");
 const TX_POWER: Key = key("tx_power_dbm", Real(-50.0, 60.0), "Transmit power on each channel. Only with path loss.");
 
 const AP: &[Key] = &[
@@ -187,6 +247,7 @@ const AP: &[Key] = &[
         .words(&["unlimited"])
         .or_word("unlimited"),
     POSITION,
+    PLACED,
     TX_POWER.or(20.0),
     STREAMS.or_else("`phy.streams`"),
     AMPDU.or_else("`mac.ampdu_packets`"),
@@ -201,6 +262,7 @@ const STATION: &[Key] = &[
         .unsupported(&["emlsr", "nstr", "mlsr"])
         .or_word("str"),
     POSITION,
+    PLACED,
     TX_POWER.or(15.0),
     MCS.or_else("`phy.mcs`"),
     STREAMS.or_else("`phy.streams`"),

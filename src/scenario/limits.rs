@@ -18,6 +18,8 @@ pub const QUEUED_PACKETS: u64 = 200_000_000;
 pub const PERIODS: i64 = 100_000;
 /// Devices named by all of `[[links]]`, or by all of `hidden`, with groups expanded.
 pub const NAMED_DEVICES: usize = 5_000_000;
+/// Each is tested against every pair of devices.
+pub const WALLS: usize = 1000;
 pub const CHANGES: usize = 10_000;
 /// Each change holds a copy of the network, so this bounds changes times the network's size.
 pub const COPIED_ENTRIES: usize = 2_000_000;

@@ -14,6 +14,7 @@ mod resolved;
 mod section;
 pub(crate) mod sheet;
 mod side_files;
+mod site;
 pub(crate) mod source;
 pub(crate) mod sweep;
 pub(crate) mod tables;
@@ -23,5 +24,6 @@ pub use assignment::{Assignment, Association};
 pub use error::InputError;
 pub(crate) use error::{excerpt, no_such};
 pub use model::*;
+pub use site::*;
 #[cfg(test)]
 mod tests;

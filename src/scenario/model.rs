@@ -4,6 +4,7 @@ use std::sync::Arc;
 
 use super::resolved::Resolved;
 use super::tables::{LossTable, PerTable};
+use super::site::{Building, Placement, Wall};
 use crate::units::{ApId, ChannelId, Db, Dbm, Direction, Node, StationId, Time};
 
 /// A network and how to run it, checked and immutable.
@@ -43,6 +44,12 @@ impl Scenario {
     /// What each station and each entry of `[[links]]` asks for.
     pub(crate) fn stated_mcs(&self) -> impl Iterator<Item = Mcs> {
         self.stations.iter().map(|station| station.mcs).chain(self.links.iter().filter_map(|link| link.mcs))
+    }
+
+    /// Whether signal levels differ from one replication to the next.
+    pub(crate) fn draws_signals(&self) -> bool {
+        let scattered = self.nodes().filter_map(|node| self.device(node).placement).any(|it| it.scatter.is_some());
+        self.propagation.model.has_distances() && (scattered || self.propagation.shadowing.0 > 0.0)
     }
 
     /// The place of `node` in [`Scenario::nodes`].
@@ -176,6 +183,10 @@ pub struct Propagation {
     pub hidden: Vec<[Vec<Node>; 2]>,
     /// Comes before the formula of `model`.
     pub loss_table: Option<LossTable>,
+    pub building: Option<Building>,
+    pub walls: Vec<Wall>,
+    /// The standard deviation of each pair's shadowing.
+    pub shadowing: Db,
     pub noise_figure: Db,
     /// A frame this strong in each 20 MHz makes the medium busy, and can be received.
     pub carrier_sense: Dbm,
@@ -196,6 +207,13 @@ pub enum PathModel {
     },
     /// No formula: `Propagation::loss_table` has every loss.
     Measured,
+}
+
+impl PathModel {
+    /// Whether the signal follows from positions.
+    pub fn has_distances(&self) -> bool {
+        matches!(self, Self::TgaxResidential | Self::TgaxEnterprise | Self::LogDistance { .. })
+    }
 }
 
 #[derive(Clone, Debug)]
@@ -227,8 +245,8 @@ pub struct Device {
     pub group: String,
     /// The channels that it can use: sorted, and not empty.
     pub channels: Vec<ChannelId>,
-    /// x, y and height. Present whenever the path model needs it.
-    pub position_m: Option<[f64; 3]>,
+    /// Present whenever the path model needs it.
+    pub placement: Option<Placement>,
     pub tx_power: Dbm,
     /// A link uses the lesser of its two ends' `streams`, and of their `ampdu_packets`.
     pub streams: u32,

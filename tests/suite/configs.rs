@@ -12,8 +12,12 @@ fn every_scenario_runs_with_no_warning() {
     for path in paths.iter().filter(|path| path.extension().is_some_and(|extension| extension == "toml")) {
         let mut arguments = vec!["run", path.to_str().unwrap(), "--set", "run.replications=1", "--json"];
         // A change must fall within the run.
-        if !std::fs::read_to_string(path).unwrap().contains("[[changes]]") {
-            arguments.extend(["--set", "run.duration_s=2"]);
+        let text = std::fs::read_to_string(path).unwrap();
+        if !text.contains("[[changes]]") {
+            arguments.extend(["--set", "run.duration_s=0.04", "--set", "run.warmup_s=0.01"]);
+            if text.contains("\n[controller]") {
+                arguments.extend(["--set", "controller.period_s=0.02"]);
+            }
         }
         let outcome = mlosim(&arguments);
         let mut warnings = outcome.stderr.lines().filter(|line| line.contains("warning"));

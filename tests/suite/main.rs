@@ -4,6 +4,8 @@ mod bianchi;
 mod configs;
 mod exit_codes;
 mod feedback;
+mod floors;
+mod init;
 mod out_folder;
 mod replications;
 mod report;

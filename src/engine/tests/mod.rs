@@ -5,4 +5,5 @@ mod cases;
 mod equivalence;
 mod queues;
 mod rig;
+mod sinr;
 mod slotted;

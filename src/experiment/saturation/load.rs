@@ -103,19 +103,30 @@ impl Network {
 
     /// As the first replication starts.
     pub fn start(&self) -> (Coverage, Assignment) {
-        let coverage = Coverage::new(&self.scenario, Seed { seed: self.scenario.run.seed, replication: 0 });
+        self.start_of(0)
+    }
+
+    fn start_of(&self, replication: u32) -> (Coverage, Assignment) {
+        let coverage = Coverage::new(&self.scenario, Seed { seed: self.scenario.run.seed, replication });
         let assignment = initial_assignment(&self.scenario, &coverage);
         (coverage, assignment)
     }
 
-    pub fn unserved(&self) -> usize {
-        self.start().1.iter().filter(|association| association.is_none()).count()
+    /// The first assignment of each replication that has signal levels of its own.
+    fn assignments(&self) -> impl Iterator<Item = Assignment> {
+        let distinct = if self.scenario.draws_signals() { self.scenario.run.replications } else { 1 };
+        (0..distinct).map(|replication| self.start_of(replication).1)
+    }
+
+    /// How many stations have no AP, in each of [`Network::assignments`].
+    pub fn unserved(&self) -> impl Iterator<Item = usize> {
+        self.assignments().map(|assignment| assignment.iter().filter(|association| association.is_none()).count())
     }
 
     /// The paper's baseline where it serves as many stations, and otherwise one radio for each station.
     /// `None` if no station has several links.
     pub fn single_link(&self, notes: &mut Vec<String>) -> Option<Self> {
-        if self.start().1.iter().flatten().all(|association| association.channels.len() == 1) {
+        if self.assignments().flatten().flatten().all(|association| association.channels.len() == 1) {
             notes.push("No station has more than one link, so there is no multi-link case to compare.".into());
             return None;
         }
@@ -125,7 +136,7 @@ impl Network {
         for (turn, ap) in one_channel.scenario.aps.iter_mut().enumerate() {
             ap.device.channels = vec![ap.device.channels[turn % ap.device.channels.len()]];
         }
-        if one_channel.unserved() > self.unserved() {
+        if one_channel.unserved().zip(self.unserved()).any(|(after, before)| after > before) {
             notes.push(
                 "Single-link: each station keeps one radio, and every channel stays in use, because one channel for \
                  each AP would leave stations unserved."

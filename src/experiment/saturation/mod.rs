@@ -79,8 +79,9 @@ pub fn study(
     if run.duration.0 * i64::from(LONGER) + run.warmup.0 >= Time::NEVER.0 {
         return Err(SaturationError::Input(format!("{LONGER} times {duration_s} s is too long to simulate")));
     }
-    if let unserved @ 1.. = given.unserved() {
-        notes.push(format!("Stations with no AP at the start: {unserved}. Their packets count as offered."));
+    if let Some(unserved @ 1..) = given.unserved().max() {
+        let bound = if scenario.draws_signals() { "up to " } else { "" };
+        notes.push(format!("Stations with no AP at the start: {bound}{unserved}. Their packets count as offered."));
     }
     let packets_per_s_per_mbps = given.packets_per_s_per_mbps();
     let networks = match given.single_link(&mut notes) {

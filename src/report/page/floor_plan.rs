@@ -5,7 +5,7 @@ use std::f64::consts::TAU;
 use super::{Figure, if_replicated};
 use crate::experiment::Results;
 use crate::report::plot::{Axis, Chart, Marker, Series};
-use crate::scenario::Device;
+use crate::scenario::{Building, Point};
 
 type Spot = (f64, f64);
 
@@ -19,6 +19,7 @@ const CELL_SPACING: f64 = 3.0;
 struct Layout {
     aps: Vec<Spot>,
     stations: Vec<Spot>,
+    walls: Vec<[Spot; 2]>,
 }
 
 pub fn figure(results: &Results) -> Figure {
@@ -27,8 +28,15 @@ pub fn figure(results: &Results) -> Figure {
         results.combined.stations.iter().map(|station| station.association.as_ref().map(|it| it.ap.0)).collect();
     let (chart, layout, mut caption) = match surveyed(results) {
         Some(layout) => {
-            let chart = Chart::new("Floor plan and pairing", Axis::linear("x (m)"), Axis::linear("y (m)"));
-            (chart.height(420), layout, "Seen from above.".to_owned())
+            let chart = |y| Chart::new("Floor plan and pairing", Axis::linear("x (m)"), y);
+            match scenario.propagation.building.as_ref().filter(|building| building.rooms[2] > 1) {
+                Some(building) => {
+                    let y = Axis::linear(format!("y (m), plus {} for each floor", floor_pitch(building)));
+                    let caption = "Each floor seen from above, with the ground floor lowest.";
+                    (chart(y).height(760), layout, caption.to_owned())
+                }
+                None => (chart(Axis::linear("y (m)")).height(420), layout, "Seen from above.".to_owned()),
+            }
         }
         None => {
             let chart = Chart::new("Pairing (schematic)", Axis::blank(), Axis::blank());
@@ -70,6 +78,9 @@ fn draw(mut chart: Chart, layout: &Layout, pairing: &[Option<usize>]) -> Chart {
 
     chart = chart.with(Series::dots("AP", []).grey().marked(Marker::Square, 1.4));
     chart = chart.with(Series::dots("Station", []).grey().marked(marker, 1.1));
+    if !layout.walls.is_empty() {
+        chart = chart.with(Series::segments("Wall", layout.walls.clone()).coloured(COLOURS));
+    }
     for colour in 0..COLOURS {
         let links = served(colour).map(|(spot, ap)| [spot, layout.aps[ap]]);
         chart = chart.with(Series::segments("", links).coloured(colour));
@@ -90,12 +101,30 @@ fn draw(mut chart: Chart, layout: &Layout, pairing: &[Option<usize>]) -> Chart {
     chart
 }
 
-fn surveyed(Results { scenario, .. }: &Results) -> Option<Layout> {
-    let spot = |device: &Device| device.position_m.map(|[x, y, _]| (x, y));
-    Some(Layout {
-        aps: scenario.aps.iter().map(|ap| spot(&ap.device)).collect::<Option<_>>()?,
-        stations: scenario.stations.iter().map(|station| spot(&station.device)).collect::<Option<_>>()?,
-    })
+/// Several floors are drawn one above the other, with the ground floor lowest.
+fn surveyed(Results { scenario, positions, .. }: &Results) -> Option<Layout> {
+    let building = scenario.propagation.building.as_ref();
+    let lift = |floor: u32| building.map_or(0.0, |building| f64::from(floor) * floor_pitch(building));
+    let spot = |point @ [x, y, _]: Point| (x, y + lift(building.map_or(0, |building| building.room_of(point)[2])));
+    let mut aps: Vec<Spot> = positions.iter().map(|position| position.map(spot)).collect::<Option<_>>()?;
+    let stations = aps.split_off(scenario.aps.len());
+
+    let own_walls = scenario.propagation.walls.iter().map(|wall| wall.ends_m);
+    let plan: Vec<_> = building.into_iter().flat_map(room_walls).chain(own_walls).collect();
+    let on_floor = |floor| plan.iter().map(move |ends| ends.map(|[x, y]| (x, y + lift(floor))));
+    let walls = (0..building.map_or(1, |building| building.rooms[2])).flat_map(on_floor).collect();
+    Some(Layout { aps, stations, walls })
+}
+
+/// How far up the page each floor is drawn from the one below.
+fn floor_pitch(building: &Building) -> f64 {
+    building.size_m()[1] * 1.25
+}
+
+fn room_walls(building: &Building) -> impl Iterator<Item = [[f64; 2]; 2]> {
+    let [width, depth, _] = building.size_m();
+    let lines = |axis: usize| (0..=building.rooms[axis]).map(move |line| f64::from(line) * building.room_m[axis]);
+    lines(0).map(move |x| [[x, 0.0], [x, depth]]).chain(lines(1).map(move |y| [[0.0, y], [width, y]]))
 }
 
 /// The APs on a grid, each amid its stations. The unserved take one more cell.
@@ -118,7 +147,7 @@ fn schematic(aps: usize, pairing: &[Option<usize>]) -> Layout {
         let ((x, y), (sin, cos)) = (centre(cell), (turns * TAU).sin_cos());
         (x - radius * sin, y + radius * cos)
     };
-    Layout { stations: pairing.iter().map(place).collect(), aps: (0..aps).map(centre).collect() }
+    Layout { stations: pairing.iter().map(place).collect(), aps: (0..aps).map(centre).collect(), walls: Vec::new() }
 }
 
 #[cfg(test)]

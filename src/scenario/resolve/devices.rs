@@ -2,6 +2,7 @@
 
 use super::flows;
 use super::names::{self, Names, Role, channel_set};
+use super::placement::{self, Members};
 use crate::scenario::document::{Item, Value};
 use crate::scenario::error::{Fault, Place};
 use crate::scenario::limits;
@@ -51,7 +52,11 @@ impl Reader<'_> {
     fn add_aps(&mut self, root: &mut Section) -> Result<(), Fault> {
         for (name, mut group) in root.groups("aps") {
             let channels = channels(&mut group, &self.scenario.channels)?;
-            let devices = self.devices(name, &mut group, Role::Ap, channels)?;
+            let members = placement::members(&mut group, Role::Ap, self.scenario, &self.names)?;
+            if members.count == 0 {
+                return Err(group.table("placement").fault("each", "a group of APs needs at least 1"));
+            }
+            let devices = self.devices(name, &mut group, Role::Ap, &members, &channels)?;
             let max_stations = group.optional_number("max_stations").map(|most| most as usize);
             self.scenario.aps.extend(devices.into_iter().map(|device| Ap { device, max_stations }));
         }
@@ -68,7 +73,6 @@ impl Reader<'_> {
         for (name, mut group) in root.groups("stations") {
             let channels = channels(&mut group, &self.scenario.channels)?;
             let radios = radios(&mut group, channels.len())?;
-            let pinned_ap = self.pin(&mut group, &channels, &mut pinned)?;
             if channel_set(&channels) & offered == 0 {
                 self.warnings.push(group.fault("channels", "no AP has any of these, so the stations are never served"));
             }
@@ -79,10 +83,12 @@ impl Reader<'_> {
             if flows.is_empty() {
                 self.warnings.push(group.table_fault("has no traffic: it has neither an uplink nor a downlink"));
             }
-            let devices = self.devices(name, &mut group, Role::Station, channels)?;
+            let members = placement::members(&mut group, Role::Station, self.scenario, &self.names)?;
+            let devices = self.devices(name, &mut group, Role::Station, &members, &channels)?;
+            let pins = self.pins(&mut group, &members, &channels, &mut pinned)?;
             flow_count += (flows.len() * devices.len()) as u64;
-            let station = |device| Station { device, pinned_ap, radios, mcs, flows: flows.clone() };
-            self.scenario.stations.extend(devices.into_iter().map(station));
+            let station = |(device, pinned_ap)| Station { device, pinned_ap, radios, mcs, flows: flows.clone() };
+            self.scenario.stations.extend(devices.into_iter().zip(pins).map(station));
         }
         if self.scenario.stations.is_empty() {
             let example = "[stations.phone] with uplink = { kind = \"saturated\" }";
@@ -98,25 +104,47 @@ impl Reader<'_> {
         Ok(())
     }
 
-    /// The AP that the group is pinned to. `pinned` counts the stations pinned to each AP so far.
-    fn pin(&self, group: &mut Section, channels: &[ChannelId], pinned: &mut [u64]) -> Result<Option<ApId>, Fault> {
+    /// The AP that `ap` pins the whole group to.
+    fn named_ap(&self, group: &mut Section) -> Result<Option<ApId>, Fault> {
         let Some(name) = group.text("ap").map(str::to_owned) else { return Ok(None) };
         let members = &self.names.find(&name, Some(Role::Ap)).map_err(|problem| group.fault("ap", problem))?.indices;
         if members.len() > 1 {
-            let message = format!("\"{name}\" is a group of {} APs; name one, such as \"{name}-1\"", members.len());
+            let message = format!(
+                "\"{name}\" is a group of {} APs; name one, such as \"{name}-1\", or use placement.around and pin",
+                members.len()
+            );
             return Err(group.fault("ap", message));
         }
-        let ap = &self.scenario.aps[members.start];
-        if channel_set(channels) & channel_set(&ap.device.channels) == 0 {
-            return Err(group.clash(&["ap", "channels"], format!("the stations share no channel with \"{name}\"")));
-        }
-        let total = &mut pinned[members.start];
-        *total += group.natural("count");
-        if let Some(most) = ap.max_stations.filter(|&most| *total > most as u64) {
-            let message = format!("{total} stations are pinned to \"{name}\", whose max_stations is {most}");
-            return Err(group.clash(&["ap", "count"], message));
-        }
         Ok(Some(ApId(members.start)))
+    }
+
+    /// The AP that each member is pinned to. `pinned` counts the stations pinned to each AP so far.
+    fn pins(
+        &self,
+        group: &mut Section,
+        members: &Members,
+        channels: &[ChannelId],
+        pinned: &mut [usize],
+    ) -> Result<Vec<Option<ApId>>, Fault> {
+        let named = self.named_ap(group)?;
+        if named.is_some() && members.count > 0 && members.own_ap(0).is_some() {
+            return Err(group.fault("ap", "state ap or placement.pin, not both"));
+        }
+        let pins: Vec<_> = (0..members.count).map(|member| named.or(members.own_ap(member))).collect();
+        pins.iter().flatten().for_each(|ap| pinned[ap.0] += 1);
+        let key = if named.is_some() { "ap" } else { "placement" };
+        for ap in pins.iter().flatten() {
+            let (Ap { device: Device { name, channels: offered, .. }, max_stations }, total) =
+                (&self.scenario.aps[ap.0], pinned[ap.0]);
+            if channel_set(channels) & channel_set(offered) == 0 {
+                return Err(group.clash(&[key, "channels"], format!("the stations share no channel with \"{name}\"")));
+            }
+            if let Some(most) = max_stations.filter(|&most| total > most) {
+                let message = format!("{total} stations are pinned to \"{name}\", whose max_stations is {most}");
+                return Err(group.clash(&[key, "count"], message));
+            }
+        }
+        Ok(pins)
     }
 
     /// The members of a group, which it also names.
@@ -125,17 +153,17 @@ impl Reader<'_> {
         name: &str,
         group: &mut Section,
         role: Role,
-        channels: Vec<ChannelId>,
+        members: &Members,
+        channels: &[ChannelId],
     ) -> Result<Vec<Device>, Fault> {
-        let count = group.natural("count") as usize;
+        let count = members.count;
         let (first, most, what) = match role {
             Role::Ap => (self.scenario.aps.len(), limits::APS, "APs"),
             Role::Station => (self.scenario.stations.len(), limits::STATIONS, "stations"),
         };
-        if first + count > most {
-            return Err(group.fault("count", format!("a scenario has at most {most} {what}")));
+        if count > most - first {
+            return Err(group.clash(&["count", "placement"], format!("a scenario has at most {most} {what}")));
         }
-        let positions = positions(group, count)?;
         let tx_power = self.tx_power(group)?;
         let streams = group.optional_number("streams").map(|streams| streams as u32);
         let streams = self.ability(group, "streams", role, streams, |device| device.streams).unwrap_or(self.streams);
@@ -144,7 +172,7 @@ impl Reader<'_> {
         let ampdu_packets = ampdu.unwrap_or(self.ampdu_packets);
 
         self.names.add(name, role, first..first + count).map_err(|problem| group.table_fault(problem))?;
-        let members = (0..count).map(|index| {
+        let devices = (0..count).map(|index| {
             let member = if count == 1 { name.to_owned() } else { format!("{name}-{}", index + 1) };
             if count > 1 {
                 let own = first + index..first + index + 1;
@@ -153,29 +181,31 @@ impl Reader<'_> {
             Ok(Device {
                 name: member,
                 group: name.to_owned(),
-                channels: channels.clone(),
-                position_m: positions.get(index).copied(),
+                channels: channels.to_vec(),
+                placement: members.placement(index),
                 tx_power,
                 streams,
                 ampdu_packets,
             })
         });
-        members.collect()
+        devices.collect()
     }
 
     /// Also checks that the group says what the path model needs, and no more.
     fn tx_power(&mut self, group: &mut Section) -> Result<Dbm, Fault> {
+        let placed_by = ["position_m", "placement"].into_iter().find(|name| group.states(name));
         if !matches!(self.scenario.propagation.model, PathModel::Uniform { .. }) {
-            if !group.states("position_m") && self.scenario.propagation.model != PathModel::Measured {
-                return Err(group.fault("position_m", "is missing; with path loss each device needs an [x, y]"));
+            if placed_by.is_none() && self.scenario.propagation.model.has_distances() {
+                let message = "is missing; with path loss each device needs an [x, y], or its group a placement";
+                return Err(group.fault("position_m", message));
             }
             return Ok(Dbm(group.number("tx_power_dbm")));
         }
         let no_effect = "has no effect when propagation.model is \"uniform\"; choose a model with path loss";
         if self.model_overridden {
             group.retire("tx_power_dbm");
-        } else if group.states("position_m") {
-            self.warnings.push(group.fault("position_m", no_effect));
+        } else if let Some(name) = placed_by {
+            self.warnings.push(group.fault(name, no_effect));
         }
         if group.states("tx_power_dbm") {
             return Err(group.fault("tx_power_dbm", no_effect));
@@ -250,19 +280,4 @@ fn radios(group: &mut Section, channels: usize) -> Result<usize, Fault> {
         return Err(group.clash(&["radios", "channels"], message));
     }
     Ok(radios)
-}
-
-/// One for each member, or none.
-fn positions(group: &mut Section, count: usize) -> Result<Vec<[f64; 3]>, Fault> {
-    let point =
-        |value: &Value| [0, 1, 2].map(|axis| value.members().get(axis)?.value.number()).map(|m| m.unwrap_or(0.0));
-    let Some(value) = group.get("position_m") else { return Ok(Vec::new()) };
-    match value.members() {
-        [first, ..] if first.value.number().is_some() => Ok(vec![point(value); count]),
-        points if points.len() == count => Ok(points.iter().map(|member| point(&member.value)).collect()),
-        points => {
-            let message = format!("count is {count}, but position_m lists {}; give each member one", points.len());
-            Err(group.clash(&["position_m", "count"], message))
-        }
-    }
 }

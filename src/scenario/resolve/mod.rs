@@ -8,6 +8,8 @@ mod loss_table;
 mod mac;
 mod names;
 mod per_table;
+mod placement;
+mod walls;
 
 use super::document::{Item, Table, Value};
 use super::error::{Fault, Origin};
@@ -50,6 +52,7 @@ fn network(document: &mut Table, warnings: &mut Vec<Fault>) -> Result<Scenario, 
         changes: Vec::new(),
         resolved: Default::default(),
     };
+    walls::add(&mut root, &mut scenario.propagation, warnings)?;
     let names = devices::add(&mut root, &mut scenario, warnings)?;
     mac::fit_window(&mut root.table("mac"), &mut scenario);
     scenario.propagation.hidden = links::hidden(&mut root.table("propagation"), &scenario, &names, warnings)?;
@@ -112,6 +115,9 @@ fn propagation(section: &mut Section) -> Result<Propagation, Fault> {
         model,
         hidden: Vec::new(),
         loss_table: None,
+        building: None,
+        walls: Vec::new(),
+        shadowing: Db(level("shadowing_db")?),
         noise_figure: Db(level("noise_figure_db")?),
         carrier_sense: Dbm(level("carrier_sense_dbm")?),
         energy_detect: Dbm(level("energy_detect_dbm")?),

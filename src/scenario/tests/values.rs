@@ -1,6 +1,7 @@
 use super::{OFFICE, TINY, assert_resolved_loads_alike, load, substance};
 use crate::scenario::Mcs::Fixed;
 use crate::scenario::model::*;
+use crate::scenario::{Anchor, Placement};
 use crate::units::{ApId, ChannelId, Db, Dbm, Direction, Node, StationId, Time};
 
 #[test]
@@ -77,7 +78,11 @@ fn groups_expand_in_file_order() {
     let devices: Vec<&Device> = scenario.nodes().map(|node| scenario.device(node)).collect();
     let names: Vec<&str> = devices.iter().map(|device| device.name.as_str()).collect();
     assert_eq!(names, ["hall-1", "hall-2", "phone-1", "phone-2", "phone-3", "tv"]);
-    assert_eq!((devices[1].position_m, devices[4].position_m), (Some([10.0, 0.0, 3.0]), Some([1.0, 2.0, 0.0])));
+    assert_eq!(
+        [devices[1].placement, devices[4].placement],
+        [[10.0, 0.0, 3.0], [1.0, 2.0, 0.0]]
+            .map(|point| Some(Placement { anchor: Anchor::Point(point), scatter: None }))
+    );
     assert_eq!((devices[1].tx_power, devices[4].tx_power), (Dbm(20.0), Dbm(15.0)));
     let (phone, tv) = (&scenario.stations[0], &scenario.stations[3]);
     assert_eq!((phone.pinned_ap, phone.radios, phone.mcs, phone.device.channels.len()), (None, 1, Fixed(6), 2));
