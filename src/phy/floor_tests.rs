@@ -84,6 +84,7 @@ fn only_the_seed_and_the_replication_move_a_device() {
     let first = drawn(&with(&[]), SEED);
     let more = with(&["stations.sta.count=37", "controller.pairing=greedy", "propagation.shadowing_db=5"]);
     assert_eq!(drawn(&more, SEED)[..first.len()], first);
+    assert_eq!(drawn(&with(&["stations.sta.count=1"]), SEED), first[..19]);
     for seed in [Seed { seed: 2, ..SEED }, Seed { replication: 1, ..SEED }] {
         assert!(drawn(&with(&[]), seed).iter().zip(&first).all(|(a, b)| a != b));
     }

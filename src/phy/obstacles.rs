@@ -4,6 +4,7 @@ use rand::rngs::Xoshiro256PlusPlus;
 use rand::{RngExt, SeedableRng};
 use rand_distr::StandardNormal;
 
+use super::positions::stream;
 use crate::random::Seed;
 use crate::scenario::{Building, Point, Scenario, Wall};
 use crate::units::Db;
@@ -32,9 +33,7 @@ impl Obstacles {
             floor_losses: building.map_or(Vec::new(), floor_losses),
             walls: propagation.walls.clone(),
             shadowing: propagation.shadowing,
-            shadow_keys: shadowed
-                .map(|node| seed.stream(&["shadowing", &scenario.device(node).name]).random())
-                .collect(),
+            shadow_keys: shadowed.map(|node| stream(seed, "shadowing", scenario.device(node)).random()).collect(),
         }
     }
 

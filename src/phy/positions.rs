@@ -5,7 +5,7 @@ use std::f64::consts::TAU;
 use rand::RngExt;
 
 use crate::random::{Generator, Seed};
-use crate::scenario::{Anchor, Building, Point, Scatter, Scenario};
+use crate::scenario::{Anchor, Building, Device, Point, Scatter, Scenario};
 
 /// In the order of [`Scenario::nodes`]; `None` for a device that the scenario does not place.
 pub fn positions(scenario: &Scenario, seed: Seed) -> Vec<Option<Point>> {
@@ -18,13 +18,19 @@ pub fn positions(scenario: &Scenario, seed: Seed) -> Vec<Option<Point>> {
                 Anchor::Ap { ap, height_m } => at_height(positions[ap.0]?, height_m, building),
             };
             match placement.scatter {
-                Some(scatter) => draw(scatter, anchor, building, &mut seed.stream(&["position", &device.name])),
+                Some(scatter) => draw(scatter, anchor, building, &mut stream(seed, "position", device)),
                 None => Some(anchor),
             }
         });
         positions.push(position);
     }
     positions
+}
+
+/// A group's only member draws as its first, so that it stays as it is when a second joins it.
+pub(super) fn stream(seed: Seed, purpose: &str, device: &Device) -> Generator {
+    let number = device.name.strip_prefix(&device.group).filter(|number| !number.is_empty());
+    seed.stream(&[purpose, &device.group, number.unwrap_or("-1")])
 }
 
 fn at_height(point @ [x, y, z]: Point, height_m: Option<f64>, building: Option<&Building>) -> Point {

@@ -33,7 +33,8 @@ pub const ALLOCATIONS: [(&str, Allocation); 4] = [
     ("single-link", Allocation::SingleLink),
 ];
 
-pub const PLACEMENTS: [(&str, PlacementKind); 5] = [
+pub const PLACEMENTS: [(&str, PlacementKind); 6] = [
+    ("file", PlacementKind::File),
     ("grid", PlacementKind::Grid),
     ("box", PlacementKind::Box),
     ("disc", PlacementKind::Disc),
@@ -43,6 +44,7 @@ pub const PLACEMENTS: [(&str, PlacementKind); 5] = [
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum PlacementKind {
+    File,
     Grid,
     Box,
     Disc,
@@ -210,11 +212,14 @@ const WALL: &[Key] = &[
 ];
 
 const PLACEMENT: &[Key] = &[
-    choice("kind", &words_of(PLACEMENTS), "On a grid, or drawn anew in each replication.").or_else("required"),
+    choice("kind", &words_of(PLACEMENTS), "From a file, on a grid, or drawn anew in each replication.")
+        .or_else("required"),
     key("each", Whole(0, limits::STATIONS as i64), "Members at each place, instead of the group's `count`.")
         .or_else("1, unless `count` is stated"),
     key("origin_m", Kind::Point, "A grid's first point, a box's lowest corner, or the centre of a disc or ring.")
         .or_else("[0, 0, 0]"),
+    key("file", Kind::File, "The columns `x_m`, `y_m`, and optionally `z_m` and `name`.")
+        .or_else("required for \"file\""),
     key("columns", Whole(1, 10_000), "A grid's points along x.").or_else("required"),
     key("rows", Whole(1, 10_000), "A grid's points along y.").or_else("`columns`"),
     key("spacing_m", LENGTH, "The distance between a grid's points.").or_else("required"),

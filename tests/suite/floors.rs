@@ -88,3 +88,33 @@ fn what_cannot_exist_is_refused_with_the_reason() {
         run_with(&folder, settings).assert_refused(&[reason]);
     }
 }
+
+#[test]
+fn positions_come_from_a_file_in_order_or_by_name() {
+    let folder = Folder::with_scenario(RINGS);
+    let from_file = "stations.sta.placement={kind='file',file='places.csv'}";
+    let run = |text: &str| {
+        std::fs::write(folder.path("places.csv"), text).unwrap();
+        folder.mlosim(&["run", "input.toml", "--json", "--set", from_file])
+    };
+    let places = |json: Value| -> Vec<_> {
+        json["stations"]
+            .as_array()
+            .unwrap()
+            .iter()
+            .map(|it| ["/x_m", "/y_m", "/z_m"].map(|at| number(it, at)))
+            .collect()
+    };
+    assert_eq!(places(run("Y (m);X (m)\n1,5;2\n3;4\n").json()), [[2.0, 1.5, 0.0], [4.0, 3.0, 0.0]]);
+    assert_eq!(
+        places(run("name,x,y,z\nsta-2,1,2,3\nap-1,9,9,9\nsta-1,4,5,6").json()),
+        [[4.0, 5.0, 6.0], [1.0, 2.0, 3.0]]
+    );
+    run("name,x,y\nsta-1,1,2\nsta-3,1,2").assert_refused(&["no row named \"sta-2\""]);
+    run("name,x,y\nsta-1,1,2\nsta-1,3,4").assert_refused(&["places.csv:3"]);
+    run("name,x,y\ndesk,1,2").assert_refused(&["no row named \"sta\" or \"sta-1\""]);
+    run("x,y,z\n1,2,3\n1,2,").assert_refused(&["places.csv:3", "z_m is empty"]);
+
+    let drawn = folder.mlosim(&["run", "input.toml", "--json", "--out", "out"]).json();
+    assert_eq!(places(run(&folder.read("out/stations.csv")).json()), places(drawn));
+}

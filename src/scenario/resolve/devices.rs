@@ -52,7 +52,7 @@ impl Reader<'_> {
     fn add_aps(&mut self, root: &mut Section) -> Result<(), Fault> {
         for (name, mut group) in root.groups("aps") {
             let channels = channels(&mut group, &self.scenario.channels)?;
-            let members = placement::members(&mut group, Role::Ap, self.scenario, &self.names)?;
+            let members = placement::members(name, &mut group, Role::Ap, self.scenario, &self.names)?;
             if members.count == 0 {
                 return Err(group.table("placement").fault("each", "a group of APs needs at least 1"));
             }
@@ -83,7 +83,7 @@ impl Reader<'_> {
             if flows.is_empty() {
                 self.warnings.push(group.table_fault("has no traffic: it has neither an uplink nor a downlink"));
             }
-            let members = placement::members(&mut group, Role::Station, self.scenario, &self.names)?;
+            let members = placement::members(name, &mut group, Role::Station, self.scenario, &self.names)?;
             let devices = self.devices(name, &mut group, Role::Station, &members, &channels)?;
             let pins = self.pins(&mut group, &members, &channels, &mut pinned)?;
             flow_count += (flows.len() * devices.len()) as u64;

@@ -9,6 +9,7 @@ mod mac;
 mod names;
 mod per_table;
 mod placement;
+mod position_file;
 mod walls;
 
 use super::document::{Item, Table, Value};

@@ -5,6 +5,7 @@
 use std::ops::Range;
 
 use super::names::{Names, Role};
+use super::position_file;
 use crate::scenario::document::Value;
 use crate::scenario::error::Fault;
 use crate::scenario::keys::{PLACEMENTS, PlacementKind as Kind};
@@ -71,7 +72,13 @@ impl Places {
     }
 }
 
-pub fn members(group: &mut Section, role: Role, scenario: &Scenario, names: &Names) -> Result<Members, Fault> {
+pub fn members(
+    name: &str,
+    group: &mut Section,
+    role: Role,
+    scenario: &Scenario,
+    names: &Names,
+) -> Result<Members, Fault> {
     keep_one_of(group, ["position_m", "placement"], "state position_m or placement, not both")?;
     if !group.states("placement") {
         let count = group.natural("count") as usize;
@@ -85,8 +92,8 @@ pub fn members(group: &mut Section, role: Role, scenario: &Scenario, names: &Nam
     exclude_other_kinds(&mut section, kind)?;
     let places = match section.text("around").map(str::to_owned) {
         Some(_) if role == Role::Ap => return Err(section.fault("around", "only stations can be placed around APs")),
-        Some(name) => around(&mut section, &name, scenario, names)?,
-        None => own_places(&mut section, kind, scenario)?,
+        Some(aps) => around(&mut section, &aps, scenario, names)?,
+        None => own_places(&mut section, name, kind, scenario)?,
     };
     let (scatter, pinned) = (scatter(&mut section, kind, scenario)?, section.flag("pin"));
     let count = count(group, places.count(), scatter.is_some())?;
@@ -104,7 +111,8 @@ fn keep_one_of(group: &mut Section, names: [&str; 2], message: &str) -> Result<(
 }
 
 fn exclude_other_kinds(section: &mut Section, kind: Kind) -> Result<(), Fault> {
-    let users: [(&str, &[Kind]); 8] = [
+    let users: [(&str, &[Kind]); 9] = [
+        ("file", &[Kind::File]),
         ("origin_m", &[Kind::Grid, Kind::Box, Kind::Disc, Kind::Ring]),
         ("columns", &[Kind::Grid]),
         ("rows", &[Kind::Grid]),
@@ -126,9 +134,12 @@ fn around(section: &mut Section, name: &str, scenario: &Scenario, names: &Names)
     Ok(Places::Aps { aps, height_m: height(section, scenario)? })
 }
 
-fn own_places(section: &mut Section, kind: Kind, scenario: &Scenario) -> Result<Places, Fault> {
+fn own_places(section: &mut Section, group: &str, kind: Kind, scenario: &Scenario) -> Result<Places, Fault> {
     if section.flag("pin") {
         return Err(section.fault("pin", "needs around, which names the APs to pin the stations to"));
+    }
+    if kind == Kind::File {
+        return position_file::places(section, group).map(Places::Points);
     }
     if kind == Kind::Rooms {
         let building = building(section, scenario)?.clone();
@@ -157,7 +168,7 @@ fn scatter(section: &mut Section, kind: Kind, scenario: &Scenario) -> Result<Opt
         (Kind::Disc, _) => Some(Scatter::Disc { radius_m: required(section, "radius_m")? }),
         (Kind::Ring, _) => Some(Scatter::Ring { radius_m: required(section, "radius_m")? }),
         (Kind::Rooms, _) => building(section, scenario).map(|_| Some(Scatter::Room))?,
-        (Kind::Grid, _) => None,
+        (Kind::Grid | Kind::File, _) => None,
     })
 }
 

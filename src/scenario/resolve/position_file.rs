@@ -1,0 +1,61 @@
+//! Positions from a user's CSV.
+
+use std::collections::BTreeMap;
+
+use crate::scenario::error::{Fault, InputError};
+use crate::scenario::key::FARTHEST_M;
+use crate::scenario::section::Section;
+use crate::scenario::sheet::{Column, Sheet, Unique};
+use crate::scenario::site::Point;
+
+const COLUMNS: &[Column] = &[
+    Column::required("x_m").or(&["x"]),
+    Column::required("y_m").or(&["y"]),
+    Column::optional("z_m").or(&["z", "height_m", "height"]),
+    Column::optional("name"),
+];
+
+struct PositionFile {
+    points: Vec<Point>,
+    /// One for each point, or none.
+    names: Vec<String>,
+}
+
+/// The places of `group`: every row, or if the rows have names, those of its members.
+pub fn places(section: &mut Section, group: &str) -> Result<Vec<Point>, Fault> {
+    let file = section.sheet("file", COLUMNS, read)?.ok_or_else(|| section.missing("file"))?;
+    if file.names.is_empty() {
+        return Ok(file.points.clone());
+    }
+    let rows = || file.names.iter().zip(file.points.iter().copied());
+    let number = |name: &str| {
+        let digits = name.strip_prefix(group)?.strip_prefix('-')?;
+        digits.parse::<usize>().ok().filter(|number| number.to_string() == digits)
+    };
+    let members: BTreeMap<usize, Point> = rows().filter_map(|(name, point)| Some((number(name)?, point))).collect();
+    let lone = rows().find(|(name, _)| *name == group).map(|(_, point)| point);
+    let problem = match (lone, (1..=members.len()).find(|number| !members.contains_key(number))) {
+        (Some(point), _) if members.is_empty() => return Ok(vec![point]),
+        (Some(_), _) => format!("has rows for both \"{group}\" and members of that group; keep one or the other"),
+        (None, Some(missing)) => format!("has no row named \"{group}-{missing}\"; members are numbered from 1 on"),
+        (None, None) if members.is_empty() => {
+            format!("has no row named \"{group}\" or \"{group}-1\"; with no name column, rows are taken in order")
+        }
+        (None, None) => return Ok(members.into_values().collect()),
+    };
+    Err(section.fault("file", problem))
+}
+
+fn read(sheet: &Sheet) -> Result<PositionFile, InputError> {
+    let (mut points, mut names, mut seen) = (Vec::new(), Vec::new(), Unique::new("name"));
+    for row in sheet.rows() {
+        let metres = |column| if sheet.has(column) { row.number(column, -FARTHEST_M..=FARTHEST_M) } else { Ok(0.0) };
+        points.push([metres("x_m")?, metres("y_m")?, metres("z_m")?]);
+        if sheet.has("name") {
+            let name = row.text("name")?;
+            seen.insert(name, row)?;
+            names.push(name.to_owned());
+        }
+    }
+    Ok(PositionFile { points, names })
+}
