@@ -41,12 +41,12 @@ fn interference_adds_to_noise() {
     assert_eq!(data_of(&sender(alone, "b", -94.0, 1), "a"), "43 a Data lost");
 }
 
-/// -77 dBm is 16.99 dB above the noise of a 7 dB receiver, and 15.99 dB above that of an 8 dB one.
+/// -76 dBm is 17.99 dB above the noise of a 7 dB receiver, and 14.99 dB above that of a 10 dB one.
 #[test]
 fn the_noise_figure_decides_a_marginal_frame() {
-    let rig = sender(room(), "a", -77.0, 1);
+    let rig = sender(room(), "a", -76.0, 1).set("phy.channel_model=awgn");
     assert_eq!(data_of(&rig, "a"), "43 a Data");
-    assert_eq!(data_of(&rig.set("propagation.noise_figure_db=8"), "a"), "43 a Data lost");
+    assert_eq!(data_of(&rig.set("propagation.noise_figure_db=10"), "a"), "43 a Data lost");
 }
 
 /// b's counter runs out at 34 + 5 x 9 = 79, in the midst of a's frame from 43 to 254.2.
