@@ -79,7 +79,12 @@ fn device_row(Results { scenario, positions, .. }: &Results, node: Node) -> Row 
 fn station_row(results: &Results, index: usize, result: &StationResult) -> Row {
     let (ap, channels) = association_names(&results.scenario, result);
     let mut station = device_row(results, Node::Station(StationId(index)));
-    let labels = [("ap", ap.into()), ("channels", channels.into()), ("uplink_mcs", result.mcs[0].as_slice().into()), ("downlink_mcs", result.mcs[1].as_slice().into())];
+    let labels = [
+        ("ap", ap.into()),
+        ("channels", channels.into()),
+        ("uplink_mcs", result.mcs[0].as_slice().into()),
+        ("downlink_mcs", result.mcs[1].as_slice().into()),
+    ];
     station.extend(row(labels, &result.figures, has_intervals(&results.scenario)));
     station
 }

@@ -3,8 +3,8 @@
 use std::sync::Arc;
 
 use super::resolved::Resolved;
-use super::tables::{LossTable, PerTable};
 use super::site::{Building, Placement, Wall};
+use super::tables::{LossTable, PerTable};
 use crate::units::{ApId, ChannelId, Db, Dbm, Direction, Node, StationId, Time};
 
 /// A network and how to run it, checked and immutable.

@@ -105,6 +105,10 @@ fn propagation(section: &mut Section) -> Result<Propagation, Fault> {
     if !matches!(model, PathModel::LogDistance { .. }) {
         section.exclude("exponent", "model")?;
     }
+    let shadowing = match model.has_distances() {
+        true => section.number("shadowing_db"),
+        false => section.exclude("shadowing_db", "model").map(|()| 0.0)?,
+    };
     let mut level = |name| {
         if uniform {
             section.exclude(name, "model").map(|()| section.default_of(name))
@@ -118,7 +122,7 @@ fn propagation(section: &mut Section) -> Result<Propagation, Fault> {
         loss_table: None,
         building: None,
         walls: Vec::new(),
-        shadowing: Db(level("shadowing_db")?),
+        shadowing: Db(shadowing),
         noise_figure: Db(level("noise_figure_db")?),
         carrier_sense: Dbm(level("carrier_sense_dbm")?),
         energy_detect: Dbm(level("energy_detect_dbm")?),

@@ -111,12 +111,23 @@ fn every_number_flag_and_choice_has_an_effect() {
         "propagation.model=log-distance",
         "stations.phone.uplink={ kind = 'periodic', rate_mbps = 1 }",
         "stations.tv.downlink.0={ kind = 'poisson', rate_mbps = 1 }",
+        "building.rooms_x=2; walls={ points_m = [[0, 0], [1, 1]] }",
+        "building.floor_db=9",
+        "aps.hall.placement={ kind = 'grid', columns = 3, spacing_m = 1 }",
+        "building.floors=1; aps.hall.placement={ kind = 'rooms' }",
+        "aps.hall.placement={ kind = 'disc', radius_m = 1 }",
+        "stations.phone.placement={ kind = 'grid', columns = 9, spacing_m = 1 }",
+        "stations.phone.placement={ kind = 'disc', radius_m = 1, around = 'hall-1' }",
     ];
-    for (path, key) in paths().into_iter().filter(|(path, _)| path != "format") {
+    // Only stations can be pinned.
+    let is_exempt = |path: &str| ["format", "aps.hall.placement.pin"].contains(&path);
+    for (path, key) in paths().into_iter().filter(|(path, _)| !is_exempt(path)) {
         let values = legal_values(key);
         let has_effect = |context: &&str| {
-            let plain = outcome(&[context]);
-            let mut outcomes = values.iter().filter_map(|value| outcome(&[context, &format!("{path}={value}")]));
+            let context: Vec<&str> = context.split("; ").collect();
+            let plain = outcome(&context);
+            let mut outcomes =
+                values.iter().filter_map(|value| outcome(&[&context[..], &[&format!("{path}={value}")]].concat()));
             outcomes.any(|other| Some(other) != plain)
         };
         assert!(values.len() < 2 || contexts.iter().any(has_effect), "{path}");
