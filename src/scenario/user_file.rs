@@ -46,7 +46,13 @@ fn unmarked_encoding(bytes: &[u8]) -> &'static Encoding {
     match (zeros(0), zeros(1)) {
         (even, odd) if odd > even && odd * 8 > start.len() => UTF_16LE,
         (even, odd) if even > odd && even * 8 > start.len() => UTF_16BE,
-        _ if str::from_utf8(bytes).is_ok() => UTF_8,
-        _ => WINDOWS_1252,
+        _ if str::from_utf8(bytes).is_err() && looks_western(bytes) => WINDOWS_1252,
+        _ => UTF_8,
     }
+}
+
+/// Damaged UTF-8 still has letters of several bytes, and other code pages have whole words outside ASCII.
+fn looks_western(bytes: &[u8]) -> bool {
+    bytes.utf8_chunks().all(|chunk| chunk.valid().is_ascii())
+        && bytes.split(u8::is_ascii).all(|letters| letters.len() < 4)
 }

@@ -83,6 +83,13 @@ fn a_fault_is_named_with_its_line() {
 }
 
 #[test]
+fn other_code_pages_and_damaged_text_are_not_guessed_at() {
+    for name in [&b"\xf2\xe5\xeb\xe5\xf4\xee\xed"[..], b"caf\xc3\xa9 \xff"] {
+        assert!(read([b"name,rate\n", name, b",1"].concat()).unwrap_err().starts_with("line 2 is not UTF-8"));
+    }
+}
+
+#[test]
 fn a_file_past_the_limit_is_refused() {
     let file = tempfile::NamedTempFile::new().unwrap();
     file.as_file().set_len(limits::SHEET_BYTES as u64 + 1).unwrap();
