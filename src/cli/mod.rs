@@ -7,6 +7,7 @@ mod init;
 mod options;
 mod out_folder;
 mod pending_file;
+mod phy;
 mod plot_files;
 mod run;
 mod saturation;
@@ -33,6 +34,7 @@ enum Command {
     Bianchi(bianchi::Bianchi),
     Sweep(sweep::Sweep),
     Saturation(saturation::Saturation),
+    Phy(phy::Phy),
     Validate(validate::Validate),
 }
 
@@ -52,6 +54,7 @@ pub fn command_line(arguments: impl IntoIterator<Item = OsString>) -> u8 {
         Command::Bianchi(command) => command.execute(),
         Command::Sweep(command) => command.execute(),
         Command::Saturation(command) => command.execute(),
+        Command::Phy(command) => command.execute(),
         Command::Validate(command) => command.execute(),
     };
     outcome.map_or_else(Failure::report, |()| 0)

@@ -2,6 +2,7 @@
 
 mod error;
 mod frame_feed;
+pub mod per_curves;
 mod replications;
 pub mod saturation;
 mod simulation;

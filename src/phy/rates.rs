@@ -24,6 +24,7 @@ const MODULATIONS: [(u32, u32, u32); 14] = [
 ];
 
 /// Coded bits on a tone.
+#[cfg(test)]
 pub(super) fn coded_bits(mcs: u8) -> u32 {
     MODULATIONS[usize::from(mcs)].0
 }

@@ -3,6 +3,7 @@
 mod csv;
 mod json;
 pub mod page;
+pub mod per_curves;
 pub mod plot;
 mod rows;
 pub mod saturation;

@@ -7,6 +7,7 @@ mod feedback;
 mod floors;
 mod init;
 mod out_folder;
+mod phy;
 mod replications;
 mod report;
 mod results;

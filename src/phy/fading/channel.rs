@@ -129,11 +129,11 @@ impl Tables {
             for (path, amplitudes) in paths.iter_mut().zip(amplitudes.chunks_exact(self.phasors.delays())) {
                 *path = block.response(amplitudes);
             }
+            let entry = |tone: usize, m: usize, k: usize| paths[m * step + k * other_step][tone];
             for tone in 0..block.tones {
-                let entry = |m: usize, k: usize| paths[m * step + k * other_step][tone];
                 let mut gram = [[Complex::ZERO; N]; N];
                 for (m, n) in (0..N).flat_map(|m| (0..=m).map(move |n| (m, n))) {
-                    gram[m][n] = (0..others).map(|k| entry(m, k) * entry(n, k).conj()).sum();
+                    gram[m][n] = (0..others).map(|k| entry(tone, m, k) * entry(tone, n, k).conj()).sum();
                     gram[n][m] = gram[m][n].conj();
                 }
                 values.extend(eigenvalues(&gram)[..self.setup.streams as usize].iter().map(|value| value * share));

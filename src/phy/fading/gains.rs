@@ -13,6 +13,7 @@ pub struct Gains {
 
 impl Gains {
     /// Tone after tone, each with its strongest stream first.
+    #[cfg(test)]
     pub fn values(&self) -> &[f64] {
         &self.values
     }

@@ -1,7 +1,10 @@
 //! Frequency-selective fading: TGn channel draws, and the effective SINR that a code sees in them.
 
 mod beta;
+#[cfg(test)]
 mod bicm;
+#[cfg(test)]
+mod calibration;
 mod channel;
 mod complex;
 mod correlation;
@@ -11,7 +14,12 @@ mod profile;
 mod setup;
 mod tones;
 
-pub use beta::{beta, calibrate_beta};
+pub use beta::beta;
+#[cfg(test)]
+pub use calibration::calibrate_beta;
 pub use channel::TgnChannel;
 pub use gains::Gains;
 pub use setup::{FadingSetup, MAX_ANTENNAS, MAX_USER, TgnModel};
+
+#[cfg(test)]
+mod tests;

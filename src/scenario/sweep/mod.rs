@@ -9,6 +9,7 @@ use super::document::{self, Item, Table, Value};
 use super::error::{Fault, Origin, Place, excerpt, no_such};
 use super::section::Section;
 use super::{key, keys, limits};
+pub use values::expand;
 
 /// What a sweep is asked to do.
 #[derive(Clone, Debug)]
