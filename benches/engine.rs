@@ -6,23 +6,13 @@ mod support;
 
 use std::process::Command;
 
-use support::{Usage, measure, mlosim};
+use support::{measure, ns_per_attempt, run};
 
 const ROUNDS: usize = 3;
-
-fn run(scenario: &str, settings: &[&str]) -> Usage {
-    let mut arguments = vec!["run", scenario, "--json", "--threads", "1"];
-    arguments.extend(settings.iter().flat_map(|setting| ["--set", setting]));
-    mlosim(&arguments)
-}
 
 fn floor_ns() -> Option<f64> {
     let program = std::env::var_os("MLOSIM_FLOOR")?;
     Some(measure(&mut Command::new(program)).output.trim().parse().expect("the floor prints one number"))
-}
-
-fn ns_per_attempt(usage: &Usage) -> f64 {
-    usage.cpu_s * 1e9 / usage.json()["network"]["attempts"].as_f64().expect("a count")
 }
 
 fn main() {

@@ -1,12 +1,13 @@
 //! Runs the command as a user would, and measures the whole process.
 
+#![allow(dead_code, reason = "each benchmark uses only a part")]
+
 use std::io::Read;
 use std::process::{Command, Stdio};
 use std::time::Instant;
 
 use wait4::Wait4;
 
-#[allow(dead_code, reason = "each benchmark reads only some of the fields")]
 pub struct Usage {
     pub output: String,
     pub wall_s: f64,
@@ -37,4 +38,14 @@ pub fn measure(command: &mut Command) -> Usage {
         cpu_s: (used.rusage.utime + used.rusage.stime).as_secs_f64(),
         peak_mb: used.rusage.maxrss as f64 / 1e6,
     }
+}
+
+pub fn run(scenario: &str, settings: &[&str]) -> Usage {
+    let mut arguments = vec!["run", scenario, "--json", "--threads", "1"];
+    arguments.extend(settings.iter().flat_map(|setting| ["--set", setting]));
+    mlosim(&arguments)
+}
+
+pub fn ns_per_attempt(usage: &Usage) -> f64 {
+    usage.cpu_s * 1e9 / usage.json()["network"]["attempts"].as_f64().expect("a count")
 }

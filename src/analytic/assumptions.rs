@@ -125,6 +125,7 @@ fn domain(
             let (node, addressee) = Direction::ends(flow.direction, association.ap, StationId(index));
             let (payload_bytes, loss) = (flow.payload_bytes, link.expected_loss(flow.payload_bytes));
             let exchange = Exchange::full(scenario, &timing, &link, payload_bytes);
+            check_independent_losses(scenario, &link, &exchange, payload_bytes)?;
             let new = Contender { node, exchange, payload_bytes, loss, addressees: Vec::new() };
             let known = contenders.entry(node).or_insert(new);
             if (known.exchange, known.payload_bytes) != (exchange, payload_bytes)
@@ -144,6 +145,28 @@ fn domain(
     }
     let category = category.unwrap_or(Category::BestEffort);
     Ok(Domain { channel, category, timing, contenders: contenders.into_values().collect() })
+}
+
+/// A fade that several MPDUs meet destroys them together, unless it next to never destroys any.
+fn check_independent_losses(
+    scenario: &Scenario,
+    link: &Link,
+    exchange: &Exchange,
+    payload_bytes: u32,
+) -> Result<(), NotApplicable> {
+    if !scenario.phy.channel_model.fades() || link.channel_loss(payload_bytes) <= SAME_LOSS {
+        return Ok(());
+    }
+    match scenario.phy.coherence {
+        Some(held) => refuse(format!(
+            "the model needs independent losses, and fades that are held for {} s (phy.coherence_s) correlate them",
+            held.as_s()
+        )),
+        None if exchange.mpdus > 1 => {
+            refuse("the model needs independent losses, and the MPDUs of an A-MPDU share a fade")
+        }
+        None => Ok(()),
+    }
 }
 
 /// Every contender must hear every other, and be heard by every addressee.

@@ -42,6 +42,14 @@ enum Model {
     D,
 }
 
+#[derive(Clone, Copy, PartialEq, ValueEnum)]
+enum Method {
+    /// Draw taps, and map every tone
+    Exact,
+    /// The fitted distribution that runs use by default
+    LogSgn,
+}
+
 /// Print and plot the packet error rate against SNR
 #[derive(Args)]
 #[command(after_help = EXAMPLES)]
@@ -77,6 +85,10 @@ pub struct Phy {
     /// Turn the angles of arrival and departure as TGac does for this user, 0 to 8; runs use 0
     #[arg(long, value_name = "N", default_value_t = 0, value_parser = value_parser!(u8).range(..=i64::from(MAX_USER)))]
     user: u8,
+
+    /// How fading is computed [default: exact]
+    #[arg(long, value_enum, value_name = "METHOD")]
+    fading_method: Option<Method>,
 
     /// How many channels to draw [default: 20000]
     #[arg(long, value_name = "N", value_parser = value_parser!(u32).range(100..=1_000_000_000))]
@@ -158,6 +170,13 @@ impl Phy {
         };
         let setup =
             FadingSetup { model, width_mhz: self.width_mhz, tx_antennas, rx_antennas, streams, user: self.user };
+        if self.fading_method == Some(Method::LogSgn) {
+            if self.user != 0 {
+                return Err(Failure::Input("log-SGN is fitted for --user 0 alone: use --fading-method exact".into()));
+            }
+            self.warn_that_nothing_is_drawn();
+            return Ok(PerModel::LogSgn(setup));
+        }
         if self.antennas == (1, 1) && self.user != 0 {
             console::note("warning: --user has no effect with one antenna at each end");
         }
@@ -169,6 +188,9 @@ impl Phy {
     }
 
     fn without_fading(&self, model: PerModel) -> Result<PerModel, Failure> {
+        if self.fading_method.is_some() {
+            return Err(Failure::Input("--fading-method has no effect without fading: use --model b or d".into()));
+        }
         if self.antennas != (1, 1) || self.user != 0 {
             return Err(Failure::Input("--antennas and --user are modelled only in fading: use --model b or d".into()));
         }

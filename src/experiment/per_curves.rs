@@ -3,7 +3,7 @@
 use rayon::prelude::*;
 
 use crate::phy::fading::{FadingSetup, Gains, TgnChannel, beta};
-use crate::phy::{awgn_per, threshold};
+use crate::phy::{awgn_per, log_sgn_per, threshold};
 use crate::random::Seed;
 use crate::units::Db;
 
@@ -22,6 +22,8 @@ const WIDEST_GAP_DB: f64 = 1.001;
 pub enum PerModel {
     Ideal,
     Awgn,
+    /// The mean over the distribution that runs draw from.
+    LogSgn(FadingSetup),
     /// EESM on the tones of each draw. All points meet the same draws, so the curves are smooth.
     Exact {
         setup: FadingSetup,
@@ -58,7 +60,7 @@ impl PerModel {
     pub fn setup(&self) -> Option<FadingSetup> {
         match *self {
             Self::Ideal | Self::Awgn => None,
-            Self::Exact { setup, .. } => Some(setup),
+            Self::LogSgn(setup) | Self::Exact { setup, .. } => Some(setup),
         }
     }
 }
@@ -98,6 +100,7 @@ pub fn per_curves(request: &PerRequest) -> Vec<PerCurve> {
     let points = match *model {
         PerModel::Ideal => computed(&|_, _| 0.0),
         PerModel::Awgn => computed(&|mcs, snr| awgn_per(mcs, snr, *bytes)),
+        PerModel::LogSgn(setup) => computed(&|mcs, snr| log_sgn_per(setup, mcs, snr, *bytes)),
         PerModel::Exact { setup, draws, seed } => drawn(request, &snrs_db, setup, draws, seed),
     };
     let curve = |(&mcs, points): (&u8, &[PerPoint])| {

@@ -161,6 +161,7 @@ impl MacLayer {
         let exchange = &mut self.contenders[contender].exchange;
         let link = &mut self.links[exchange.link];
         exchange.data_end = end;
+        link.meet_frame(end, exchange.mpdus.len());
         let (mut first_byte, mut any) = (0, false);
         for mpdu in &mut exchange.mpdus {
             mpdu.decoded = link.decodes(mpdu.payload_bytes, interference(first_byte, mpdu.end_byte));

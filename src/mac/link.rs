@@ -1,7 +1,8 @@
 //! One link in one direction: its PHY, its frame errors and its counters.
 
 use super::draws::LossDraws;
-use crate::phy::{Coverage, Link};
+use super::fades::FadeDraws;
+use crate::phy::{Coverage, Fade, Link};
 use crate::random::Seed;
 use crate::scenario::Scenario;
 use crate::stats::LinkCounters;
@@ -24,6 +25,7 @@ pub struct LinkState {
     /// A change that waits for the next exchange, so that each is judged at the MCS at which it was sent.
     next_phy: Option<Box<Link>>,
     draws: LossDraws,
+    fades: Option<Box<FadeDraws>>,
     /// The last answers, by size in bytes: most links carry frames of one size.
     last_airtime: (u32, Time),
     last_loss: (u32, f64),
@@ -34,10 +36,12 @@ const NO_SIZE: u32 = u32::MAX;
 impl LinkState {
     pub fn new(scenario: &Scenario, coverage: &Coverage, seed: Seed, key: LinkKey) -> Self {
         let (sender, addressee) = key.direction.ends(key.ap, key.station);
+        let phy = Link::new(scenario, coverage, key.ap, key.station, key.channel, key.direction);
         Self {
             key,
             addressee,
-            phy: Link::new(scenario, coverage, key.ap, key.station, key.channel, key.direction),
+            fades: FadeDraws::new(scenario, seed, &phy, (sender, addressee), key.channel).map(Box::new),
+            phy,
             counters: LinkCounters::default(),
             next_phy: None,
             draws: LossDraws::new(scenario, seed, sender, addressee, key.channel),
@@ -68,16 +72,28 @@ impl LinkState {
         self.last_airtime.1
     }
 
+    /// Call before `decodes`, once for each data frame.
+    #[inline]
+    pub fn meet_frame(&mut self, end: Time, mpdus: usize) {
+        if self.fades.as_mut().is_some_and(|fades| fades.meet_frame(end, mpdus)) {
+            self.last_loss.0 = NO_SIZE;
+        }
+    }
+
+    fn loss(&self, payload_bytes: u32, interference: f64) -> f64 {
+        self.phy.loss_in(self.fades.as_ref().map_or(&Fade::Unknown, |fades| &fades.fade), payload_bytes, interference)
+    }
+
     /// Draws the fate of one MPDU. `interference` is in units of noise; infinity drowns any frame.
     #[inline]
     pub fn decodes(&mut self, payload_bytes: u32, interference: f64) -> bool {
         let loss = if interference == 0.0 {
             if self.last_loss.0 != payload_bytes {
-                self.last_loss = (payload_bytes, self.phy.loss(payload_bytes, 0.0));
+                self.last_loss = (payload_bytes, self.loss(payload_bytes, 0.0));
             }
             self.last_loss.1
         } else if interference.is_finite() {
-            self.phy.loss(payload_bytes, interference)
+            self.loss(payload_bytes, interference)
         } else {
             1.0
         };

@@ -3,6 +3,7 @@
 mod backoff;
 mod draws;
 mod exchange;
+mod fades;
 mod layer;
 mod link;
 mod measure;
@@ -13,5 +14,7 @@ pub use backoff::Contender;
 #[cfg(test)]
 pub use draws::{BackoffDraws, LossDraws};
 pub use exchange::{Exchange, Mpdu};
+#[cfg(test)]
+pub use fades::FadeDraws;
 pub use layer::MacLayer;
 pub use traffic::Source;

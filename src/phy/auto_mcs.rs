@@ -3,6 +3,7 @@
 use std::collections::HashMap;
 use std::sync::{Arc, Mutex, PoisonError};
 
+use super::fading::FadingSetup;
 use super::{ChannelTiming, Exchange, Link};
 use crate::scenario::{Access, Category, Device, Flow, Scenario};
 use crate::units::{ChannelId, Db};
@@ -17,6 +18,7 @@ const NO_TRAFFIC: (u32, Category) = (1500, Category::BestEffort);
 pub(super) struct LinkKind {
     channel: ChannelId,
     streams: u32,
+    fading: Option<FadingSetup>,
     ampdu_packets: u32,
     payload_bytes: u32,
     category: Category,
@@ -27,12 +29,14 @@ impl LinkKind {
     pub fn new<'a>(
         channel: ChannelId,
         [sender, addressee]: [&Device; 2],
+        fading: Option<FadingSetup>,
         flows: impl Iterator<Item = &'a Flow>,
     ) -> Self {
         let (payload_bytes, category) =
             flows.map(|flow| (flow.payload_bytes, flow.category)).max().unwrap_or(NO_TRAFFIC);
         Self {
             channel,
+            fading,
             streams: sender.streams.min(addressee.streams),
             ampdu_packets: sender.ampdu_packets.min(addressee.ampdu_packets),
             payload_bytes,

@@ -2,10 +2,12 @@
 
 use super::auto_mcs::LinkKind;
 use super::awgn::{Curve, threshold};
+use super::fading::{FadingSetup, TgnModel};
+use super::sgn::{Fade, Fader};
 use super::{Coverage, DataFormat, MPDU_OVERHEAD_BYTES, measured_per};
 use crate::scenario::tables::PerTable;
 use crate::scenario::{ChannelModel, Mcs, Scenario};
-use crate::units::{ApId, ChannelId, Db, Direction, StationId};
+use crate::units::{ApId, ChannelId, Db, Direction, Node, StationId};
 
 #[derive(Clone, Debug, PartialEq)]
 pub struct Link {
@@ -20,6 +22,7 @@ pub struct Link {
     curve: Option<Curve>,
     /// Stands in for `curve`.
     table: Option<PerTable>,
+    fader: Option<Fader>,
     /// The loss that is independent of the channel.
     per: f64,
 }
@@ -37,13 +40,15 @@ impl Link {
         let settings = coverage.settings(ap, station, channel);
         let (from, to) = direction.ends(ap, station);
         let (sender, addressee) = (scenario.device(from), scenario.device(to));
+        let fading = fading_setup(scenario, ap, station, channel);
         let link_at = |mcs, snr: Option<Db>| Self {
             mcs,
             format: DataFormat::new(scenario, channel, mcs, sender.streams.min(addressee.streams)),
             snr,
             ampdu_packets: sender.ampdu_packets.min(addressee.ampdu_packets),
             margin: snr.map_or(0.0, |snr| (snr - threshold(mcs)).linear()),
-            curve: (scenario.phy.channel_model == ChannelModel::Awgn).then(|| Curve::of(mcs)),
+            curve: (scenario.phy.channel_model != ChannelModel::Ideal).then(|| Curve::of(mcs)),
+            fader: fading.map(|setup| Fader::new(setup, mcs)),
             table: scenario.phy.per_table.clone(),
             per: if snr.is_some() { settings.per.unwrap_or(scenario.phy.per) } else { 1.0 },
         };
@@ -52,7 +57,7 @@ impl Link {
             Mcs::Fixed(mcs) => mcs,
             Mcs::Auto => {
                 let flows = scenario.stations[station.0].flows.iter().filter(|flow| flow.direction == direction);
-                let kind = LinkKind::new(channel, [sender, addressee], flows);
+                let kind = LinkKind::new(channel, [sender, addressee], fading, flows);
                 coverage.auto_mcs.choose(scenario, kind, snr, |mcs, snr| link_at(mcs, Some(snr)))
             }
         };
@@ -61,31 +66,54 @@ impl Link {
 
     /// The probability that the addressee misses one MPDU. `interference` is linear, in units of noise.
     #[inline]
-    pub fn loss(&self, payload_bytes: u32, interference: f64) -> f64 {
-        let on_channel = self.on_channel(payload_bytes, interference);
+    pub fn loss_in(&self, fade: &Fade, payload_bytes: u32, interference: f64) -> f64 {
+        let on_channel = self.on_channel(fade, payload_bytes, interference);
         on_channel + (1.0 - on_channel) * self.per
     }
 
     /// The long-run share of MPDUs lost when nothing else is on the air.
     pub fn expected_loss(&self, payload_bytes: u32) -> f64 {
-        self.loss(payload_bytes, 0.0)
+        self.loss_in(&Fade::Unknown, payload_bytes, 0.0)
     }
 
     /// Like `expected_loss`, but to noise and fading alone.
     pub fn channel_loss(&self, payload_bytes: u32) -> f64 {
-        self.on_channel(payload_bytes, 0.0)
+        self.on_channel(&Fade::Unknown, payload_bytes, 0.0)
+    }
+
+    pub fn fading_setup(&self) -> Option<FadingSetup> {
+        self.fader.map(|fader| fader.setup)
     }
 
     #[inline]
-    fn on_channel(&self, payload_bytes: u32, interference: f64) -> f64 {
+    fn on_channel(&self, fade: &Fade, payload_bytes: u32, interference: f64) -> f64 {
         let (margin, bytes) = (self.margin / (1.0 + interference), payload_bytes + MPDU_OVERHEAD_BYTES);
         if let Some(table) = &self.table {
             return measured_per::per(table, self.mcs, threshold(self.mcs) + Db::from_linear(margin), bytes);
         }
-        match &self.curve {
-            Some(curve) => curve.per(margin, bytes),
-            None if interference > 0.0 && margin < 1.0 => 1.0,
-            None => 0.0,
+        match (&self.curve, &self.fader) {
+            (Some(_), Some(fader)) => fader.per(fade, margin, bytes),
+            (Some(curve), None) => curve.per(margin, bytes),
+            (None, _) if interference > 0.0 && margin < 1.0 => 1.0,
+            (None, _) => 0.0,
         }
     }
+}
+
+/// The downlink's. The uplink's matrix is its transpose, which has the same singular values.
+fn fading_setup(scenario: &Scenario, ap: ApId, station: StationId, channel: ChannelId) -> Option<FadingSetup> {
+    let model = match scenario.phy.channel_model {
+        ChannelModel::Ideal | ChannelModel::Awgn => return None,
+        ChannelModel::TgnB => TgnModel::B,
+        ChannelModel::TgnD => TgnModel::D,
+    };
+    let (ap, station) = (scenario.device(Node::Ap(ap)), scenario.device(Node::Station(station)));
+    Some(FadingSetup {
+        model,
+        width_mhz: scenario.channels[channel.0].width_mhz,
+        tx_antennas: ap.antennas,
+        rx_antennas: station.antennas,
+        streams: ap.streams.min(station.streams),
+        user: 0,
+    })
 }

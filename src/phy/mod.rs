@@ -14,6 +14,7 @@ mod pairs;
 mod path_loss;
 mod positions;
 mod rates;
+mod sgn;
 
 pub use airtime::{ChannelTiming, DataFormat, MAX_FRAME, MPDU_OVERHEAD_BYTES};
 pub use awgn::{awgn_per, threshold};
@@ -22,6 +23,7 @@ pub use exchange::Exchange;
 pub use link::Link;
 pub use measured_per::decoding_margins;
 pub use positions::positions;
+pub use sgn::{Fade, log_sgn_per};
 
 #[cfg(test)]
 mod floor_tests;

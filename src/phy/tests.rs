@@ -159,15 +159,22 @@ fn a_link_loses_to_noise_interference_and_per() {
     // 1,420 B of payload make the reference length, and 26.46 dB is ten times the threshold of MCS 6.
     let link = Network::new(&["propagation.snr_db=26.46", "phy.per=0.2"]).uplink(0, A);
     assert_eq!(link.expected_loss(1420), 0.2);
-    assert_near(link.loss(1420, 9.0), 1.0 - 0.9 * 0.8, 1e-9);
-    assert_eq!(link.loss(1420, 1e4), 1.0);
+    assert_near(link.loss_in(&super::Fade::Unknown, 1420, 9.0), 1.0 - 0.9 * 0.8, 1e-9);
+    assert_eq!(link.loss_in(&super::Fade::Unknown, 1420, 1e4), 1.0);
 }
 
 #[test]
 fn the_ideal_channel_loses_only_to_interference() {
     let link = |snr| Network::new(&[snr, "phy.channel_model=ideal"]).uplink(0, A);
     assert_eq!(link("propagation.snr_db=-5").expected_loss(1500), 0.0);
-    assert_eq!([8.99, 9.01].map(|interference| link("propagation.snr_db=26.46").loss(1500, interference)), [0.0, 1.0]);
+    assert_eq!(
+        [8.99, 9.01].map(|interference| link("propagation.snr_db=26.46").loss_in(
+            &super::Fade::Unknown,
+            1500,
+            interference
+        )),
+        [0.0, 1.0]
+    );
 }
 
 #[test]

@@ -28,6 +28,7 @@ fn title(request: &PerRequest) -> String {
 fn method(request: &PerRequest) -> Option<String> {
     match request.model {
         PerModel::Ideal | PerModel::Awgn => None,
+        PerModel::LogSgn(_) => Some("log-SGN".into()),
         PerModel::Exact { draws, .. } => Some(format!("{}, 95% intervals", counted(draws as usize, "draw"))),
     }
 }
@@ -88,6 +89,7 @@ fn settings(request: &PerRequest) -> Row {
     };
     let (method, draws) = match request.model {
         PerModel::Ideal | PerModel::Awgn => (None, None),
+        PerModel::LogSgn(_) => (Some("log-sgn"), None),
         PerModel::Exact { draws, .. } => (Some("exact"), Some(draws)),
     };
     row([

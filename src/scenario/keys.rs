@@ -3,7 +3,7 @@
 use super::key::Kind::{Among, Flag, Groups, Name, NamePairs, Names, Positions, Real, Settings, Table, Tables, Whole};
 use super::key::{Key, Kind, words_of};
 use super::limits;
-use super::model::{Allocation, Category, ChannelModel, Countdown, Framing, Pairing};
+use super::model::{Allocation, Category, ChannelModel, Countdown, FadingMethod, Framing, Pairing};
 use super::tables::{losses, per};
 
 /// The newest version of the scenario format that this program reads.
@@ -13,7 +13,14 @@ pub const FORMAT: i64 = 1;
 pub const TIMINGS: [(&str, usize); 3] = [("standard", 0), ("paper", 1), ("bianchi", 2)];
 pub const COUNTDOWNS: [(&str, Countdown); 2] = [("edca", Countdown::Edca), ("dcf", Countdown::Dcf)];
 pub const FRAMINGS: [(&str, Framing); 2] = [("symbols", Framing::Symbols), ("bits", Framing::Bits)];
-pub const CHANNEL_MODELS: [(&str, ChannelModel); 2] = [("awgn", ChannelModel::Awgn), ("ideal", ChannelModel::Ideal)];
+pub const CHANNEL_MODELS: [(&str, ChannelModel); 4] = [
+    ("awgn", ChannelModel::Awgn),
+    ("ideal", ChannelModel::Ideal),
+    ("b", ChannelModel::TgnB),
+    ("d", ChannelModel::TgnD),
+];
+pub const FADING_METHODS: [(&str, FadingMethod); 2] =
+    [("log-sgn", FadingMethod::LogSgn), ("exact", FadingMethod::Exact)];
 pub const CATEGORIES: [(&str, Category); 4] = [
     ("background", Category::Background),
     ("best-effort", Category::BestEffort),
@@ -148,16 +155,23 @@ const MCS: Key = key("mcs", Whole(0, 13), "The modulation and coding scheme; \"a
     .words(&["auto"])
     .changeable();
 const STREAMS: Key = key("streams", Whole(1, 8), "Spatial streams; a link uses the lower of its two ends.");
+const ANTENNAS: Key =
+    key("antennas", Whole(1, 8), "Antennas of a device. They matter only with fading, which takes up to 4.");
 const PER: Key = key("per", SHARE, "An extra, independent loss of data packets at their addressee.").changeable();
 const SNR: Kind = Real(-100.0, 200.0);
 
 const PHY: &[Key] = &[
     MCS.or(6.0),
     STREAMS.or(1.0),
+    ANTENNAS.or_else("one per stream"),
     key("guard_us", Among(&[0.8, 1.6, 3.2]), "The guard interval of each symbol.").or(0.8),
-    choice("channel_model", &words_of(CHANNEL_MODELS), "Error curves by SNR, or no errors from noise.")
-        .unsupported(&["b", "d"])
+    choice("channel_model", &words_of(CHANNEL_MODELS), "Error curves by SNR, no errors from noise, or TGn fading.")
         .or_word("awgn"),
+    key("coherence_s", Real(1e-6, limits::SECONDS), "How long a fade is held. Only with fading.")
+        .words(&["frame"])
+        .or(0.978),
+    choice("fading_method", &words_of(FADING_METHODS), "A fitted distribution, or every tone. Only with fading.")
+        .or_word("log-sgn"),
     PER.or(0.0),
     key("per_table", Kind::File, "Your own error rates by MCS and SNR, in the place of the \"awgn\" curves."),
     key("per_table_bytes", Whole(1, per::MOST_BYTES as i64), "The length of the frames of `per_table`, with headers.")
@@ -255,6 +269,7 @@ const AP: &[Key] = &[
     PLACED,
     TX_POWER.or(20.0),
     STREAMS.or_else("`phy.streams`"),
+    ANTENNAS.or_else("`phy.antennas`"),
     AMPDU.or_else("`mac.ampdu_packets`"),
 ];
 
@@ -271,6 +286,7 @@ const STATION: &[Key] = &[
     TX_POWER.or(15.0),
     MCS.or_else("`phy.mcs`"),
     STREAMS.or_else("`phy.streams`"),
+    ANTENNAS.or_else("`phy.antennas`"),
     AMPDU.or_else("`mac.ampdu_packets`"),
     key("uplink", Tables(FLOW), "The flows from each station to its AP."),
     key("downlink", Tables(FLOW), "The flows to each station from its AP."),

@@ -24,3 +24,5 @@ pub const CHANGES: usize = 10_000;
 /// Each change holds a copy of the network, so this bounds changes times the network's size.
 pub const COPIED_ENTRIES: usize = 2_000_000;
 pub const SWEEP_POINTS: usize = 1_000_000;
+/// The most antennas of a device under fading.
+pub const FADING_ANTENNAS: u32 = 4;

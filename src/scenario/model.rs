@@ -156,6 +156,9 @@ pub enum AckTimeout {
 #[derive(Clone, Debug)]
 pub struct Phy {
     pub channel_model: ChannelModel,
+    /// How long a fade is held. `None`: for one frame, or there is no fading.
+    pub coherence: Option<Time>,
+    pub fading_method: FadingMethod,
     pub guard: Time,
     /// An extra, independent loss of data MPDUs at their addressee.
     pub per: f64,
@@ -174,6 +177,21 @@ pub enum Mcs {
 pub enum ChannelModel {
     Ideal,
     Awgn,
+    TgnB,
+    TgnD,
+}
+
+impl ChannelModel {
+    pub fn fades(self) -> bool {
+        matches!(self, Self::TgnB | Self::TgnD)
+    }
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum FadingMethod {
+    LogSgn,
+    /// Taps, tones and EESM for every fade.
+    Exact,
 }
 
 #[derive(Clone, Debug)]
@@ -251,6 +269,8 @@ pub struct Device {
     /// A link uses the lesser of its two ends' `streams`, and of their `ampdu_packets`.
     pub streams: u32,
     pub ampdu_packets: u32,
+    /// At least `streams`, and at most 4 under fading.
+    pub antennas: u32,
 }
 
 #[derive(Clone, Debug)]

@@ -3,6 +3,7 @@
 mod bianchi;
 mod configs;
 mod exit_codes;
+mod fading;
 mod feedback;
 mod floors;
 mod init;

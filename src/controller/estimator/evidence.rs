@@ -13,6 +13,13 @@ const MEMORY_ACCESSES: f64 = 2000.0;
 const DEVIATIONS: f64 = 5.0;
 /// The error allowed for in a modelled collision probability p, in units of p (1 - p).
 const COLLISION_ERROR: f64 = 0.3;
+/// Under held fading, how many earlier fades are pooled with a new sample.
+const MEMORY_FADES: f64 = 20.0;
+/// Bad fades are put down to chance up to this many, plus `FADE_DEVIATIONS` standard deviations.
+const SPARE_FADES: f64 = 1.5;
+const FADE_DEVIATIONS: f64 = 4.0;
+/// A longer fade counts as several, because it is worth a handover.
+const LONGEST_FADE_S: f64 = 2.0;
 
 /// Measured and promised amounts, each summed over the pooled samples.
 #[derive(Clone, Copy, Debug, Default)]
@@ -36,6 +43,8 @@ impl Pair {
 pub(super) struct Evidence {
     measured_at: Time,
     accesses: f64,
+    /// The held fades that the accesses met; 0 where fading should lose nothing.
+    fades: f64,
     /// Over the time with traffic waiting.
     bytes: Pair,
     /// The share of MPDUs acknowledged, times `accesses`, like `tau` and `model_error`.
@@ -70,7 +79,10 @@ impl Evidence {
 
         let over_accesses = |measured, promised| Pair { measured: measured * accesses, promised: promised * accesses };
         let measured_failure = (counters.failed_exchanges as f64 / accesses).min(1.0);
+        let span_s = usage.waiting.as_s() / usage.activity;
+        let coherence = guesses.coherence.filter(|_| guess.loss() > 0.0);
         Some(Self {
+            fades: coherence.map_or(0.0, |held| (span_s / held.as_s().min(LONGEST_FADE_S)).min(accesses)),
             measured_at: now,
             accesses,
             bytes: Pair {
@@ -90,7 +102,9 @@ impl Evidence {
             *self = sample;
             return;
         }
-        let kept = (MEMORY_ACCESSES / self.accesses).min(1.0);
+        let kept_for_fades = if self.fades > 0.0 { MEMORY_FADES / self.fades } else { 0.0 };
+        let kept = (MEMORY_ACCESSES / self.accesses).max(kept_for_fades).min(1.0);
+        self.fades = self.fades * kept + sample.fades;
         self.measured_at = sample.measured_at;
         self.accesses = self.accesses * kept + sample.accesses;
         self.model_error = self.model_error * kept + sample.model_error;
@@ -126,6 +140,12 @@ impl Evidence {
 
     /// How far chance may move that share. Its standard deviation is at most 1/2 for one access.
     fn chance(&self) -> f64 {
-        DEVIATIONS * 0.5 / self.accesses.sqrt()
+        let by_access = DEVIATIONS * 0.5 / self.accesses.sqrt();
+        if self.fades == 0.0 {
+            return by_access;
+        }
+        // A held fade decides the fate of all its frames together.
+        let deviation = (self.fades * self.guessed_loss * (1.0 - self.guessed_loss)).sqrt();
+        by_access + (SPARE_FADES + FADE_DEVIATIONS * deviation) / self.fades
     }
 }

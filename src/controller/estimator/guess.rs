@@ -42,6 +42,8 @@ impl Guess {
 /// The distinct guesses of a network.
 pub(super) struct Guesses {
     pub slot: Time,
+    /// How long a fade is held, if for more than a frame.
+    pub coherence: Option<Time>,
     /// Indexed by `Category`, like `taus`.
     contention: [Contention; 4],
     taus: [OnceCell<Vec<f64>>; 4],
@@ -55,6 +57,7 @@ impl Guesses {
         let mac = &scenario.mac;
         Self {
             slot: mac.slot,
+            coherence: scenario.phy.coherence,
             contention: mac.categories.map(|access| Contention::new(&access, mac.countdown, mac.max_attempts)),
             taus: Default::default(),
             timings: scenario.channels.iter().map(|channel| ChannelTiming::new(mac, channel.band)).collect(),

@@ -146,7 +146,17 @@ fn text(layout: Layout) -> impl Strategy<Value = String> {
         mac(),
         one_of(&["[phy]"]),
         key("per", 2, &["0.1", "0.5"]),
-        key("channel_model", 2, &["'ideal'"]),
+        key(
+            "channel_model",
+            2,
+            &[
+                "'ideal'",
+                "'ideal'",
+                "'b'\ncoherence_s = 0.002",
+                "'d'\ncoherence_s = 'frame'",
+                "'b'\nfading_method = 'exact'",
+            ],
+        ),
         one_of(&["[propagation]"]),
         propagation,
         joined(vec(channel, 1..=3).prop_map(named("c"))),

@@ -1,5 +1,6 @@
 //! Expands the groups of APs and stations.
 
+use super::fading::Antennas;
 use super::flows;
 use super::names::{self, Names, Role, channel_set};
 use super::placement::{self, Members};
@@ -15,6 +16,7 @@ pub fn add(root: &mut Section, scenario: &mut Scenario, warnings: &mut Vec<Fault
     let mut reader = Reader {
         mcs: super::mcs(&mut root.table("phy")).expect("phy.mcs has a default"),
         streams: root.table("phy").natural("streams") as u32,
+        antennas: Antennas::new(&mut root.table("phy"), scenario.phy.channel_model, warnings),
         ampdu_packets: ampdu_packets(&mut root.table("mac"), scenario)?.unwrap_or(1),
         model_overridden: root.table("propagation").is_overridden("model"),
         scenario,
@@ -35,6 +37,7 @@ struct Reader<'a> {
     /// What a group inherits unless it states its own, like `streams` and `ampdu_packets`.
     mcs: Mcs,
     streams: u32,
+    antennas: Antennas,
     ampdu_packets: u32,
     model_overridden: bool,
     abilities: Vec<Ability>,
@@ -167,6 +170,7 @@ impl Reader<'_> {
         let tx_power = self.tx_power(group)?;
         let streams = group.optional_number("streams").map(|streams| streams as u32);
         let streams = self.ability(group, "streams", role, streams, |device| device.streams).unwrap_or(self.streams);
+        let antennas = self.antennas.of_group(group, streams, self.warnings)?;
         let ampdu = ampdu_packets(group, self.scenario)?;
         let ampdu = self.ability(group, "ampdu_packets", role, ampdu, |device| device.ampdu_packets);
         let ampdu_packets = ampdu.unwrap_or(self.ampdu_packets);
@@ -185,6 +189,7 @@ impl Reader<'_> {
                 placement: members.placement(index),
                 tx_power,
                 streams,
+                antennas,
                 ampdu_packets,
             })
         });

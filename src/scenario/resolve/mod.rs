@@ -2,6 +2,7 @@
 
 mod changes;
 mod devices;
+mod fading;
 mod flows;
 mod links;
 mod loss_table;
@@ -42,7 +43,7 @@ fn network(document: &mut Table, warnings: &mut Vec<Fault>) -> Result<Scenario, 
     let channels = channels(&mut root)?;
     let mut scenario = Scenario {
         mac: mac::resolve(&mut root.table("mac"), &channels, warnings)?,
-        phy: phy(&mut root.table("phy")),
+        phy: phy(&mut root.table("phy"))?,
         propagation: propagation(&mut root.table("propagation"))?,
         controller: root.states("controller").then(|| controller(&mut root, &run, warnings)).transpose()?,
         run,
@@ -81,13 +82,17 @@ fn run(run: &mut Section) -> Run {
     }
 }
 
-fn phy(phy: &mut Section) -> Phy {
-    Phy {
-        channel_model: phy.choice("channel_model", &keys::CHANNEL_MODELS),
+fn phy(phy: &mut Section) -> Result<Phy, Fault> {
+    let channel_model = phy.choice("channel_model", &keys::CHANNEL_MODELS);
+    let (coherence, fading_method) = fading::draws(phy, channel_model)?;
+    Ok(Phy {
+        channel_model,
+        coherence,
+        fading_method,
         guard: Time::from_us(phy.number("guard_us")),
         per: phy.number("per"),
         per_table: None,
-    }
+    })
 }
 
 fn propagation(section: &mut Section) -> Result<Propagation, Fault> {

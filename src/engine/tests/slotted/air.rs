@@ -1,8 +1,8 @@
 //! The frames on the air, and who senses and decodes them.
 
 use super::Simulator;
-use crate::mac::LossDraws;
-use crate::phy::threshold;
+use crate::mac::{FadeDraws, LossDraws};
+use crate::phy::{Fade, threshold};
 use crate::stats::{Fate, FrameKind, FrameRecord};
 use crate::units::{Db, Time};
 
@@ -180,6 +180,13 @@ impl Simulator<'_> {
         if !frame.stands_out(index, frame.worst_interference(index, start, body)) {
             return Fate::Collided;
         }
+        let fades = self.fades.entry((sender, addressee, channel));
+        let fades =
+            fades.or_insert_with(|| FadeDraws::new(self.scenario, self.case.seed, &link, (sender, addressee), channel));
+        let fade = fades.as_mut().map_or(&Fade::Unknown, |fades| {
+            fades.meet_frame(end, frame.record.mpdus.len());
+            &fades.fade
+        });
         let total = frame.record.mpdus.iter().fold(0, |bytes, mpdu| link.format.append(bytes, mpdu.payload_bytes));
         let (mut from, mut bytes) = (body, 0);
         for place in 0..frame.record.mpdus.len() {
@@ -188,7 +195,7 @@ impl Simulator<'_> {
             let to = body + Time((end - body).0 * i64::from(bytes) / i64::from(total));
             let interference = frame.worst_interference(index, from, to) / NOISE;
             let is_fatal = self.coverage.is_uniform() && interference > 0.0;
-            frame.record.mpdus[place].decoded = !is_fatal && !draws.is_lost(link.loss(payload, interference));
+            frame.record.mpdus[place].decoded = !is_fatal && !draws.is_lost(link.loss_in(fade, payload, interference));
             from = to;
         }
         if frame.record.mpdus.iter().any(|mpdu| mpdu.decoded) {

@@ -12,7 +12,7 @@ use std::collections::BTreeMap;
 
 use super::cases::{Action, Case};
 use crate::engine::calendar::access_rank;
-use crate::mac::{LossDraws, Source};
+use crate::mac::{FadeDraws, LossDraws, Source};
 use crate::phy::{Coverage, Link};
 use crate::scenario::{Assignment, Association, Scenario};
 use crate::stats::{Delays, FrameRecord, PacketBalance};
@@ -42,6 +42,7 @@ struct Simulator<'a> {
     handovers: Vec<Option<Time>>,
     /// By sender, addressee and channel.
     losses: BTreeMap<(Node, Node, ChannelId), LossDraws>,
+    fades: BTreeMap<(Node, Node, ChannelId), Option<FadeDraws>>,
     sources: Vec<Source>,
     queues: Queues,
     air: Vec<Frame>,
@@ -80,6 +81,7 @@ impl<'a> Simulator<'a> {
             assignment: vec![None; scenario.stations.len()],
             handovers: vec![None; scenario.stations.len()],
             losses: BTreeMap::new(),
+            fades: BTreeMap::new(),
             sources,
             queues: Queues::new(scenario),
             air: Vec::new(),

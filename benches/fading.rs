@@ -1,0 +1,36 @@
+//! The cost of an attempt under fading beside its cost under `awgn`, where fades lose a good share of frames.
+
+mod support;
+
+use support::{ns_per_attempt, run};
+
+const ROUNDS: usize = 5;
+const MODELS: [(&str, &[&str]); 3] = [
+    ("awgn", &["phy.channel_model=awgn"]),
+    ("held", &["phy.channel_model=b"]),
+    ("per frame", &["phy.channel_model=b", "phy.coherence_s=frame"]),
+];
+const CASES: [(&str, &[&str]); 3] = [
+    ("20 stations", &[]),
+    ("1 station", &["stations.sta0.count=1"]),
+    ("20 stations, A-MPDUs of 4", &["mac.ampdu_packets=4"]),
+];
+
+fn main() {
+    for (case, settings) in CASES {
+        // The least of a few rounds, taken in turn, leaves out what else the machine was doing.
+        let (mut least, mut failures) = ([f64::INFINITY; MODELS.len()], [0.0; MODELS.len()]);
+        for _ in 0..ROUNDS {
+            for (index, (_, model)) in MODELS.iter().enumerate() {
+                let settings = [&["propagation.snr_db=24", "run.duration_s=500"], settings, model].concat();
+                let usage = run("validation/cases/sat-20.toml", &settings);
+                least[index] = least[index].min(ns_per_attempt(&usage));
+                failures[index] = usage.json()["network"]["failure_probability"].as_f64().expect("a share");
+            }
+        }
+        println!("{case} (target: a ratio of at most 1.5)");
+        for (((name, _), ns), failed) in MODELS.iter().zip(least).zip(failures) {
+            println!("  {name}: {ns:.1} ns per attempt, ratio {:.2}; {failed:.3} of frames fail", ns / least[0]);
+        }
+    }
+}
