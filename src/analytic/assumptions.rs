@@ -90,7 +90,8 @@ fn check_steady(scenario: &Scenario, coverage: &Coverage) -> Result<(), NotAppli
             [] => false,
             [(ap, channels)] => {
                 let crowded = scenario.aps[ap.0].max_stations.is_some_and(|most| most < scenario.stations.len());
-                channels > station.radios || (crowded && station.pinned_ap.is_none())
+                let is_rationed = scenario.aps[ap.0].max_links.is_some();
+                channels > station.radios || is_rationed || (crowded && station.pinned_ap.is_none())
             }
             _ => true,
         };

@@ -20,7 +20,12 @@ impl Network {
         let stations = rows.len();
         Self {
             rates: RateTable::new(channels, rows.iter().map(|row| row.iter().map(link).collect()).collect()),
-            limits: Limits { max_stations: vec![None; aps], radios: vec![1; stations], pinned: vec![None; stations] },
+            limits: Limits {
+                max_stations: vec![None; aps],
+                max_links: vec![None; aps],
+                radios: vec![1; stations],
+                pinned: vec![None; stations],
+            },
             signals: vec![Vec::new(); stations],
             present: vec![None; stations],
         }

@@ -4,6 +4,8 @@ mod allocation;
 mod estimator;
 #[cfg(test)]
 mod fixtures;
+pub(crate) mod joint;
+mod legality;
 mod pairing;
 mod policy;
 mod rates;
@@ -13,7 +15,7 @@ use rand::RngExt;
 
 use crate::phy::Coverage;
 use crate::random::{Generator, Seed};
-use crate::scenario::{self, Assignment, Scenario};
+use crate::scenario::{self, Assignment, Pairing, Scenario};
 use crate::stats::Measurements;
 use crate::units::ApId;
 use estimator::Estimator;
@@ -25,10 +27,12 @@ use survey::Survey;
 #[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
 pub enum ControlError {
     #[error(
-        "pairing \"lp\" needs the CBC solver, which this build leaves out: use \"optimal\", which solves the same \
-         problem, or build with the feature `cbc`"
+        "pairing \"{0}\" needs the CBC solver, which this build leaves out: use \"optimal\", or build with the \
+         feature `cbc`"
     )]
-    NoSolver,
+    NoSolver(&'static str),
+    #[error("the network is too large for pairing \"exhaustive\": {0}; \"joint\" finds the same optimum")]
+    TooLarge(String),
     #[cfg(feature = "cbc")]
     #[error("the CBC solver failed: {0}")]
     Solver(&'static str),
@@ -57,9 +61,16 @@ impl Controller {
         seed: Seed,
     ) -> Result<Self, ControlError> {
         let widths_mhz = scenario.channels.iter().map(|channel| channel.width_mhz).collect();
-        let policy = Box::new(TwoStep::new(settings.pairing, settings.allocation, settings.margin, widths_mhz)?);
         let survey = Survey::new(scenario, coverage);
         let estimator = Estimator::new(scenario, coverage, &survey.links);
+        let policy: Box<dyn Policy> = match settings.pairing {
+            Pairing::Joint(method) => {
+                let (rates, present) = (&estimator.rates(), &vec![None; scenario.stations.len()]);
+                let first = Situation { rates, limits: &survey.limits, signals: &survey.signals, present };
+                Box::new(joint::Joint::new(method, settings.margin, &first)?)
+            }
+            pairing => Box::new(TwoStep::new(pairing, settings.allocation, settings.margin, widths_mhz)?),
+        };
         let explorers = scenario.stations.iter().filter(|_| settings.explore > 0.0);
         let whims = explorers.map(|station| seed.stream(&["explore", &station.device.name])).collect();
         Ok(Self { survey, estimator, policy, explore: settings.explore, whims })
@@ -105,7 +116,10 @@ impl Controller {
                 b.1.total_cmp(&a.1).then(is_present(b.0).cmp(&is_present(a.0))).then(taken[a.0.0].cmp(&taken[b.0.0]))
             });
             if let Some(&(ap, _)) = strongest
-                && limits.max_stations[ap.0].is_none_or(|max| taken[ap.0] < max)
+                && [limits.max_stations[ap.0], limits.max_links[ap.0]]
+                    .into_iter()
+                    .flatten()
+                    .all(|max| taken[ap.0] < max)
             {
                 limits.pinned[station] = Some(ap);
                 taken[ap.0] += 1;

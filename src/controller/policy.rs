@@ -33,7 +33,7 @@ impl TwoStep {
         widths_mhz: Vec<u32>,
     ) -> Result<Self, ControlError> {
         if pairing == Pairing::Lp && !cfg!(feature = "cbc") {
-            return Err(ControlError::NoSolver);
+            return Err(ControlError::NoSolver("lp"));
         }
         Ok(Self { pairing, margin, allocator: Allocator::new(allocation, widths_mhz) })
     }

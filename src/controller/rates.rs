@@ -37,6 +37,25 @@ impl RateTable {
         (0..self.rows.len()).map(StationId)
     }
 
+    /// All of a station's links, in order of AP and then of channel.
+    pub fn links(&self, station: StationId) -> &[LinkRate] {
+        &self.rows[station.0]
+    }
+
+    /// `None` if the link does not exist.
+    pub fn rate(&self, ap: ApId, station: StationId, channel: ChannelId) -> Option<Mbps> {
+        self.between(ap, station).iter().find(|link| link.channel == channel).map(|link| link.rate)
+    }
+
+    /// The sum of the rates of an assignment's links: the objective of Problem 1.
+    pub fn total(&self, assignment: &Assignment) -> Mbps {
+        let served = self.stations().zip(assignment).filter_map(|(station, entry)| Some((station, entry.as_ref()?)));
+        let rates = served.flat_map(|(station, it)| {
+            it.channels.iter().filter_map(move |&channel| self.rate(it.ap, station, channel))
+        });
+        Mbps(rates.fold(0.0, |total, rate| total + rate.0))
+    }
+
     /// The links between a station and an AP, in order of channel.
     pub fn between(&self, ap: ApId, station: StationId) -> &[LinkRate] {
         let row = &self.rows[station.0];
@@ -57,6 +76,8 @@ impl RateTable {
 pub struct Limits {
     /// For each AP. `None`: no limit.
     pub max_stations: Vec<Option<usize>>,
+    /// For each AP, over all of its stations. Only Problem 1 has such limits.
+    pub max_links: Vec<Option<usize>>,
     /// For each station, like `pinned`: how many channels it uses at once. At least 1.
     pub radios: Vec<usize>,
     pub pinned: Vec<Option<ApId>>,

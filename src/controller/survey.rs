@@ -36,6 +36,7 @@ impl Survey {
         let signals = stations().map(signals_of).collect();
         let limits = Limits {
             max_stations: scenario.aps.iter().map(|ap| ap.max_stations).collect(),
+            max_links: scenario.aps.iter().map(|ap| ap.max_links).collect(),
             radios: scenario.stations.iter().map(|station| station.radios).collect(),
             pinned: scenario.stations.iter().map(|station| station.pinned_ap).collect(),
         };
@@ -44,10 +45,24 @@ impl Survey {
 
     /// Strongest-signal association, with the channels dealt in turn.
     pub fn initial_assignment(&self) -> Assignment {
-        let pairs = pairing::strongest(&self.signals, &self.limits);
-        deal_in_turn(&pairs, &self.limits.radios, |ap, station| {
+        let mut limits = self.limits.clone();
+        for (stations, links) in limits.max_stations.iter_mut().zip(&limits.max_links) {
+            *stations = stations.iter().chain(links).min().copied();
+        }
+        let pairs = pairing::strongest(&self.signals, &limits);
+        let offered = |ap, station: StationId| -> Vec<_> {
             self.links[station.0].iter().filter(|link| link.0 == ap).map(|link| link.1).collect()
-        })
+        };
+        // Under `max_links` each station has one link before any has a second.
+        let served = || pairs.iter().enumerate().filter_map(|(station, ap)| Some((station, (*ap)?)));
+        let mut spare: Vec<_> = limits.max_links.iter().map(|most| most.unwrap_or(usize::MAX)).collect();
+        served().for_each(|(_, ap)| spare[ap.0] -= 1);
+        for (station, ap) in served() {
+            let more = (limits.radios[station].min(offered(ap, StationId(station)).len()) - 1).min(spare[ap.0]);
+            spare[ap.0] -= more;
+            limits.radios[station] = 1 + more;
+        }
+        deal_in_turn(&pairs, &limits.radios, offered)
     }
 }
 

@@ -20,7 +20,7 @@ enum Cause {
 impl RunError {
     /// Whether the scenario asks for something that this build cannot do.
     pub(crate) fn is_bad_input(&self) -> bool {
-        matches!(self.0, Cause::Controller(ControlError::NoSolver))
+        matches!(self.0, Cause::Controller(ControlError::NoSolver(_) | ControlError::TooLarge(_)))
     }
 
     pub(super) fn controller(error: ControlError) -> Self {

@@ -66,9 +66,9 @@ pub(super) fn heading(scenario: &Scenario) -> Vec<String> {
         let resolved = scenario.resolved();
         let [pairing, allocation] = ["pairing", "allocation"].map(|key| resolved["controller"][key].as_str());
         lines.push(format!(
-            "Controller: {} pairing and {} allocation, every {} s",
+            "Controller: {} pairing and {}, every {} s",
             pairing.unwrap_or_default(),
-            allocation.unwrap_or_default(),
+            allocation.map_or("links".to_owned(), |allocation| format!("{allocation} allocation")),
             controller.period.as_s(),
         ));
     }

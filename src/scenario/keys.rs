@@ -3,7 +3,7 @@
 use super::key::Kind::{Among, Flag, Groups, Name, NamePairs, Names, Positions, Real, Settings, Table, Tables, Whole};
 use super::key::{Key, Kind, words_of};
 use super::limits;
-use super::model::{Allocation, Category, ChannelModel, Countdown, FadingMethod, Framing, Pairing};
+use super::model::{Allocation, Category, ChannelModel, Countdown, FadingMethod, Framing, JointMethod, Pairing};
 use super::tables::{losses, per};
 
 /// The newest version of the scenario format that this program reads.
@@ -27,11 +27,14 @@ pub const CATEGORIES: [(&str, Category); 4] = [
     ("video", Category::Video),
     ("voice", Category::Voice),
 ];
-pub const PAIRINGS: [(&str, Pairing); 4] = [
+pub const PAIRINGS: [(&str, Pairing); 7] = [
     ("optimal", Pairing::Optimal),
     ("lp", Pairing::Lp),
     ("greedy", Pairing::Greedy),
     ("strongest", Pairing::Strongest),
+    ("joint", Pairing::Joint(JointMethod::Exact)),
+    ("relaxed", Pairing::Joint(JointMethod::Relaxed)),
+    ("exhaustive", Pairing::Joint(JointMethod::Exhaustive)),
 ];
 pub const ALLOCATIONS: [(&str, Allocation); 4] = [
     ("pf", Allocation::Pf),
@@ -265,6 +268,13 @@ const AP: &[Key] = &[
     key("max_stations", Whole(0, limits::STATIONS as i64), "The most stations that each AP serves.")
         .words(&["unlimited"])
         .or_word("unlimited"),
+    key(
+        "max_links",
+        Whole(0, limits::LINKS as i64),
+        "The most links that each AP has in all. Only for a joint pairing.",
+    )
+    .words(&["unlimited"])
+    .or_word("unlimited"),
     POSITION,
     PLACED,
     TX_POWER.or(20.0),
@@ -322,7 +332,7 @@ const CHANGE: &[Key] = &[
 
 const CONTROLLER: &[Key] = &[
     choice("pairing", &words_of(PAIRINGS), "How stations are paired with APs.")
-        .unsupported(&["joint", "relaxed", "exhaustive", "utility"])
+        .unsupported(&["utility"])
         .or_word("optimal"),
     choice("allocation", &words_of(ALLOCATIONS), "How links are allocated to channels.")
         .unsupported(&["utility"])

@@ -9,6 +9,7 @@ pub const NAME_LETTERS: usize = 100;
 pub const CHANNELS: usize = 64;
 pub const APS: usize = 10_000;
 pub const STATIONS: usize = 100_000;
+pub const LINKS: usize = STATIONS * CHANNELS;
 pub const FLOWS_PER_DIRECTION: usize = 16;
 /// For the warm-up, and for the measured time. Together they stay below `Time::NEVER`.
 pub const SECONDS: f64 = 1e6;

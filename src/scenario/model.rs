@@ -277,6 +277,7 @@ pub struct Device {
 pub struct Ap {
     pub device: Device,
     pub max_stations: Option<usize>,
+    pub max_links: Option<usize>,
 }
 
 #[derive(Clone, Debug)]
@@ -354,6 +355,15 @@ pub enum Pairing {
     Lp,
     Greedy,
     Strongest,
+    /// Problem 1, which chooses the links too.
+    Joint(JointMethod),
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum JointMethod {
+    Exact,
+    Relaxed,
+    Exhaustive,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

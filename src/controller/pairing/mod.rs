@@ -9,7 +9,7 @@ mod tests;
 use super::ControlError;
 use super::rates::{Limits, Situation};
 use crate::scenario::Pairing;
-use crate::units::{ApId, StationId};
+use crate::units::{ApId, Mbps, StationId};
 
 /// Each station's AP. `None` is a station that is not served.
 pub type Pairs = Vec<Option<ApId>>;
@@ -26,7 +26,8 @@ pub fn pair(method: Pairing, situation: &Situation, margin: f64) -> Result<Pairs
         #[cfg(feature = "cbc")]
         Pairing::Lp => lp::solve,
         #[cfg(not(feature = "cbc"))]
-        Pairing::Lp => return Err(ControlError::NoSolver),
+        Pairing::Lp => return Err(ControlError::NoSolver("lp")),
+        Pairing::Joint(_) => unreachable!("Problem 1 has no step of pairing alone"),
     };
     let (problem, pinned) = Problem::after_pins(weights(situation, margin), situation.limits);
     Ok(merge(pinned, solver(&problem)?))
@@ -72,14 +73,30 @@ fn greedy(problem: &Problem) -> Pairs {
 /// D with the present AP's bonus, scaled to lie between 0 and about 1.
 fn weights(situation: &Situation, margin: f64) -> Vec<Vec<(ApId, f64)>> {
     let rates = situation.rates;
-    let largest = rates.stations().flat_map(|station| rates.mean_rates(station)).map(|(_, rate)| rate.0);
-    let largest = largest.fold(f64::MIN_POSITIVE, f64::max);
+    let weigher = Weigher::new(rates.stations().flat_map(|station| rates.mean_rates(station)).map(|it| it.1), margin);
     let row = |station| {
         let present = situation.present_ap(station);
-        let weigh = |ap, share: f64| if present == Some(ap) { share + TIE_BONUS } else { share / (1.0 + margin) };
-        rates.mean_rates(station).map(|(ap, rate)| (ap, weigh(ap, rate.0 / largest))).collect()
+        rates.mean_rates(station).map(|(ap, rate)| (ap, weigher.weigh(rate.0, present == Some(ap)))).collect()
     };
     rates.stations().map(row).collect()
+}
+
+/// Turns a rate into a share of the largest, and favours the present AP by the margin.
+#[derive(Clone, Copy)]
+pub struct Weigher {
+    largest_mbps: f64,
+    margin: f64,
+}
+
+impl Weigher {
+    pub fn new(rates: impl Iterator<Item = Mbps>, margin: f64) -> Self {
+        Self { largest_mbps: rates.map(|rate| rate.0).fold(f64::MIN_POSITIVE, f64::max), margin }
+    }
+
+    pub fn weigh(self, rate_mbps: f64, is_present: bool) -> f64 {
+        let share = rate_mbps / self.largest_mbps;
+        if is_present { share + TIE_BONUS } else { share / (1.0 + self.margin) }
+    }
 }
 
 fn merge(pinned: Pairs, free: Pairs) -> Pairs {

@@ -7,7 +7,7 @@ use super::placement::{self, Members};
 use crate::scenario::document::{Item, Value};
 use crate::scenario::error::{Fault, Place};
 use crate::scenario::limits;
-use crate::scenario::model::{Ap, Channel, Device, Mcs, PathModel, Scenario, Station};
+use crate::scenario::model::{Ap, Channel, Device, Mcs, Pairing, PathModel, Scenario, Station};
 use crate::scenario::section::Section;
 use crate::units::{ApId, ChannelId, Dbm};
 
@@ -61,12 +61,23 @@ impl Reader<'_> {
             }
             let devices = self.devices(name, &mut group, Role::Ap, &members, &channels)?;
             let max_stations = group.optional_number("max_stations").map(|most| most as usize);
-            self.scenario.aps.extend(devices.into_iter().map(|device| Ap { device, max_stations }));
+            let max_links = self.max_links(&mut group)?;
+            self.scenario.aps.extend(devices.into_iter().map(|device| Ap { device, max_stations, max_links }));
         }
         if self.scenario.aps.is_empty() {
             return Err(root.fault("aps", "a scenario needs an AP: add a table such as [aps.lobby]"));
         }
         Ok(())
+    }
+
+    fn max_links(&self, group: &mut Section) -> Result<Option<usize>, Fault> {
+        let is_joint = self.scenario.controller.as_ref().is_some_and(|it| matches!(it.pairing, Pairing::Joint(_)));
+        let stated = group.states("max_links").then(|| group.optional_number("max_links")).flatten();
+        if stated.is_some() && !is_joint {
+            let message = "is kept only when controller.pairing is \"joint\", \"relaxed\" or \"exhaustive\"";
+            return Err(group.fault("max_links", format!("{message}; use one of them, or max_stations")));
+        }
+        Ok(stated.map(|most| most as usize))
     }
 
     fn add_stations(&mut self, root: &mut Section) -> Result<(), Fault> {
@@ -137,14 +148,16 @@ impl Reader<'_> {
         pins.iter().flatten().for_each(|ap| pinned[ap.0] += 1);
         let key = if named.is_some() { "ap" } else { "placement" };
         for ap in pins.iter().flatten() {
-            let (Ap { device: Device { name, channels: offered, .. }, max_stations }, total) =
+            let (Ap { device: Device { name, channels: offered, .. }, max_stations, max_links }, total) =
                 (&self.scenario.aps[ap.0], pinned[ap.0]);
             if channel_set(channels) & channel_set(offered) == 0 {
                 return Err(group.clash(&[key, "channels"], format!("the stations share no channel with \"{name}\"")));
             }
-            if let Some(most) = max_stations.filter(|&most| total > most) {
-                let message = format!("{total} stations are pinned to \"{name}\", whose max_stations is {most}");
-                return Err(group.clash(&[key, "count"], message));
+            for (limit, most) in [("max_stations", max_stations), ("max_links", max_links)] {
+                if let Some(most) = most.filter(|&most| total > most) {
+                    let message = format!("{total} stations are pinned to \"{name}\", whose {limit} is {most}");
+                    return Err(group.clash(&[key, "count"], message));
+                }
             }
         }
         Ok(pins)

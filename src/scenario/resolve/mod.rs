@@ -15,7 +15,9 @@ mod walls;
 
 use super::document::{Item, Table, Value};
 use super::error::{Fault, Origin};
-use super::model::{Band, Channel, ChannelModel, Controller, Mcs, PathModel, Phy, Propagation, Run, Scenario};
+use super::model::{
+    Allocation, Band, Channel, ChannelModel, Controller, Mcs, Pairing, PathModel, Phy, Propagation, Run, Scenario,
+};
 use super::section::Section;
 use super::{keys, limits};
 use crate::units::{Db, Dbm, Time};
@@ -168,9 +170,15 @@ fn controller(root: &mut Section, run: &Run, warnings: &mut Vec<Fault>) -> Resul
         let message = format!("the run ends after {duration_s} s, before the controller's first decision");
         warnings.push(section.fault("period_s", message));
     }
+    let pairing = section.choice("pairing", &keys::PAIRINGS);
+    let allocation = match pairing {
+        // Problem 1 chooses the links itself, so this only says how the first period's are dealt.
+        Pairing::Joint(_) => section.exclude("allocation", "pairing").map(|()| Allocation::RoundRobin)?,
+        _ => section.choice("allocation", &keys::ALLOCATIONS),
+    };
     Ok(Controller {
-        pairing: section.choice("pairing", &keys::PAIRINGS),
-        allocation: section.choice("allocation", &keys::ALLOCATIONS),
+        pairing,
+        allocation,
         period,
         handover: Time::from_us(section.number("handover_ms") * 1e3),
         margin: section.number("margin"),
