@@ -14,7 +14,7 @@ use super::options::ThreadOptions;
 use super::pending_file::PendingFile;
 use super::plot_files::PlotFiles;
 use crate::experiment::per_curves::{PerCurve, PerModel, PerRequest, per_curves};
-use crate::phy::fading::{FadingSetup, MAX_ANTENNAS, MAX_USER, TgnModel};
+use crate::phy::fading::{DEFAULT_USER, FadingSetup, MAX_ANTENNAS, MAX_USER, TgnModel};
 use crate::report::{CsvWriter, per_curves as report};
 use crate::scenario::excerpt;
 use crate::scenario::sweep::expand;
@@ -82,8 +82,9 @@ pub struct Phy {
     #[arg(long, value_name = "N", value_parser = value_parser!(u32).range(1..))]
     streams: Option<u32>,
 
-    /// Turn the angles of arrival and departure as TGac does for this user, 0 to 8; runs use 0
-    #[arg(long, value_name = "N", default_value_t = 0, value_parser = value_parser!(u8).range(..=i64::from(MAX_USER)))]
+    /// Turn the angles of arrival and departure as TGac does for this user, 0 to 8; runs use 1
+    #[arg(long, value_name = "N", default_value_t = DEFAULT_USER)]
+    #[arg(value_parser = value_parser!(u8).range(..=i64::from(MAX_USER)))]
     user: u8,
 
     /// How fading is computed [default: exact]
@@ -171,13 +172,13 @@ impl Phy {
         let setup =
             FadingSetup { model, width_mhz: self.width_mhz, tx_antennas, rx_antennas, streams, user: self.user };
         if self.fading_method == Some(Method::LogSgn) {
-            if self.user != 0 {
-                return Err(Failure::Input("log-SGN is fitted for --user 0 alone: use --fading-method exact".into()));
+            if self.user != DEFAULT_USER {
+                return Err(Failure::Input("log-SGN is fitted for --user 1 alone: use --fading-method exact".into()));
             }
             self.warn_that_nothing_is_drawn();
             return Ok(PerModel::LogSgn(setup));
         }
-        if self.antennas == (1, 1) && self.user != 0 {
+        if self.antennas == (1, 1) && self.user != DEFAULT_USER {
             console::note("warning: --user has no effect with one antenna at each end");
         }
         Ok(PerModel::Exact {
@@ -191,7 +192,7 @@ impl Phy {
         if self.fading_method.is_some() {
             return Err(Failure::Input("--fading-method has no effect without fading: use --model b or d".into()));
         }
-        if self.antennas != (1, 1) || self.user != 0 {
+        if self.antennas != (1, 1) || self.user != DEFAULT_USER {
             return Err(Failure::Input("--antennas and --user are modelled only in fading: use --model b or d".into()));
         }
         self.warn_that_nothing_is_drawn();

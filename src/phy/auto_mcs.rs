@@ -96,8 +96,14 @@ impl Ladder {
 fn best(scenario: &Scenario, kind: LinkKind, rungs: &[Rung], loss_at: impl Fn(u8) -> f64) -> u8 {
     let access = &scenario.mac.categories[kind.category as usize];
     let goodput = |rung: &Rung, loss: f64| {
-        // An exchange fails only if all of its MPDUs do.
-        let failure = loss.powi(rung.mpdus as i32);
+        let failure = match (kind.fading, scenario.phy.coherence) {
+            // An exchange fails only if all of its MPDUs do.
+            (None, _) => loss.powi(rung.mpdus as i32),
+            // They share a fade, and so their fate.
+            (Some(_), None) => loss,
+            // Nearly all that is delivered goes in good fades, where the window stays small.
+            (Some(_), Some(_)) => 0.0,
+        };
         f64::from(rung.mpdus) * (1.0 - loss) / (rung.slots + mean_backoff(access, scenario.mac.max_attempts, failure))
     };
     let mut best = (0.0, rungs[0].mcs);

@@ -2,7 +2,7 @@
 
 use super::auto_mcs::LinkKind;
 use super::awgn::{Curve, threshold};
-use super::fading::{FadingSetup, TgnModel};
+use super::fading::{DEFAULT_USER, FadingSetup, TgnModel};
 use super::sgn::{Fade, Fader};
 use super::{Coverage, DataFormat, MPDU_OVERHEAD_BYTES, measured_per};
 use crate::scenario::tables::PerTable;
@@ -114,6 +114,6 @@ fn fading_setup(scenario: &Scenario, ap: ApId, station: StationId, channel: Chan
         tx_antennas: ap.antennas,
         rx_antennas: station.antennas,
         streams: ap.streams.min(station.streams),
-        user: 0,
+        user: DEFAULT_USER,
     })
 }

@@ -7,7 +7,7 @@ use super::rows::Row;
 use super::table::{ABSENT, Table, counted};
 use super::{FORMAT, VERSION};
 use crate::experiment::per_curves::{PerCurve, PerModel, PerPoint, PerRequest};
-use crate::phy::fading::{TgnModel, beta};
+use crate::phy::fading::{DEFAULT_USER, TgnModel, beta};
 
 /// No outside table was found for the AWGN curves from this MCS up.
 const FIRST_EXTRAPOLATED_MCS: u8 = 12;
@@ -20,7 +20,7 @@ fn title(request: &PerRequest) -> String {
     let Some(setup) = request.model.setup() else {
         return format!("{}, {bytes}", if request.model == PerModel::Ideal { "Ideal channel" } else { "AWGN" });
     };
-    let user = if setup.user == 0 { String::new() } else { format!(", user {}", setup.user) };
+    let user = if setup.user == DEFAULT_USER { String::new() } else { format!(", user {}", setup.user) };
     let (antennas, streams) = (antennas(request), counted(setup.streams as usize, "stream"));
     format!("Model {:?}, {} MHz, {antennas}, {streams}{user}, {bytes}", setup.model, setup.width_mhz)
 }

@@ -17,8 +17,8 @@ fn column(json: &Value, name: &str) -> Vec<f64> {
 fn the_published_full_phy_curves_are_met_within_one_db() {
     for (setup, published_db) in [
         ("--model d --mcs 4 --width-mhz 40", 17.95),
-        ("--model d --mcs 4 --antennas 4x2 --user 1", 14.34),
-        ("--model b --mcs 5 --antennas 2x2 --user 1", 26.87),
+        ("--model d --mcs 4 --antennas 4x2", 14.34),
+        ("--model b --mcs 5 --antennas 2x2", 26.87),
     ] {
         let json = phy(&format!("{setup} --bytes 1000 --draws 10000 --json")).json();
         let snr_db = number(&json, "/curves/0/snr_db_at_per_0_1");

@@ -80,6 +80,19 @@ fn auto_delivers_as_much_as_the_best_fixed_mcs() {
 }
 
 #[test]
+fn auto_allows_for_fading() {
+    for snr_db in [12, 24] {
+        let throughput = |mcs: &str| {
+            let fading = ["phy.channel_model=b", "phy.coherence_s=frame", "mac.ampdu_packets=8", "run.duration_s=10"];
+            let settings = [LONE[0], &format!("phy.mcs={mcs}"), &format!("propagation.snr_db={snr_db}")];
+            number(&run_json(CELL, &[&fading[..], &settings].concat()), "/network/throughput_mbps")
+        };
+        let best = (0..10).map(|mcs| throughput(&mcs.to_string())).fold(0.0, f64::max);
+        assert!(throughput("auto") > 0.98 * best, "at {snr_db} dB");
+    }
+}
+
+#[test]
 fn auto_follows_a_change_and_is_reported() {
     let auto = ["phy.mcs=auto", "propagation.snr_db=19.5", "mac.ampdu_packets=8"];
     let change = "changes=[{ at_s = 0, set = { 'propagation.snr_db' = 9.5 } }]";

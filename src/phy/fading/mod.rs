@@ -19,7 +19,7 @@ pub use beta::beta;
 pub use calibration::calibrate_beta;
 pub use channel::TgnChannel;
 pub use gains::Gains;
-pub use setup::{FadingSetup, MAX_ANTENNAS, MAX_USER, TgnModel};
+pub use setup::{DEFAULT_USER, FadingSetup, MAX_ANTENNAS, MAX_USER, TgnModel};
 
 #[cfg(test)]
 mod tests;

@@ -2,6 +2,8 @@
 
 /// At each end.
 pub const MAX_ANTENNAS: u32 = 4;
+/// The user whose angles runs take: the only one with published MIMO curves to check against.
+pub const DEFAULT_USER: u8 = 1;
 /// The last of TGac's users that have an angle offset here.
 pub const MAX_USER: u8 = 8;
 

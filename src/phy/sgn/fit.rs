@@ -7,7 +7,7 @@ use rayon::prelude::*;
 
 use super::family::{FIRST_OCTAVE, MODELS, OCTAVES, WIDTHS_MHZ, label};
 use super::shape::{KNOTS, Sgn, normal_cdf, score_of};
-use crate::phy::fading::{FadingSetup, Gains, MAX_ANTENNAS, TgnChannel, calibrate_beta};
+use crate::phy::fading::{DEFAULT_USER, FadingSetup, Gains, MAX_ANTENNAS, TgnChannel, calibrate_beta};
 use crate::random::Seed;
 
 /// ln(effective SINR / beta) at the thresholds of all MCS lies in this range. Only there does an error of the fit change an outcome.
@@ -44,7 +44,8 @@ pub fn setups() -> Vec<FadingSetup> {
     let mut setups = Vec::new();
     for (model, width_mhz) in MODELS.into_iter().flat_map(|model| WIDTHS_MHZ.map(|width| (model, width))) {
         for (tx_antennas, rx_antennas) in (1..=MAX_ANTENNAS).flat_map(|tx| (1..=MAX_ANTENNAS).map(move |rx| (tx, rx))) {
-            let setup = |streams| FadingSetup { model, width_mhz, tx_antennas, rx_antennas, streams, user: 0 };
+            let setup =
+                |streams| FadingSetup { model, width_mhz, tx_antennas, rx_antennas, streams, user: DEFAULT_USER };
             setups.extend((1..=tx_antennas.min(rx_antennas)).map(setup));
         }
     }

@@ -96,7 +96,7 @@ impl Fader {
     }
 }
 
-/// The mean error rate of an MPDU of `bytes`, headers included. Parameters are stored for user 0 alone.
+/// The mean error rate of an MPDU of `bytes`, headers included. Parameters are stored for the default user alone.
 pub fn log_sgn_per(setup: FadingSetup, mcs: u8, snr: Db, bytes: u32) -> f64 {
     Fader::new(setup, mcs).per(&Fade::Unknown, (snr - threshold(mcs)).linear(), bytes)
 }

@@ -4,7 +4,7 @@ use rand_distr::StandardNormal;
 use super::family::{OCTAVES, STORED, label, place_of};
 use super::shape::{Sgn, normal_cdf, score_of};
 use super::{fit, log_sgn_per};
-use crate::phy::fading::{FadingSetup, Gains, TgnChannel, TgnModel, beta};
+use crate::phy::fading::{DEFAULT_USER, FadingSetup, Gains, TgnChannel, TgnModel, beta};
 use crate::phy::{awgn_per, threshold};
 use crate::random::Seed;
 use crate::units::Db;
@@ -13,7 +13,7 @@ const SEED: Seed = Seed { seed: 1, replication: 0 };
 const BYTES: u32 = 1000;
 
 fn setup(model: TgnModel, width_mhz: u32, [tx_antennas, rx_antennas, streams]: [u32; 3]) -> FadingSetup {
-    FadingSetup { model, width_mhz, tx_antennas, rx_antennas, streams, user: 0 }
+    FadingSetup { model, width_mhz, tx_antennas, rx_antennas, streams, user: DEFAULT_USER }
 }
 
 fn mean_per(setup: FadingSetup, mcs: u8, snr_db: f64) -> f64 {

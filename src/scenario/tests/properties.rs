@@ -116,14 +116,17 @@ fn every_number_flag_and_choice_has_an_effect() {
         "phy.channel_model=b",
         r#"phy.per_table={ text = "mcs,snr,per\n3,0,1\n3,9,0\n6,0,1\n6,9,0\n9,0,1\n9,9,0" }"#,
         r#"propagation.model=measured; propagation.loss_table={ text = "from,to,loss\nhall-1,tv,70" }"#,
-        "aps.hall.placement={ kind = 'grid', columns = 3, spacing_m = 1 }",
+        "aps.hall.placement={ kind = 'grid', columns = 3, rows = 3, spacing_m = 1 }",
+        "aps.hall.placement={ kind = 'grid', columns = 3, spacing_m = 1 }; aps.hall.placement.each=1",
         "building.floors=1; aps.hall.placement={ kind = 'rooms' }",
         "aps.hall.placement={ kind = 'disc', radius_m = 1 }",
         "stations.phone.placement={ kind = 'grid', columns = 9, spacing_m = 1 }",
+        "stations.phone.placement={ kind = 'grid', columns = 3, spacing_m = 1 }; stations.phone.placement.each=1",
         "stations.phone.placement={ kind = 'disc', radius_m = 1, around = 'hall-1' }",
     ];
     // Only stations can be pinned.
     let is_exempt = |path: &str| ["format", "aps.hall.placement.pin"].contains(&path);
+    let mut unread = Vec::new();
     for (path, key) in paths().into_iter().filter(|(path, _)| !is_exempt(path)) {
         let values = legal_values(key);
         let has_effect = |context: &&str| {
@@ -133,6 +136,9 @@ fn every_number_flag_and_choice_has_an_effect() {
                 values.iter().filter_map(|value| outcome(&[&context[..], &[&format!("{path}={value}")]].concat()));
             outcomes.any(|other| Some(other) != plain)
         };
-        assert!(values.len() < 2 || contexts.iter().any(has_effect), "{path}");
+        if values.len() > 1 && !contexts.iter().any(has_effect) {
+            unread.push(path);
+        }
     }
+    assert!(unread.is_empty(), "{unread:?}");
 }
