@@ -29,6 +29,12 @@ mod report;
 mod cli;
 
 #[doc(hidden)]
+pub mod internals;
+
+#[doc(hidden)]
 pub use cli::command_line;
+pub use experiment::stepping::{
+    ApView, Assignment, ChannelView, LinkView, Policy, PolicyError, StationView, SteppedRun, View, run_with_policy,
+};
 pub use experiment::{Results, RunError, run};
 pub use scenario::{InputError, Scenario};

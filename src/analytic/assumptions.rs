@@ -11,7 +11,7 @@ const SAME_LOSS: f64 = 1e-4;
 /// The assumption of the model that a scenario breaks.
 #[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
 #[error("{0}")]
-pub struct NotApplicable(pub(super) String);
+pub struct NotApplicable(pub(crate) String);
 
 pub(super) fn refuse<T>(reason: impl Into<String>) -> Result<T, NotApplicable> {
     Err(NotApplicable(reason.into()))

@@ -8,6 +8,7 @@ mod options;
 mod out_folder;
 mod pending_file;
 mod phy;
+mod plan;
 mod plot_files;
 mod run;
 mod saturation;
@@ -34,6 +35,7 @@ enum Command {
     Bianchi(bianchi::Bianchi),
     Sweep(sweep::Sweep),
     Saturation(saturation::Saturation),
+    Plan(plan::Plan),
     Phy(phy::Phy),
     Validate(validate::Validate),
 }
@@ -54,6 +56,7 @@ pub fn command_line(arguments: impl IntoIterator<Item = OsString>) -> u8 {
         Command::Bianchi(command) => command.execute(),
         Command::Sweep(command) => command.execute(),
         Command::Saturation(command) => command.execute(),
+        Command::Plan(command) => command.execute(),
         Command::Phy(command) => command.execute(),
         Command::Validate(command) => command.execute(),
     };

@@ -6,6 +6,7 @@ mod estimator;
 mod fixtures;
 pub(crate) mod joint;
 mod legality;
+pub(crate) mod once;
 mod pairing;
 mod policy;
 mod rates;
@@ -19,8 +20,10 @@ use crate::scenario::{self, Assignment, Pairing, Scenario};
 use crate::stats::Measurements;
 use crate::units::ApId;
 use estimator::Estimator;
+pub use legality::Breach;
+pub use pairing::pair;
 use policy::{Policy, TwoStep};
-use rates::{Limits, Situation};
+pub use rates::{Limits, LinkRate, RateTable, Situation};
 use survey::Survey;
 
 /// Why no decision could be made.
@@ -92,6 +95,12 @@ impl Controller {
         let limits = self.pin_explorers(present);
         let rates = self.estimator.rates();
         self.policy.decide(&Situation { rates: &rates, limits: &limits, signals: &self.survey.signals, present })
+    }
+
+    /// Shows what a policy would decide from now.
+    pub fn with_situation<T>(&self, present: &Assignment, look: impl FnOnce(&Situation) -> T) -> T {
+        let (rates, Survey { limits, signals, .. }) = (&self.estimator.rates(), &self.survey);
+        look(&Situation { rates, limits, signals, present })
     }
 
     /// The paper's Eq. 44 after the last decision, as a mean over the channels in use.

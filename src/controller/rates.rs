@@ -56,6 +56,13 @@ impl RateTable {
         Mbps(rates.fold(0.0, |total, rate| total + rate.0))
     }
 
+    /// The sum of D over an assignment's pairs: the objective of Problem 2.
+    pub fn total_of_means(&self, assignment: &Assignment) -> Mbps {
+        let pairs = self.stations().zip(assignment).filter_map(|(station, entry)| Some((station, entry.as_ref()?.ap)));
+        let links = pairs.flat_map(|(station, ap)| self.between(ap, station));
+        Mbps(links.fold(0.0, |total, link| total + link.rate.0) / self.channels as f64)
+    }
+
     /// The links between a station and an AP, in order of channel.
     pub fn between(&self, ap: ApId, station: StationId) -> &[LinkRate] {
         let row = &self.rows[station.0];

@@ -3,9 +3,11 @@
 mod error;
 mod frame_feed;
 pub mod per_curves;
+pub mod plan;
 mod replications;
 pub mod saturation;
 mod simulation;
+pub mod stepping;
 pub(crate) mod sweep;
 pub mod validation;
 

@@ -24,6 +24,21 @@ pub struct Results {
     /// In the first replication, and in the order of [`Scenario::nodes`].
     pub(crate) positions: Vec<Option<Point>>,
     pub(crate) prediction: Result<Prediction, NotApplicable>,
+    /// Whether a user's policy decided, and not the one that the scenario names.
+    pub(crate) own_policy: bool,
+}
+
+impl Results {
+    /// `first` is the index of the first replication in `combined`.
+    pub(super) fn new(scenario: &Scenario, first: u32, combined: Replication) -> Self {
+        let positions = phy::positions(scenario, Seed { seed: scenario.run.seed, replication: first });
+        Self { scenario: scenario.clone(), combined, positions, prediction: predict(scenario), own_policy: false }
+    }
+
+    pub(super) fn under_own_policy(self) -> Self {
+        let reason = "the model needs a fixed assignment, and a policy of your own can move any station";
+        Self { prediction: Err(NotApplicable(reason.into())), own_policy: true, ..self }
+    }
 }
 
 /// Simulates every replication of a scenario, on the current rayon pool.
@@ -41,7 +56,7 @@ pub fn run_observed<E: From<RunError>>(
     scenario: &Scenario,
     on_frames: Option<OnFrames>,
     on_finished: impl Fn() + Sync,
-    mut on_results: impl FnMut(u32, &Replication) -> Result<(), E>,
+    on_results: impl FnMut(u32, &Replication) -> Result<(), E>,
 ) -> Result<Results, E> {
     let on_frames = Mutex::new(on_frames);
     let replicate = |index: u32| {
@@ -50,7 +65,15 @@ pub fn run_observed<E: From<RunError>>(
         on_finished();
         results
     };
+    Ok(Results::new(scenario, 0, combine(scenario, replicate, on_results)?))
+}
 
+/// Runs `replicate` for each replication in parallel, and folds the results in order.
+pub(super) fn combine<E: From<RunError>>(
+    scenario: &Scenario,
+    replicate: impl Fn(u32) -> Result<Replication, RunError> + Sync,
+    mut on_results: impl FnMut(u32, &Replication) -> Result<(), E>,
+) -> Result<Replication, E> {
     let count = scenario.run.replications;
     let mut combined: Option<Replication> = None;
     let mut next = 0;
@@ -60,7 +83,7 @@ pub fn run_observed<E: From<RunError>>(
             vec![replicate(0)]
         } else {
             let size = (count - next).min(batch_size(scenario));
-            (next..next + size).into_par_iter().with_max_len(1).map(replicate).collect()
+            (next..next + size).into_par_iter().with_max_len(1).map(&replicate).collect()
         };
         // Floating-point sums depend on their order, so fold one by one, whatever the batches were.
         for results in batch {
@@ -73,9 +96,7 @@ pub fn run_observed<E: From<RunError>>(
             next += 1;
         }
     }
-    let combined = combined.expect("a scenario has at least one replication");
-    let positions = phy::positions(scenario, Seed { seed: scenario.run.seed, replication: 0 });
-    Ok(Results { scenario: scenario.clone(), combined, positions, prediction: predict(scenario) })
+    Ok(combined.expect("a scenario has at least one replication"))
 }
 
 /// Long batches keep the threads busy, and short ones bound the memory of large results.

@@ -2,12 +2,12 @@
 
 use super::RunError;
 use super::frame_feed::{FrameFeed, OnFrames};
-use crate::controller::{Controller, initial_assignment};
+use crate::controller::{Controller, Situation, initial_assignment};
 use crate::engine::Engine;
 use crate::phy::{Coverage, Link};
 use crate::random::Seed;
 use crate::scenario::{Assignment, Scenario};
-use crate::stats::{PeriodNotes, Replication, Tally};
+use crate::stats::{LastPeriod, PeriodNotes, Replication, Tally};
 use crate::units::{Direction, StationId, Time};
 
 /// A network that runs step by step: warm up, then advance a period and apply an assignment in turn.
@@ -52,7 +52,7 @@ impl Simulation {
         let mut feed = FrameFeed(on_frames);
         self.warm_up(&mut feed)?;
         self.advance_period(&mut feed)?;
-        while self.engine.now() < self.end()
+        while !self.is_over()
             && let Some(controller) = &mut self.controller
         {
             let advice = controller.decide(&self.assignment).map_err(RunError::controller)?;
@@ -63,12 +63,38 @@ impl Simulation {
         Ok(self.finish())
     }
 
+    pub(super) fn scenario(&self) -> &Scenario {
+        &self.scenario
+    }
+
+    pub(super) fn assignment(&self) -> &Assignment {
+        &self.assignment
+    }
+
+    /// Since the end of the warm-up.
+    pub(super) fn elapsed(&self) -> Time {
+        self.engine.now() - self.scenario.run.warmup
+    }
+
+    pub(super) fn is_over(&self) -> bool {
+        self.engine.now() >= self.end()
+    }
+
+    pub(super) fn last_period(&self) -> LastPeriod {
+        self.tally.last_period()
+    }
+
+    /// Only for a scenario with a controller.
+    pub(super) fn with_situation<T>(&self, look: impl FnOnce(&Situation) -> T) -> T {
+        self.controller.as_ref().expect("the scenario has a controller").with_situation(&self.assignment, look)
+    }
+
     fn end(&self) -> Time {
         self.scenario.run.warmup + self.scenario.run.duration
     }
 
     /// Runs the warm-up on the initial assignment, and discards what it measured.
-    fn warm_up(&mut self, feed: &mut FrameFeed) -> Result<(), RunError> {
+    pub(super) fn warm_up(&mut self, feed: &mut FrameFeed) -> Result<(), RunError> {
         feed.run_until(&mut self.engine, self.scenario.run.warmup)?;
         self.engine.take_measurements();
         self.engine.take_station_delays();
@@ -77,7 +103,7 @@ impl Simulation {
     }
 
     /// Runs and measures one period, or with no controller the whole measured time.
-    fn advance_period(&mut self, feed: &mut FrameFeed) -> Result<(), RunError> {
+    pub(super) fn advance_period(&mut self, feed: &mut FrameFeed) -> Result<(), RunError> {
         let period = self.scenario.controller.as_ref().map_or(Time::NEVER, |settings| settings.period);
         let period_end = self.end().min(self.engine.now() + period);
         while self.engine.now() < period_end {
@@ -98,7 +124,7 @@ impl Simulation {
     }
 
     /// Puts an assignment into force for the next period.
-    fn apply(&mut self, assignment: Assignment) {
+    pub(super) fn apply(&mut self, assignment: Assignment) {
         let served = self.assignment.iter().zip(&assignment).filter_map(|(old, new)| old.as_ref().zip(new.as_ref()));
         self.handovers = served.filter(|(old, new)| old.ap != new.ap).count() as u32;
         if assignment != self.assignment {
@@ -108,7 +134,7 @@ impl Simulation {
         }
     }
 
-    fn finish(mut self) -> Replication {
+    pub(super) fn finish(mut self) -> Replication {
         let mut replication =
             self.tally.finish(&self.assignment, self.engine.take_station_delays(), self.engine.packets());
         let scenario =

@@ -47,6 +47,9 @@ impl Serialize for ResultsDocument<'_> {
         document.serialize_entry("version", VERSION)?;
         document.serialize_entry("seed", &scenario.run.seed)?;
         document.serialize_entry("replications", &scenario.run.replications)?;
+        if results.own_policy {
+            document.serialize_entry("own_policy", &true)?;
+        }
         for section in Section::ALL {
             document.serialize_entry(section.name(), &SectionOf(results, section))?;
         }

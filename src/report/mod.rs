@@ -4,6 +4,7 @@ mod csv;
 mod json;
 pub mod page;
 pub mod per_curves;
+pub mod plan;
 pub mod plot;
 mod rows;
 pub mod saturation;

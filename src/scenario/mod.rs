@@ -23,6 +23,7 @@ pub(crate) mod user_file;
 pub use assignment::{Assignment, Association};
 pub use error::InputError;
 pub(crate) use error::{excerpt, no_such};
+pub(crate) use keys::PAIRINGS;
 pub use model::*;
 pub use site::*;
 #[cfg(test)]

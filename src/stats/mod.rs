@@ -13,4 +13,4 @@ pub use frames::{Backoff, Fate, FrameKind, FrameRecord, MpduRecord};
 pub use measurements::{
     ChannelMeasurement, LinkCounters, LinkMeasurement, Measurements, PacketBalance, QueueCounters, StationMeasurement,
 };
-pub use tally::{Period, PeriodNotes, Replication, StationResult, Tally};
+pub use tally::{LastPeriod, Period, PeriodNotes, Replication, StationResult, Tally};

@@ -3,7 +3,7 @@
 use super::totals::{ChannelTotals, Totals};
 use super::{Delays, Figures, Measurements, PacketBalance};
 use crate::scenario::{Assignment, Association, Scenario};
-use crate::units::Time;
+use crate::units::{Mbps, Time};
 
 /// Adds up the measured stretches of one replication.
 #[derive(Clone, Debug)]
@@ -12,6 +12,7 @@ pub struct Tally {
     whole: Totals,
     /// Since the last period ended.
     period: Totals,
+    last_period: Totals,
     periods: Vec<Period>,
     handovers: u64,
 }
@@ -59,10 +60,24 @@ pub struct Period {
     pub channels: Vec<Figures>,
 }
 
+/// The period that ended last, in more detail than the results keep.
+pub struct LastPeriod {
+    pub network: Figures,
+    pub channels: Vec<Figures>,
+    pub station_throughputs: Vec<Mbps>,
+}
+
 impl Tally {
     pub fn new(scenario: &Scenario) -> Self {
         let empty = Totals::new(scenario);
-        Self { whole: empty.clone(), period: empty.clone(), empty, periods: Vec::new(), handovers: 0 }
+        Self {
+            whole: empty.clone(),
+            period: empty.clone(),
+            last_period: empty.clone(),
+            empty,
+            periods: Vec::new(),
+            handovers: 0,
+        }
     }
 
     pub fn add(&mut self, stretch: &Measurements) {
@@ -87,6 +102,16 @@ impl Tally {
         let channels = totals.channels.iter().enumerate().map(channel).collect();
         self.handovers += u64::from(notes.handovers);
         self.periods.push(Period { start: self.whole.span - totals.span, end: self.whole.span, figures, channels });
+        self.last_period = totals;
+    }
+
+    pub fn last_period(&self) -> LastPeriod {
+        let Totals { span, channels, stations } = &self.last_period;
+        LastPeriod {
+            network: self.periods.last().map(|period| period.figures.clone()).unwrap_or_default(),
+            channels: channels.iter().map(|channel| channel.figures(*span)).collect(),
+            station_throughputs: stations.iter().map(|station| station.exchanges.throughput(*span)).collect(),
+        }
     }
 
     /// Takes the final assignment, and each station's delays over the measured time.

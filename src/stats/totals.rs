@@ -20,7 +20,7 @@ pub(super) struct ChannelTotals {
 
 #[derive(Clone, Copy, Debug, Default)]
 pub(super) struct StationTotals {
-    exchanges: Exchanges,
+    pub exchanges: Exchanges,
     queues: Queues,
 }
 

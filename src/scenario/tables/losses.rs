@@ -61,11 +61,15 @@ pub struct Labels {
 }
 
 impl Labels {
-    fn add(&mut self, name: &str, row: Row) -> usize {
+    pub(super) fn add(&mut self, name: &str, row: Row) -> usize {
         *self.places.entry(fold(name)).or_insert_with(|| {
             self.written.push((name.to_owned(), row.line()));
             self.written.len() - 1
         })
+    }
+
+    pub fn name(&self, place: usize) -> &str {
+        &self.written[place].0
     }
 
     pub fn find(&self, name: &str) -> Option<usize> {

@@ -2,6 +2,7 @@
 
 pub mod losses;
 pub mod per;
+pub mod rates;
 
 use std::sync::Arc;
 

@@ -113,6 +113,7 @@ fn every_number_flag_and_choice_has_an_effect() {
         "stations.tv.downlink.0={ kind = 'poisson', rate_mbps = 1 }",
         "building.rooms_x=2; walls={ points_m = [[0, 0], [1, 1]] }",
         "building.floor_db=9",
+        "controller.pairing=joint",
         "phy.channel_model=b",
         r#"phy.per_table={ text = "mcs,snr,per\n3,0,1\n3,9,0\n6,0,1\n6,9,0\n9,0,1\n9,9,0" }"#,
         r#"propagation.model=measured; propagation.loss_table={ text = "from,to,loss\nhall-1,tv,70" }"#,
