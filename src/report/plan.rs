@@ -22,11 +22,14 @@ pub fn text(plan: &Plan) -> String {
         .labels("AP", plan.aps.iter().map(|ap| excerpt(&ap.name)))
         .numbers("Stations", plan.aps.iter().map(|ap| ap.stations.to_string()))
         .numbers("Links", plan.aps.iter().map(|ap| ap.links.to_string()));
+    let channels = Table::default()
+        .labels("Channel", plan.channels.iter().map(|channel| excerpt(&channel.name)))
+        .numbers("Links", plan.channels.iter().map(|channel| channel.links.to_string()));
     let stations = Table::default()
         .labels("Station", plan.stations.iter().map(|station| excerpt(&station.name)))
         .labels("AP", plan.stations.iter().map(|it| it.place.ap.as_deref().map_or("unserved".into(), excerpt)))
         .labels("Neighbour report, best first", plan.stations.iter().map(neighbours));
-    let mut blocks = vec![heading(plan), aps.lines(), stations.lines()];
+    let mut blocks = vec![heading(plan), aps.lines(), channels.lines(), stations.lines()];
     blocks.extend(plan.changes.as_deref().map(changes));
     blocks.iter().map(|lines| lines.join("\n") + "\n").collect::<Vec<_>>().join("\n")
 }

@@ -105,6 +105,7 @@ fn a_fault_in_any_table_is_named() {
             "ap,station,channel,rate_mbps,bssid\na,s,1,5,0200.0000.000A\na,t,1,5,02-00-00-00-00-0B",
             "02:00:00:00:00:0a",
         ),
+        ("rates.csv", "ap,station,channel,rate_mbps\na,s,5 GHz,5\na,t,5GHz,6", "rates.csv:3: \"5GHz\" differs from"),
         ("aps.csv", "ap,max_stations\nloby,1", "did you mean \"lobby\""),
         ("aps.csv", "ap,limit\nlobby,1", "max_stations or max_links"),
         ("aps.csv", "ap,max_links\nlobby,1", "max_links has no effect"),

@@ -16,6 +16,7 @@ pub struct Plan {
     pub gap: Option<f64>,
     pub timed_out: bool,
     pub aps: Vec<ApLoad>,
+    pub channels: Vec<ChannelLoad>,
     pub stations: Vec<StationPlan>,
     pub unserved: Vec<String>,
     /// `None` with no present assignment.
@@ -26,6 +27,12 @@ pub struct Plan {
 pub struct ApLoad {
     pub name: String,
     pub stations: usize,
+    pub links: usize,
+}
+
+#[derive(Debug, Serialize)]
+pub struct ChannelLoad {
+    pub name: String,
     pub links: usize,
 }
 
@@ -77,9 +84,12 @@ impl Describer<'_> {
     ) -> Plan {
         let idle = |(name, _): &(String, usize)| ApLoad { name: name.clone(), stations: 0, links: 0 };
         let mut aps: Vec<_> = self.table.aps.written.iter().map(idle).collect();
+        let unused = |(name, _): &(String, usize)| ChannelLoad { name: name.clone(), links: 0 };
+        let mut channels: Vec<_> = self.table.channels.written.iter().map(unused).collect();
         for association in assignment.iter().flatten() {
             aps[association.ap.0].stations += 1;
             aps[association.ap.0].links += association.channels.len();
+            association.channels.iter().for_each(|channel| channels[channel.0].links += 1);
         }
         let station_plan = |(station, entry): (StationId, &Option<Association>)| StationPlan {
             name: self.table.stations.name(station.0).to_owned(),
@@ -97,6 +107,7 @@ impl Describer<'_> {
             gap: None,
             timed_out: false,
             aps,
+            channels,
             unserved: unserved.map(|station| station.name.clone()).collect(),
             stations,
             changes: self.present.map(|present| self.changes(present, assignment)),

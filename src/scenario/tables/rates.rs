@@ -4,7 +4,7 @@ use std::collections::HashMap;
 
 use super::losses::Labels;
 use crate::scenario::error::{InputError, excerpt, no_such};
-use crate::scenario::sheet::{Column, Row, Sheet, Unique};
+use crate::scenario::sheet::{Column, Row, Sheet, Unique, fault};
 use crate::scenario::{Assignment, Association, limits};
 use crate::units::{ApId, ChannelId, Mbps, StationId};
 
@@ -66,6 +66,7 @@ impl MeasuredRates {
                 }
             }
         }
+        [&table.aps, &table.stations, &table.channels].into_iter().try_for_each(|it| refuse_lookalikes(it, sheet))?;
         Ok(table)
     }
 
@@ -134,6 +135,19 @@ pub struct StationLimits {
 fn find(labels: &Labels, what: &str, name: &str, row: Row) -> Result<usize, InputError> {
     let known = labels.written.iter().map(|(name, _)| name.as_str());
     labels.find(name).ok_or_else(|| row.fault(format!("in the table of rates {}", no_such(what, name, known))))
+}
+
+/// `5GHz` beside `5 GHz` would count as one more channel, and lower every mean rate.
+fn refuse_lookalikes(labels: &Labels, sheet: &Sheet) -> Result<(), InputError> {
+    let mut seen = HashMap::new();
+    for (name, line) in &labels.written {
+        if let Some(first) = seen.insert(name.to_lowercase().replace(char::is_whitespace, ""), name) {
+            let problem =
+                format!("\"{}\" differs from \"{}\" only in spaces; write them alike", excerpt(name), excerpt(first));
+            return Err(fault(sheet.file(), Some(*line), problem));
+        }
+    }
+    Ok(())
 }
 
 fn needs_either(sheet: &Sheet, [first, second]: [&str; 2]) -> Result<(), InputError> {
