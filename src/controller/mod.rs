@@ -11,6 +11,7 @@ mod pairing;
 mod policy;
 mod rates;
 mod survey;
+mod utility;
 
 use rand::RngExt;
 
@@ -25,6 +26,7 @@ pub use pairing::pair;
 use policy::{Policy, TwoStep};
 pub use rates::{Limits, LinkRate, RateTable, Situation};
 use survey::Survey;
+use utility::Utility;
 
 /// Why no decision could be made.
 #[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
@@ -36,6 +38,11 @@ pub enum ControlError {
     NoSolver(&'static str),
     #[error("the network is too large for pairing \"exhaustive\": {0}; \"joint\" finds the same optimum")]
     TooLarge(String),
+    #[error(
+        "the network is too large for pairing \"utility\", whose map of who hears whom would take {needed_mb} MB, of \
+         at most {most_mb}: use fewer APs or stations, or \"optimal\""
+    )]
+    TooMuchMemory { needed_mb: usize, most_mb: usize },
     #[cfg(feature = "cbc")]
     #[error("the CBC solver failed: {0}")]
     Solver(&'static str),
@@ -46,11 +53,41 @@ pub fn initial_assignment(scenario: &Scenario, coverage: &Coverage) -> Assignmen
     Survey::new(scenario, coverage).initial_assignment()
 }
 
+/// What learns from measurements, and what decides.
+enum Method {
+    Rates(Box<Estimator>, Box<dyn Policy>),
+    /// It has a model of its own, and no use for a table of rates.
+    Utility(Box<Utility>),
+}
+
+impl Method {
+    fn new(
+        settings: &scenario::Controller,
+        scenario: &Scenario,
+        coverage: &Coverage,
+        survey: &Survey,
+    ) -> Result<Self, ControlError> {
+        if settings.pairing == Pairing::Utility {
+            return Ok(Self::Utility(Box::new(Utility::new(settings, scenario, coverage, survey)?)));
+        }
+        let widths_mhz = scenario.channels.iter().map(|channel| channel.width_mhz).collect();
+        let estimator = Box::new(Estimator::new(scenario, coverage, &survey.links));
+        let policy: Box<dyn Policy> = match settings.pairing {
+            Pairing::Joint(method) => {
+                let (rates, present) = (&estimator.rates(), &vec![None; scenario.stations.len()]);
+                let first = Situation { rates, limits: &survey.limits, signals: &survey.signals, present };
+                Box::new(joint::Joint::new(method, settings.margin, &first)?)
+            }
+            pairing => Box::new(TwoStep::new(pairing, settings.allocation, settings.margin, widths_mhz)?),
+        };
+        Ok(Self::Rates(estimator, policy))
+    }
+}
+
 /// The controller of one running network: it learns rates from measurements, and asks a policy.
 pub struct Controller {
     survey: Survey,
-    estimator: Estimator,
-    policy: Box<dyn Policy>,
+    method: Method,
     explore: f64,
     /// For each station, the draws that decide whether it ignores the advice. Empty if none ever does.
     whims: Vec<Generator>,
@@ -63,49 +100,53 @@ impl Controller {
         coverage: &Coverage,
         seed: Seed,
     ) -> Result<Self, ControlError> {
-        let widths_mhz = scenario.channels.iter().map(|channel| channel.width_mhz).collect();
         let survey = Survey::new(scenario, coverage);
-        let estimator = Estimator::new(scenario, coverage, &survey.links);
-        let policy: Box<dyn Policy> = match settings.pairing {
-            Pairing::Joint(method) => {
-                let (rates, present) = (&estimator.rates(), &vec![None; scenario.stations.len()]);
-                let first = Situation { rates, limits: &survey.limits, signals: &survey.signals, present };
-                Box::new(joint::Joint::new(method, settings.margin, &first)?)
-            }
-            pairing => Box::new(TwoStep::new(pairing, settings.allocation, settings.margin, widths_mhz)?),
-        };
+        let method = Method::new(settings, scenario, coverage, &survey)?;
         let explorers = scenario.stations.iter().filter(|_| settings.explore > 0.0);
         let whims = explorers.map(|station| seed.stream(&["explore", &station.device.name])).collect();
-        Ok(Self { survey, estimator, policy, explore: settings.explore, whims })
+        Ok(Self { survey, method, explore: settings.explore, whims })
     }
 
     /// Takes in new signal strengths and MCSs, and keeps what was learnt of the links that they leave alone.
     pub fn reconfigure(&mut self, scenario: &Scenario, coverage: &Coverage) {
         self.survey = Survey::new(scenario, coverage);
-        self.estimator.reconfigure(scenario, coverage, &self.survey.links);
+        match &mut self.method {
+            Method::Rates(estimator, _) => estimator.reconfigure(scenario, coverage, &self.survey.links),
+            Method::Utility(utility) => utility.reconfigure(scenario, coverage, &self.survey),
+        }
     }
 
     /// Learns from a stretch of time during which `assignment` held.
     pub fn observe(&mut self, measurements: &Measurements, assignment: &Assignment) {
-        self.estimator.observe(measurements, assignment);
+        match &mut self.method {
+            Method::Rates(estimator, _) => estimator.observe(measurements, assignment),
+            Method::Utility(utility) => utility.observe(measurements, assignment),
+        }
     }
 
     /// The assignment for the next period.
     pub fn decide(&mut self, present: &Assignment) -> Result<Assignment, ControlError> {
         let limits = self.pin_explorers(present);
-        let rates = self.estimator.rates();
-        self.policy.decide(&Situation { rates: &rates, limits: &limits, signals: &self.survey.signals, present })
+        let (rates, policy) = match &mut self.method {
+            Method::Rates(estimator, policy) => (estimator.rates(), policy),
+            Method::Utility(utility) => return utility.decide(&self.survey, &limits, present),
+        };
+        policy.decide(&Situation { rates: &rates, limits: &limits, signals: &self.survey.signals, present })
     }
 
     /// Shows what a policy would decide from now.
     pub fn with_situation<T>(&self, present: &Assignment, look: impl FnOnce(&Situation) -> T) -> T {
-        let (rates, Survey { limits, signals, .. }) = (&self.estimator.rates(), &self.survey);
+        let Method::Rates(estimator, _) = &self.method else { unreachable!("a stepped run refuses `utility`") };
+        let (rates, Survey { limits, signals, .. }) = (&estimator.rates(), &self.survey);
         look(&Situation { rates, limits, signals, present })
     }
 
     /// The paper's Eq. 44 after the last decision, as a mean over the channels in use.
     pub fn fairness_ratio(&self) -> Option<f64> {
-        self.policy.fairness_ratio()
+        match &self.method {
+            Method::Rates(_, policy) => policy.fairness_ratio(),
+            Method::Utility(_) => None,
+        }
     }
 
     /// The limits for one period: a station that ignores the advice is held to its strongest AP, as long as

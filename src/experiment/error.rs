@@ -32,7 +32,13 @@ impl From<InputError> for RunError {
 impl RunError {
     /// Whether the input is at fault, or asks for something that this build cannot do.
     pub(crate) fn is_bad_input(&self) -> bool {
-        matches!(self.0, Cause::Input(_) | Cause::Controller(ControlError::NoSolver(_) | ControlError::TooLarge(_)))
+        matches!(
+            self.0,
+            Cause::Input(_)
+                | Cause::Controller(
+                    ControlError::NoSolver(_) | ControlError::TooLarge(_) | ControlError::TooMuchMemory { .. }
+                )
+        )
     }
 
     pub(super) fn controller(error: ControlError) -> Self {

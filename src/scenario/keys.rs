@@ -27,7 +27,7 @@ pub const CATEGORIES: [(&str, Category); 4] = [
     ("video", Category::Video),
     ("voice", Category::Voice),
 ];
-pub const PAIRINGS: [(&str, Pairing); 7] = [
+pub const PAIRINGS: [(&str, Pairing); 8] = [
     ("optimal", Pairing::Optimal),
     ("lp", Pairing::Lp),
     ("greedy", Pairing::Greedy),
@@ -35,12 +35,14 @@ pub const PAIRINGS: [(&str, Pairing); 7] = [
     ("joint", Pairing::Joint(JointMethod::Exact)),
     ("relaxed", Pairing::Joint(JointMethod::Relaxed)),
     ("exhaustive", Pairing::Joint(JointMethod::Exhaustive)),
+    ("utility", Pairing::Utility),
 ];
-pub const ALLOCATIONS: [(&str, Allocation); 4] = [
+pub const ALLOCATIONS: [(&str, Allocation); 5] = [
     ("pf", Allocation::Pf),
     ("round-robin", Allocation::RoundRobin),
     ("round-robin-weighted", Allocation::RoundRobinWeighted),
     ("single-link", Allocation::SingleLink),
+    ("utility", Allocation::Utility),
 ];
 
 pub const PLACEMENTS: [(&str, PlacementKind); 6] = [
@@ -331,17 +333,19 @@ const CHANGE: &[Key] = &[
 ];
 
 const CONTROLLER: &[Key] = &[
-    choice("pairing", &words_of(PAIRINGS), "How stations are paired with APs.")
-        .unsupported(&["utility"])
-        .or_word("optimal"),
-    choice("allocation", &words_of(ALLOCATIONS), "How links are allocated to channels.")
-        .unsupported(&["utility"])
-        .or_word("pf"),
+    choice("pairing", &words_of(PAIRINGS), "How stations are paired with APs.").or_word("optimal"),
+    choice("allocation", &words_of(ALLOCATIONS), "How links are allocated to channels.").or_word("pf"),
     key("period_s", Real(1e-4, limits::SECONDS), "The time between decisions.").or(1.0),
     key("handover_ms", Real(0.0, 1e6), "How long a station that changes AP is off the air.").or(40.0),
     key("margin", Real(0.0, 100.0), "The present AP's bonus as a share of its rate, so that noise moves nobody.")
         .or(0.05),
     key("explore", SHARE, "The probability that a station ignores the advice and takes its strongest AP.").or(0.0),
+    key(
+        "alpha",
+        Real(0.0, 8.0),
+        "The fairness of `utility`: 0 is total throughput, 1 the sum of logs, more is fairer.",
+    )
+    .or(1.0),
 ];
 
 const SWEEP: &[Key] = &[

@@ -347,6 +347,8 @@ pub struct Controller {
     pub margin: f64,
     /// The probability that a station ignores the advice and takes its strongest AP.
     pub explore: f64,
+    /// The fairness of `Pairing::Utility`.
+    pub alpha: f64,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -357,6 +359,8 @@ pub enum Pairing {
     Strongest,
     /// Problem 1, which chooses the links too.
     Joint(JointMethod),
+    /// If and only if the allocation is too.
+    Utility,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -372,4 +376,5 @@ pub enum Allocation {
     RoundRobin,
     RoundRobinWeighted,
     SingleLink,
+    Utility,
 }

@@ -21,4 +21,5 @@ mod sweep;
 mod sweep_resume;
 mod tables;
 mod trace;
+mod utility;
 mod validate;

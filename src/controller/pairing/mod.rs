@@ -27,7 +27,7 @@ pub fn pair(method: Pairing, situation: &Situation, margin: f64) -> Result<Pairs
         Pairing::Lp => lp::solve,
         #[cfg(not(feature = "cbc"))]
         Pairing::Lp => return Err(ControlError::NoSolver("lp")),
-        Pairing::Joint(_) => unreachable!("Problem 1 has no step of pairing alone"),
+        Pairing::Joint(_) | Pairing::Utility => unreachable!("these have no step of pairing alone"),
     };
     let (problem, pinned) = Problem::after_pins(weights(situation, margin), situation.limits);
     Ok(merge(pinned, solver(&problem)?))

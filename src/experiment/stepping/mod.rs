@@ -8,7 +8,7 @@ use std::error::Error;
 use super::frame_feed::FrameFeed;
 use super::replications::{Results, combine};
 use super::{RunError, Simulation};
-use crate::scenario::{self, InputError, Scenario};
+use crate::scenario::{self, InputError, Pairing, Scenario};
 use crate::stats::Replication;
 pub use assignment::Assignment;
 pub use view::{ApView, ChannelView, LinkView, StationView, View};
@@ -58,6 +58,9 @@ impl SteppedRun {
             None => return refuse("a policy of your own needs periods: add a [controller] table with period_s"),
             Some(settings) if settings.explore > 0.0 => {
                 return refuse("controller.explore has no effect under a policy of your own; remove it");
+            }
+            Some(settings) if settings.pairing == Pairing::Utility => {
+                return refuse("controller.pairing \"utility\" keeps no rates for a policy of your own; remove it");
             }
             Some(_) => {}
         }

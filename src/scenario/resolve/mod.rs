@@ -11,6 +11,7 @@ mod names;
 mod per_table;
 mod placement;
 mod position_file;
+mod utility;
 mod walls;
 
 use super::document::{Item, Table, Value};
@@ -170,6 +171,7 @@ fn controller(root: &mut Section, run: &Run, warnings: &mut Vec<Fault>) -> Resul
         let message = format!("the run ends after {duration_s} s, before the controller's first decision");
         warnings.push(section.fault("period_s", message));
     }
+    let alpha = utility::resolve(&mut section)?;
     let pairing = section.choice("pairing", &keys::PAIRINGS);
     let allocation = match pairing {
         // Problem 1 chooses the links itself, so this only says how the first period's are dealt.
@@ -183,5 +185,6 @@ fn controller(root: &mut Section, run: &Run, warnings: &mut Vec<Fault>) -> Resul
         handover: Time::from_us(section.number("handover_ms") * 1e3),
         margin: section.number("margin"),
         explore: section.number("explore"),
+        alpha,
     })
 }

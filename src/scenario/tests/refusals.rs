@@ -50,7 +50,7 @@ fn a_fault_in_a_file_gives_its_line_key_and_remedy() {
 
 #[test]
 fn what_is_not_modelled_is_refused_by_name() {
-    let cases = [("stations.sta.mode", "emlsr"), ("controller.allocation", "utility")];
+    let cases = [("stations.sta.mode", "emlsr")];
     for (key, word) in cases {
         assert_refused(TINY, &[&format!("{key}={word}")], &format!("{key}: \"{word}\" is not supported yet"));
     }

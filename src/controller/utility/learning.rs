@@ -1,0 +1,205 @@
+//! What measurements add to the model: each station's demand, and each path's losses beyond those predicted.
+
+use super::map::Map;
+use super::model::Prediction;
+use super::plan::Place;
+use crate::scenario::{Arrivals, Scenario};
+use crate::stats::Measurements;
+use crate::units::{ApId, ChannelId, Direction};
+
+/// A count is put down to chance up to this many standard deviations.
+const DEVIATIONS: f64 = 3.0;
+/// How many earlier packets, or accesses, are pooled with a new sample.
+const MEMORY: f64 = 1000.0;
+/// A path's correction leans on the network's, as much as if this many accesses had got through.
+const PRIOR_ACCESSES: f64 = 5.0;
+/// An estimate is held until the evidence differs from it by such a factor, so that noise changes no plan.
+const DEMAND_BAND: f64 = 1.05;
+const SHARED_BAND: f64 = 1.05;
+const PATH_BAND: f64 = 1.15;
+/// The evidence of a path that is no longer used halves in this time, and its correction returns halfway to 1.
+const HALF_LIFE_S: f64 = 600.0;
+
+fn hold(held: &mut f64, evidence: f64, band: f64) {
+    if evidence > *held * band || evidence * band < *held {
+        *held = evidence;
+    }
+}
+
+/// Takes counts to vary as Poisson's do, which is at least as much as successes among accesses.
+fn is_surprising(count: f64, expected: f64) -> bool {
+    (count - expected).abs() > DEVIATIONS * ((count + expected) / 2.0 + 1.0).sqrt()
+}
+
+/// The offered load of one station in one direction.
+#[derive(Clone, Copy, Default)]
+struct Demand {
+    /// Infinite for a queue that never empties.
+    mbps: f64,
+    packets: f64,
+    span_us: f64,
+}
+
+impl Demand {
+    fn observe(&mut self, packets: f64, span_us: f64, packet_bits: f64) {
+        let expected = self.packets * span_us / self.span_us.max(1e-9);
+        let kept = if is_surprising(packets, expected) { 0.0 } else { (MEMORY / self.packets).min(1.0) };
+        (self.packets, self.span_us) = (self.packets * kept + packets, self.span_us * kept + span_us);
+        // Having seen no packet yet does not show that none will come.
+        hold(&mut self.mbps, self.packets.max(0.5) * packet_bits / self.span_us, DEMAND_BAND);
+    }
+}
+
+/// The accesses of a path, and how many of them got through by measurement and by the uncorrected model.
+struct Evidence {
+    key: (ApId, ChannelId, Direction),
+    accesses: f64,
+    measured: f64,
+    predicted: f64,
+    /// Its correction, over the typical one.
+    excess: f64,
+}
+
+impl Evidence {
+    /// Measured over predicted, if the prediction is first multiplied by `typical`.
+    fn ratio(&self, typical: f64) -> f64 {
+        (self.measured + PRIOR_ACCESSES) / (self.predicted * typical + PRIOR_ACCESSES)
+    }
+
+    fn fade(&mut self, kept: f64) {
+        (self.accesses, self.measured, self.predicted) =
+            (self.accesses * kept, self.measured * kept, self.predicted * kept);
+    }
+}
+
+pub struct Learning {
+    /// For each station, by `Direction`.
+    demands: Vec<[Demand; 2]>,
+    /// For each station, the paths that it has used.
+    evidence: Vec<Vec<Evidence>>,
+    /// The correction of a path that was never used. Were it 1, a loss that all links share would send every
+    /// station round all its links.
+    typical: f64,
+}
+
+impl Learning {
+    pub fn new(scenario: &Scenario) -> Self {
+        let demands = scenario.stations.iter().map(|station| {
+            Direction::BOTH.map(|direction| {
+                let mut flows = station.flows.iter().filter(|flow| flow.direction == direction);
+                let is_saturated = flows.any(|flow| flow.arrivals == Arrivals::Saturated);
+                Demand { mbps: if is_saturated { f64::INFINITY } else { 0.0 }, ..Demand::default() }
+            })
+        });
+        Self {
+            demands: demands.collect(),
+            evidence: scenario.stations.iter().map(|_| Vec::new()).collect(),
+            typical: 1.0,
+        }
+    }
+
+    pub fn demand_mbps(&self, station: usize, direction: Direction) -> f64 {
+        self.demands[station][direction as usize].mbps
+    }
+
+    /// The factor on the share of a path's MPDUs that the model expects to arrive.
+    pub fn correction(&self, station: usize, ap: ApId, channel: ChannelId, direction: Direction) -> f64 {
+        let known = self.evidence[station].iter().find(|evidence| evidence.key == (ap, channel, direction));
+        self.typical * known.map_or(1.0, |evidence| evidence.excess)
+    }
+
+    /// Losses at one MCS or SNR say little about another, so only paths whose frames are unchanged keep theirs.
+    pub fn forget_changed(&mut self, old: &Map, new: &Map) {
+        for (station, row) in self.evidence.iter_mut().enumerate() {
+            row.retain(|&Evidence { key: (ap, channel, direction), .. }| {
+                let frames =
+                    |map: &Map| map.path(station, ap, channel, direction).map(|it| (it.duration_us(1.0), it.clean));
+                frames(old) == frames(new)
+            });
+        }
+    }
+
+    pub fn observe_demand(&mut self, scenario: &Scenario, measurements: &Measurements) {
+        for ((demands, measured), station) in
+            self.demands.iter_mut().zip(&measurements.stations).zip(&scenario.stations)
+        {
+            for direction in Direction::BOTH {
+                let sizes =
+                    station.flows.iter().filter(|flow| flow.direction == direction).map(|flow| flow.payload_bytes);
+                let demand = &mut demands[direction as usize];
+                if let Some(bytes) = sizes.max().map(f64::from)
+                    && demand.mbps.is_finite()
+                {
+                    let packets = measured.queues[direction as usize].offered_bytes as f64 / bytes;
+                    demand.observe(packets, measurements.span.as_us(), bytes * 8.0);
+                }
+            }
+        }
+    }
+
+    /// `expected` is that of `plan`, which held while `measurements` were made.
+    pub fn observe_losses(&mut self, measurements: &Measurements, plan: &[Option<Place>], expected: &[Expected]) {
+        let kept = (-measurements.span.as_s() / HALF_LIFE_S).exp2();
+        for evidence in self.evidence.iter_mut().flatten() {
+            evidence.fade(kept);
+            evidence.excess = 1.0 + (evidence.excess - 1.0) * kept;
+        }
+        for &Expected { station, channel, direction, acknowledged } in expected {
+            let Some(Place { ap, .. }) = plan[station] else { continue };
+            let link =
+                measurements.stations[station].links.iter().find(|link| (link.ap, link.channel) == (ap, channel));
+            let Some(counters) = link.map(|link| link.counters[direction as usize]).filter(|it| it.mpdus_sent > 0)
+            else {
+                continue;
+            };
+            let (row, key) = (&mut self.evidence[station], (ap, channel, direction));
+            let place = row.iter().position(|evidence| evidence.key == key).unwrap_or_else(|| {
+                row.push(Evidence { key, accesses: 0.0, measured: 0.0, predicted: 0.0, excess: 1.0 });
+                row.len() - 1
+            });
+            let (evidence, accesses) = (&mut row[place], counters.attempts as f64);
+            evidence.fade((MEMORY / evidence.accesses).min(1.0));
+            evidence.accesses += accesses;
+            evidence.measured += accesses * (1.0 - counters.mpdus_unacknowledged as f64 / counters.mpdus_sent as f64);
+            evidence.predicted += accesses * acknowledged;
+        }
+        self.revise();
+    }
+
+    fn revise(&mut self) {
+        let mut ratios: Vec<_> = self.evidence.iter().flatten().map(|evidence| evidence.ratio(1.0)).collect();
+        ratios.sort_by(f64::total_cmp);
+        // A few bad links say nothing about the rest.
+        if ratios.len() >= 4 {
+            hold(&mut self.typical, ratios[ratios.len() / 2].min(1.0), SHARED_BAND);
+        }
+        for evidence in self.evidence.iter_mut().flatten() {
+            if is_surprising(evidence.measured, evidence.predicted * self.typical * evidence.excess) {
+                let excess = evidence.ratio(self.typical);
+                hold(&mut evidence.excess, excess, PATH_BAND);
+            }
+        }
+    }
+}
+
+/// The share of a path's MPDUs that the uncorrected model expects to be acknowledged.
+pub struct Expected {
+    station: usize,
+    channel: ChannelId,
+    direction: Direction,
+    acknowledged: f64,
+}
+
+impl Expected {
+    pub fn all(prediction: &Prediction) -> Vec<Self> {
+        let of_streams = prediction.streams.iter().flat_map(|stream| {
+            prediction.flows[stream.flows.clone()].iter().map(|flow| {
+                let alone = flow.odds.alone.max(1e-9);
+                let uncollided = alone / (alone + (1.0 - alone) * flow.path.exposed);
+                let acknowledged = uncollided * flow.threat.clear(flow.mpdus) * flow.path.clean;
+                Self { station: stream.station, channel: flow.channel, direction: stream.direction, acknowledged }
+            })
+        });
+        of_streams.collect()
+    }
+}

@@ -1,0 +1,216 @@
+//! What a scan shows of each link: its frames, and whose frames hold it up or destroy it.
+
+use std::cell::OnceCell;
+
+use crate::controller::survey::Survey;
+use crate::phy::{ChannelTiming, Coverage, Exchange, Link, threshold};
+use crate::scenario::{Category, Scenario};
+use crate::units::{ApId, ChannelId, Db, Direction, Node, StationId, Time};
+
+/// Up to this many stations with an uplink are each a source. More are pooled by their strongest AP.
+const LONE_SOURCES: usize = 64;
+/// How many of a pool's stations stand for it.
+const SAMPLES: usize = 8;
+/// Interference does harm from this far below what a link can stand, as several senders may add up.
+const HARM_ONSET_DB: f32 = 3.0;
+
+/// How a source bears on a path, each as a share of the source's senders.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Coupling {
+    /// The path waits while they send.
+    pub defers: f32,
+    /// Of those, the ones that destroy its frame if both start in one slot.
+    pub clashes: f32,
+    /// They send during its frames, and destroy them.
+    pub harms: f32,
+}
+
+/// One direction of one link.
+pub struct Path {
+    /// The source that its sender belongs to.
+    pub source: usize,
+    pub category: Category,
+    pub payload_bits: f64,
+    /// The most MPDUs in one access.
+    pub most: f64,
+    /// How long a collision lasts, if RTS/CTS or a TXOP makes it shorter than an access.
+    pub collision_us: Option<f64>,
+    /// The share of an access's MPDUs that are in its first frame, and so are lost in a collision.
+    pub exposed: f64,
+    /// The share of MPDUs that noise should spare.
+    pub clean: f64,
+    /// For each source.
+    pub couplings: Vec<Coupling>,
+    overhead_us: f64,
+    mpdu_us: f64,
+}
+
+impl Path {
+    /// How long an access with this many MPDUs holds the medium, AIFS included.
+    pub fn duration_us(&self, mpdus: f64) -> f64 {
+        self.overhead_us + self.mpdu_us * mpdus
+    }
+}
+
+/// A link that a station may use. Few are ever looked at, so its paths are worked out when first needed.
+struct Candidate {
+    key: (ApId, ChannelId),
+    paths: OnceCell<Box<[Option<Path>; 2]>>,
+}
+
+/// The senders, gathered into *sources*, and the paths between APs and stations.
+pub struct Map {
+    pub scenario: Scenario,
+    coverage: Coverage,
+    /// For each station, sorted.
+    candidates: Vec<Vec<Candidate>>,
+    /// The senders that stand for each source. The APs come first, each a source of its own.
+    sources: Vec<Vec<Node>>,
+    station_sources: Vec<usize>,
+    /// For each node and channel, the SNR in dB at which it receives each sender of `sources`.
+    levels: Vec<OnceCell<Vec<f32>>>,
+}
+
+impl Map {
+    pub fn new(scenario: &Scenario, coverage: &Coverage, survey: &Survey) -> Self {
+        let aps = scenario.aps.len();
+        let sends =
+            |&station: &usize| scenario.stations[station].flows.iter().any(|it| it.direction == Direction::Uplink);
+        let senders: Vec<_> = (0..scenario.stations.len()).filter(sends).collect();
+        let is_pooled = senders.len() > LONE_SOURCES;
+        let mut pools = vec![Vec::new(); if is_pooled { aps } else { senders.len() }];
+        let mut station_sources = vec![0; scenario.stations.len()];
+        for (number, &station) in senders.iter().enumerate() {
+            let Some(strongest) = survey.signals[station].iter().max_by(|a, b| a.1.total_cmp(&b.1)) else { continue };
+            let pool = if is_pooled { strongest.0.0 } else { number };
+            pools[pool].push(Node::Station(StationId(station)));
+            station_sources[station] = aps + pool;
+        }
+        let sample = |pool: &Vec<Node>| pool.iter().copied().step_by(pool.len().div_ceil(SAMPLES).max(1)).collect();
+        let candidate = |&key| Candidate { key, paths: OnceCell::new() };
+        Self {
+            scenario: scenario.clone(),
+            coverage: coverage.clone(),
+            candidates: survey.links.iter().map(|links| links.iter().map(candidate).collect()).collect(),
+            sources: (0..aps).map(|ap| vec![Node::Ap(ApId(ap))]).chain(pools.iter().map(sample)).collect(),
+            station_sources,
+            levels: vec![OnceCell::new(); scenario.nodes().count() * scenario.channels.len()],
+        }
+    }
+
+    pub fn sources(&self) -> usize {
+        self.sources.len()
+    }
+
+    /// The memory that the couplings and levels take once every station has looked at this many APs.
+    pub fn bytes(&self, aps: usize) -> usize {
+        let paths = self.candidates.iter().map(|row| 2 * row.len().min(aps * self.scenario.channels.len()));
+        let levels = self.levels.len() * self.sources.iter().map(Vec::len).sum::<usize>();
+        paths.sum::<usize>() * self.sources() * size_of::<Coupling>() + levels * size_of::<f32>()
+    }
+
+    /// The channels on which a station reaches an AP, in order.
+    pub fn channels(&self, station: usize, ap: ApId) -> impl Iterator<Item = ChannelId> {
+        let row = &self.candidates[station];
+        let from_ap = row[row.partition_point(|link| link.key.0 < ap)..].iter();
+        from_ap.take_while(move |link| link.key.0 == ap).map(|link| link.key.1)
+    }
+
+    /// `None`: there is no such link, or the station has no traffic that way.
+    pub fn path(&self, station: usize, ap: ApId, channel: ChannelId, direction: Direction) -> Option<&Path> {
+        let row = &self.candidates[station];
+        let link = &row[row.binary_search_by_key(&(ap, channel), |link| link.key).ok()?];
+        let survey = || Box::new(Direction::BOTH.map(|way| self.survey_path(StationId(station), ap, channel, way)));
+        link.paths.get_or_init(survey)[direction as usize].as_ref()
+    }
+
+    /// Reads the link's SNR and frame format, which a real controller knows, and never its error rates.
+    fn survey_path(&self, station: StationId, ap: ApId, channel: ChannelId, direction: Direction) -> Option<Path> {
+        let scenario = &self.scenario;
+        let flows = scenario.stations[station.0].flows.iter().filter(|flow| flow.direction == direction);
+        let flow = flows.max_by_key(|flow| flow.category)?;
+        let link = Link::new(scenario, &self.coverage, ap, station, channel, direction);
+        let timing = ChannelTiming::new(&scenario.mac, scenario.channels[channel.0].band);
+        let exchange = Exchange::full(scenario, &timing, &link, flow.payload_bytes);
+        let access = scenario.mac.categories[flow.category as usize];
+
+        let data =
+            |mpdus| link.format.airtime((0..mpdus).fold(0, |psdu, _| link.format.append(psdu, flow.payload_bytes)));
+        let (mut most, full_us) = (f64::from(exchange.mpdus), exchange.success.as_us());
+        let mut mpdu_us = (data(exchange.mpdus) - link.format.preamble()).as_us() / most;
+        let framing_us = full_us - most * mpdu_us;
+        let mut exchanges = 1.0;
+        if access.txop >= exchange.success {
+            exchanges = ((access.txop + timing.sifs).0 / (exchange.success + timing.sifs).0) as f64;
+            most *= exchanges;
+            mpdu_us = (exchanges * full_us + (exchanges - 1.0) * timing.sifs.as_us() - framing_us) / most;
+        } else if access.txop > Time::ZERO {
+            most = ((access.txop.as_us() - framing_us) / mpdu_us).floor().max(1.0);
+        }
+        let aifs_us = timing.aifs(access.aifsn).as_us();
+        Some(Path {
+            source: if direction == Direction::Uplink { self.station_sources[station.0] } else { ap.0 },
+            category: flow.category,
+            payload_bits: f64::from(flow.payload_bytes) * 8.0,
+            most,
+            collision_us: (exchange.protected || exchanges > 1.0).then(|| exchange.collision.as_us() + aifs_us),
+            exposed: if exchange.protected { 0.0 } else { 1.0 / exchanges },
+            clean: (1.0 - link.channel_loss(flow.payload_bytes)).max(1e-3),
+            couplings: self.couplings(direction.ends(ap, station), channel, &link, exchange.protected),
+            overhead_us: framing_us + aifs_us,
+            mpdu_us,
+        })
+    }
+
+    fn couplings(
+        &self,
+        (sender, addressee): (Node, Node),
+        channel: ChannelId,
+        link: &Link,
+        rts: bool,
+    ) -> Vec<Coupling> {
+        let sensed = self.coverage.carrier_sense(channel).0 as f32;
+        let spare = link.snr.map_or(0.0, |snr| (snr - threshold(link.mcs)).linear() - 1.0);
+        let tolerated = Db::from_linear(spare.max(0.2)).0 as f32;
+        let power = |node| self.scenario.device(node).tx_power.0 as f32;
+        let mut levels = self.levels(sender, channel).iter().zip(self.levels(addressee, channel));
+        let couple = |members: &Vec<Node>| {
+            let (mut sum, mut others) = (Coupling::default(), 0.0);
+            for (&other, (&at_sender, &at_addressee)) in members.iter().zip(&mut levels) {
+                if other == sender {
+                    continue;
+                }
+                others += 1.0;
+                let damage = ((at_addressee - tolerated) / HARM_ONSET_DB + 1.0).clamp(0.0, 1.0);
+                let (we_hear, they_hear) = (at_sender >= sensed, at_sender + power(sender) - power(other) >= sensed);
+                let addressee_hears = at_addressee >= sensed;
+                if we_hear || (rts && addressee_hears) {
+                    sum.defers += 1.0;
+                    sum.clashes += damage;
+                }
+                if !(rts && addressee_hears) {
+                    // One that starts first takes the addressee's receiver, however weak it is beside our frame.
+                    let first = if addressee_hears { 1.0 } else { damage };
+                    sum.harms += (if we_hear { 0.0 } else { first } + if they_hear { 0.0 } else { damage }) / 2.0;
+                }
+            }
+            if others == 0.0 {
+                return Coupling { defers: 1.0, ..sum };
+            }
+            Coupling { defers: sum.defers / others, clashes: sum.clashes / others, harms: sum.harms / others }
+        };
+        self.sources.iter().map(couple).collect()
+    }
+
+    /// Under the uniform model any overlap is fatal, so whoever is heard at all is infinitely strong.
+    fn levels(&self, listener: Node, channel: ChannelId) -> &[f32] {
+        let level = |&sender: &Node| match self.coverage.snr(sender, listener, channel) {
+            _ if sender == listener => f32::INFINITY,
+            None => f32::NEG_INFINITY,
+            Some(_) if self.coverage.is_uniform() => f32::INFINITY,
+            Some(snr) => snr.0 as f32,
+        };
+        let place = self.scenario.node_index(listener) * self.scenario.channels.len() + channel.0;
+        self.levels[place].get_or_init(|| self.sources.iter().flatten().map(level).collect())
+    }
+}

@@ -1,0 +1,123 @@
+//! The `utility` controller: the alpha-fair sum of station throughput, over pairing and links together.
+//!
+//! `map` holds what a scan shows, and `learning` what traffic has shown since. From both, `model` predicts the
+//! throughputs under a plan. `search` improves the present plan by the `moves` that `prices` recommend.
+
+mod air;
+mod learning;
+mod map;
+mod model;
+mod moves;
+mod plan;
+mod prices;
+mod search;
+#[cfg(test)]
+mod tests;
+
+use super::ControlError;
+use super::pairing::{self, Pairs};
+use super::rates::{Limits, LinkRate, RateTable, Situation};
+use super::survey::Survey;
+use crate::phy::Coverage;
+use crate::scenario::{self, Assignment, Pairing, Scenario};
+use crate::stats::Measurements;
+use crate::units::{ApId, ChannelId, Mbps};
+use learning::{Expected, Learning};
+use map::Map;
+use model::{Model, Rules};
+use moves::Bounds;
+use plan::{Objective, Place, Plan};
+
+/// How many of its strongest APs a station may be moved to.
+const SHORTLIST: usize = 6;
+/// The map grows with stations times APs.
+const MOST_MB: usize = 2000;
+
+pub struct Utility {
+    settings: scenario::Controller,
+    map: Map,
+    rules: Rules,
+    learning: Learning,
+}
+
+impl Utility {
+    pub fn new(
+        settings: &scenario::Controller,
+        scenario: &Scenario,
+        coverage: &Coverage,
+        survey: &Survey,
+    ) -> Result<Self, ControlError> {
+        let map = Map::new(scenario, coverage, survey);
+        let needed_mb = map.bytes(SHORTLIST) / 1_000_000;
+        if needed_mb > MOST_MB {
+            return Err(ControlError::TooMuchMemory { needed_mb, most_mb: MOST_MB });
+        }
+        Ok(Self {
+            settings: settings.clone(),
+            map,
+            rules: Rules::new(&scenario.mac),
+            learning: Learning::new(scenario),
+        })
+    }
+
+    pub fn reconfigure(&mut self, scenario: &Scenario, coverage: &Coverage, survey: &Survey) {
+        let old = std::mem::replace(&mut self.map, Map::new(scenario, coverage, survey));
+        self.learning.forget_changed(&old, &self.map);
+    }
+
+    /// Learns from a stretch of time during which `assignment` held.
+    pub fn observe(&mut self, measurements: &Measurements, assignment: &Assignment) {
+        self.learning.observe_demand(&self.map.scenario, measurements);
+        let plan = plan_of(assignment);
+        let expected = Expected::all(&self.model().predict(&plan));
+        self.learning.observe_losses(measurements, &plan, &expected);
+    }
+
+    pub fn decide(&self, survey: &Survey, limits: &Limits, present: &Assignment) -> Result<Assignment, ControlError> {
+        let objective = Objective::new(&self.settings, plan_of(present));
+        let pairs = serve_most(survey, limits, present)?;
+        let place = |(station, ap): (usize, &Option<ApId>)| {
+            let (ap, radios) = ((*ap)?, limits.radios[station]);
+            let offered = || self.map.channels(station, ap);
+            let kept = present[station].as_ref().filter(|old| old.ap == ap).map(Place::of);
+            let kept = kept.filter(|old| old.channels().all(|channel| offered().any(|it| it == channel)));
+            Some(kept.unwrap_or_else(|| Place::new(ap, offered().take(radios))))
+        };
+        let start = pairs.iter().enumerate().map(place).collect();
+        let shortlists = pairs.iter().enumerate().map(|(station, &ap)| shortlist(survey, limits, station, ap));
+        let plan =
+            search::improve(self.model(), &objective, &Bounds { limits, shortlists: shortlists.collect() }, start);
+        Ok(plan.into_iter().map(|place| place.map(Place::association)).collect())
+    }
+
+    fn model(&self) -> Model<'_> {
+        Model { map: &self.map, rules: &self.rules, learning: &self.learning }
+    }
+}
+
+fn plan_of(assignment: &Assignment) -> Plan {
+    assignment.iter().map(|association| association.as_ref().map(Place::of)).collect()
+}
+
+/// Serves as many stations as the limits allow, with few handovers and strong signals.
+fn serve_most(survey: &Survey, limits: &Limits, present: &Assignment) -> Result<Pairs, ControlError> {
+    // Weights lie between 1 and 1.5, so a margin of 1 puts the present AP ahead of any other.
+    let link = |&(ap, db): &(ApId, f64)| LinkRate {
+        ap,
+        channel: ChannelId(0),
+        rate: Mbps(1.0 + db.clamp(0.0, 100.0) / 200.0),
+    };
+    let rates = RateTable::new(1, survey.signals.iter().map(|row| row.iter().map(link).collect()).collect());
+    pairing::pair(Pairing::Optimal, &Situation { rates: &rates, limits, signals: &survey.signals, present }, 1.0)
+}
+
+/// The AP that a station starts from, and unless it is pinned its strongest others.
+fn shortlist(survey: &Survey, limits: &Limits, station: usize, start: Option<ApId>) -> Vec<ApId> {
+    let is_free = limits.pinned[station].is_none();
+    let mut others: Vec<_> = survey.signals[station].iter().filter(|it| is_free && Some(it.0) != start).collect();
+    // Stations take equally strong APs in different orders, so that each is on some list.
+    let turn = station % others.len().max(1);
+    others.rotate_left(turn);
+    others.sort_by(|a, b| b.1.total_cmp(&a.1));
+    start.into_iter().chain(others.iter().map(|it| it.0)).take(SHORTLIST).collect()
+}

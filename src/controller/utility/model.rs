@@ -1,0 +1,310 @@
+//! Predicts every station's throughput under a plan: a fixed point of backoff, collisions and demand.
+
+use std::ops::Range;
+
+use super::air::{Air, Emission, Heard, Odds, Slot, Threat};
+use super::learning::Learning;
+use super::map::{Map, Path};
+use super::plan::Place;
+use crate::analytic::Contention;
+use crate::scenario::{Category, Mac};
+use crate::units::{ChannelId, Direction};
+
+/// A fixed number from a cold start, so that a plan's worth does not depend on the way to it.
+pub const ITERATIONS: usize = 14;
+const DAMPING: f64 = 0.6;
+const FAILURE_STEPS: usize = 64;
+/// Stands for an unlimited number of attempts.
+const MANY_ATTEMPTS: u32 = 64;
+
+/// The backoff rules, as tables over the share of accesses that fail.
+pub struct Rules {
+    pub slot_us: f64,
+    /// For each category: tau, and -ln(1 - tau).
+    taus: [Vec<[f64; 2]>; 4],
+    attempts: i32,
+    window: f64,
+}
+
+impl Rules {
+    pub fn new(mac: &Mac) -> Self {
+        let taus = mac.categories.map(|access| {
+            let contention = Contention::new(&access, mac.countdown, mac.max_attempts);
+            let tau = |step| contention.solve(1.0, step as f64 / FAILURE_STEPS as f64).tau.min(0.99);
+            (0..=FAILURE_STEPS).map(tau).map(|tau| [tau, -(-tau).ln_1p()]).collect()
+        });
+        let attempts = mac.max_attempts.unwrap_or(MANY_ATTEMPTS).min(MANY_ATTEMPTS) as i32;
+        Self { slot_us: mac.slot.as_us(), taus, attempts, window: f64::from(mac.block_ack_window) }
+    }
+
+    /// A backlogged sender's tau, and its [`Emission::starts`].
+    pub fn keenness(&self, category: Category, failure: f64) -> [f64; 2] {
+        let position = failure.clamp(0.0, 1.0) * FAILURE_STEPS as f64;
+        let step = (position as usize).min(FAILURE_STEPS - 1);
+        let table = &self.taus[category as usize];
+        let (below, above, beyond) = (table[step], table[step + 1], position - step as f64);
+        [below[0] + (above[0] - below[0]) * beyond, below[1] + (above[1] - below[1]) * beyond]
+    }
+
+    /// How often something is sent until it gets through or is dropped.
+    pub fn tries(&self, success: f64) -> f64 {
+        let success = success.max(1e-6);
+        (1.0 - (1.0 - success).powi(self.attempts)) / success
+    }
+
+    /// How a stream of `demand` packets per microsecond uses its `outlets`.
+    ///
+    /// It waits for a packet and then for an access, which takes all that came meanwhile. So frames grow with load.
+    pub fn pace(&self, demand: f64, outlets: &[Outlet]) -> Pace {
+        let (mut accesses, mut delivering) = (1e-30, 0.0);
+        for outlet in outlets {
+            accesses += outlet.accesses;
+            delivering += outlet.accesses * outlet.delivery;
+        }
+        let wanted = if demand.is_finite() { demand * self.tries(delivering / accesses) } else { demand };
+        let burst = 1.0 + wanted / accesses;
+        let (mut sent, mut in_flight) = (1e-30, 0.0);
+        for outlet in outlets {
+            let mpdus = burst.min(outlet.path.most);
+            sent += outlet.accesses * mpdus;
+            in_flight += outlet.accesses * outlet.path.duration_us(mpdus) * mpdus.min(self.window);
+        }
+        // All links of a stream share one Block Ack window.
+        let activity = (wanted / sent).min(self.window / in_flight).min(1.0);
+        Pace { activity, burst, is_met: wanted <= sent * activity * (1.0 + 1e-9) }
+    }
+}
+
+/// What a link would do for a stream that always had a packet.
+pub struct Outlet<'a> {
+    pub path: &'a Path,
+    /// For each microsecond.
+    pub accesses: f64,
+    pub delivery: f64,
+}
+
+impl Outlet<'_> {
+    pub fn mbps(&self, pace: &Pace) -> f64 {
+        self.accesses * pace.activity * pace.burst.min(self.path.most) * self.delivery * self.path.payload_bits
+    }
+}
+
+#[derive(Clone, Copy, Debug)]
+pub struct Pace {
+    /// The share of time with a packet to send.
+    pub activity: f64,
+    /// The packets that wait when an access is won.
+    pub burst: f64,
+    pub is_met: bool,
+}
+
+/// One direction of one station.
+pub struct Stream {
+    pub station: usize,
+    pub direction: Direction,
+    pub flows: Range<usize>,
+    pub pace: Pace,
+    demand: f64,
+}
+
+/// A stream's part on one link.
+pub struct Flow<'a> {
+    pub path: &'a Path,
+    pub channel: ChannelId,
+    /// Its place in `Prediction::senders`.
+    pub sender: usize,
+    pub correction: f64,
+    pub mpdus: f64,
+    /// Its claim on the sender's accesses.
+    pub claim: f64,
+    pub emission: Emission,
+    pub heard: Heard,
+    pub threat: Threat,
+    pub odds: Odds,
+    pub mbps: f64,
+    slot: Slot,
+    /// The share of its stream's turns at the AP that it takes. 1 on an uplink.
+    turns: f64,
+}
+
+/// A radio, which has one backoff for all its flows.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Sender {
+    pub claims: f64,
+    /// The sum of claim times failure.
+    pub failures: f64,
+}
+
+pub struct Prediction<'a> {
+    /// For each station.
+    pub mbps: Vec<f64>,
+    /// In order of station.
+    pub streams: Vec<Stream>,
+    pub flows: Vec<Flow<'a>>,
+    /// Each AP's radios by channel, then one for each uplink flow.
+    pub senders: Vec<Sender>,
+    pub airs: Vec<Air>,
+}
+
+/// All that a prediction is made from.
+#[derive(Clone, Copy)]
+pub struct Model<'a> {
+    pub map: &'a Map,
+    pub rules: &'a Rules,
+    pub learning: &'a Learning,
+}
+
+impl<'a> Model<'a> {
+    pub fn predict(&self, plan: &[Option<Place>]) -> Prediction<'a> {
+        let mut prediction = self.lay_out(plan);
+        for iteration in 0..ITERATIONS {
+            prediction.emit(self.rules, if iteration == 0 { 1.0 } else { DAMPING });
+            prediction.listen(self.rules);
+            prediction.serve(self.rules);
+        }
+        for stream in &prediction.streams {
+            prediction.mbps[stream.station] +=
+                prediction.flows[stream.flows.clone()].iter().map(|it| it.mbps).sum::<f64>();
+        }
+        prediction
+    }
+
+    fn lay_out(&self, plan: &[Option<Place>]) -> Prediction<'a> {
+        let (aps, channels) = (self.map.scenario.aps.len(), self.map.scenario.channels.len());
+        let silence = Air { emissions: vec![Emission::default(); self.map.sources()], active: Vec::new() };
+        let (mut streams, mut flows, mut airs) = (Vec::new(), Vec::new(), vec![silence; channels]);
+        let mut senders = aps * channels;
+        for (station, place) in plan.iter().enumerate() {
+            let Some(place) = place else { continue };
+            for direction in Direction::BOTH {
+                let (first, is_uplink) = (flows.len(), direction == Direction::Uplink);
+                for channel in place.channels() {
+                    let Some(path) = self.map.path(station, place.ap, channel, direction) else { continue };
+                    airs[channel.0].active.push(path.source);
+                    flows.push(Flow {
+                        path,
+                        channel,
+                        sender: if is_uplink { senders } else { place.ap.0 * channels + channel.0 },
+                        correction: self.learning.correction(station, place.ap, channel, direction),
+                        mpdus: 1.0,
+                        claim: 0.0,
+                        emission: Emission::default(),
+                        heard: Heard::default(),
+                        threat: Threat::default(),
+                        odds: Odds { alone: 0.7, delivery: 0.7, failure: 0.3 },
+                        mbps: 0.0,
+                        slot: Slot::default(),
+                        turns: if is_uplink { 1.0 } else { 1.0 / place.links() as f64 },
+                    });
+                    senders += usize::from(is_uplink);
+                }
+                if let Some(flow) = flows.get(first) {
+                    let demand = self.learning.demand_mbps(station, direction) / flow.path.payload_bits;
+                    // The first guess is an access every millisecond.
+                    let burst = 1.0 + demand * 1e3;
+                    let pace = Pace { activity: 1.0 - 1.0 / burst, burst, is_met: false };
+                    streams.push(Stream { station, direction, flows: first..flows.len(), pace, demand });
+                }
+            }
+        }
+        for air in &mut airs {
+            air.active.sort_unstable();
+            air.active.dedup();
+        }
+        Prediction { mbps: vec![0.0; plan.len()], streams, flows, senders: vec![Sender::default(); senders], airs }
+    }
+}
+
+impl Sender {
+    /// The tau and `starts` that each unit of claim gets.
+    pub fn per_claim(&self, rules: &Rules, category: Category) -> [f64; 2] {
+        let [tau, starts] = rules.keenness(category, self.failures / self.claims.max(1e-30));
+        let claims = self.claims.max(1.0);
+        [tau / claims, starts / claims]
+    }
+}
+
+/// An AP's stations take turns, and a turn lasts until its frame gets through or is dropped.
+pub fn claim_per_turn(rules: &Rules, direction: Direction, odds: &Odds) -> f64 {
+    if direction == Direction::Downlink { rules.tries(1.0 - odds.failure) } else { 1.0 }
+}
+
+/// The mean length of a path's part in a busy slot.
+pub fn busy_us(path: &Path, mpdus: f64, odds: &Odds, overlap: f64) -> f64 {
+    let whole_us = path.duration_us(mpdus);
+    let short_us = path.collision_us.map_or(whole_us, |short_us| short_us.min(whole_us));
+    short_us + (whole_us - short_us) * (odds.alone / overlap).min(1.0)
+}
+
+impl Prediction<'_> {
+    /// Moves every flow's emission a `step` towards what its backoff and its queue ask for.
+    fn emit(&mut self, rules: &Rules, step: f64) {
+        self.senders.fill(Sender::default());
+        for stream in &self.streams {
+            for flow in &mut self.flows[stream.flows.clone()] {
+                flow.mpdus = stream.pace.burst.min(flow.path.most);
+                flow.claim = stream.pace.activity * flow.turns * claim_per_turn(rules, stream.direction, &flow.odds);
+                self.senders[flow.sender].claims += flow.claim;
+                self.senders[flow.sender].failures += flow.claim * flow.odds.failure;
+            }
+        }
+        self.airs.iter_mut().for_each(|air| air.emissions.fill(Emission::default()));
+        for flow in &mut self.flows {
+            let starts = flow.claim * self.senders[flow.sender].per_claim(rules, flow.path.category)[1];
+            let load = starts * busy_us(flow.path, flow.mpdus, &flow.odds, flow.slot.overlap);
+            flow.emission.starts += step * (starts - flow.emission.starts);
+            flow.emission.load += step * (load - flow.emission.load);
+            let source = &mut self.airs[flow.channel.0].emissions[flow.path.source];
+            source.starts += flow.emission.starts;
+            source.load += flow.emission.load;
+        }
+    }
+
+    /// Works out every flow's slots and odds from the emissions.
+    fn listen(&mut self, rules: &Rules) {
+        for flow in &mut self.flows {
+            let air = &mut self.airs[flow.channel.0];
+            flow.heard = air.heard(flow.path);
+            flow.slot = flow.heard.slot(rules.slot_us);
+            flow.emission.share = flow.emission.load * flow.slot.overlap / flow.slot.mean_us;
+            air.emissions[flow.path.source].share += flow.emission.share;
+        }
+        for flow in &mut self.flows {
+            flow.threat = self.airs[flow.channel.0].threat(flow.path, rules.slot_us);
+            flow.threat.clashing -= f64::from(flow.path.couplings[flow.path.source].clashes) * flow.emission.starts;
+            flow.odds = Odds::new(flow.path, &flow.threat, flow.mpdus, flow.correction);
+        }
+    }
+
+    /// Sets every stream's pace and throughput from what its links offer.
+    fn serve(&mut self, rules: &Rules) {
+        let mut outlets = Vec::new();
+        for stream in &mut self.streams {
+            let flows = &mut self.flows[stream.flows.clone()];
+            outlets.clear();
+            let mut turns = 0.0;
+            for flow in flows.iter_mut() {
+                let tau = self.senders[flow.sender].per_claim(rules, flow.path.category)[0];
+                // Less competition than the slot shows cannot give more than all the time.
+                let alone_us = flow.slot.mean_us * flow.slot.idle + flow.emission.share * flow.slot.mean_us;
+                let slot_us = (flow.slot.mean_us * flow.threat.squeeze(&flow.slot)).max(alone_us);
+                let turn_rate = flow.turns * tau / slot_us;
+                let accesses = turn_rate * claim_per_turn(rules, stream.direction, &flow.odds);
+                outlets.push(Outlet { path: flow.path, accesses, delivery: flow.odds.delivery });
+                if stream.direction == Direction::Downlink {
+                    flow.turns = turn_rate;
+                    turns += turn_rate;
+                }
+            }
+            stream.pace = rules.pace(stream.demand, &outlets);
+            for (flow, outlet) in flows.iter_mut().zip(&outlets) {
+                flow.mbps = outlet.mbps(&stream.pace);
+                // A turn on one link sends the station to the back of the AP's queue on all, so turns drift to
+                // the link whose round is shortest.
+                if stream.direction == Direction::Downlink {
+                    flow.turns = (flow.turns / turns).max(1e-3);
+                }
+            }
+        }
+    }
+}

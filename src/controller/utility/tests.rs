@@ -1,0 +1,122 @@
+//! The model against the simulator, and the search against every plan.
+
+use rand::{RngExt, SeedableRng};
+use rand_chacha::ChaCha8Rng;
+
+use super::*;
+use crate::engine::Engine;
+use crate::random::Seed;
+use crate::units::Time;
+
+/// A network on its initial assignment, and a controller that has not yet seen it run.
+struct Rig {
+    scenario: Scenario,
+    coverage: Coverage,
+    survey: Survey,
+    utility: Utility,
+    present: Assignment,
+}
+
+const SEED: Seed = Seed { seed: 1, replication: 0 };
+
+impl Rig {
+    fn new(toml: &str) -> Self {
+        let scenario = Scenario::from_toml(toml, &["controller.pairing=utility"]).unwrap();
+        let coverage = Coverage::new(&scenario, SEED);
+        let survey = Survey::new(&scenario, &coverage);
+        let utility = Utility::new(scenario.controller.as_ref().unwrap(), &scenario, &coverage, &survey).unwrap();
+        Self { present: survey.initial_assignment(), scenario, coverage, survey, utility }
+    }
+
+    /// Each station's throughput, as predicted from its demand alone and as simulated.
+    fn predicted_and_simulated(&mut self, seconds: f64) -> (Vec<f64>, Vec<f64>) {
+        let mut engine = Engine::new(&self.scenario, &self.coverage, SEED, &self.present);
+        engine.run_until(Time::from_s(seconds));
+        let measured = engine.take_measurements();
+        self.utility.learning.observe_demand(&self.scenario, &measured);
+        let simulated = measured.stations.iter().map(|station| {
+            let bytes = station.links.iter().flat_map(|link| link.counters).map(|it| it.delivered_bytes).sum();
+            Mbps::of(bytes, measured.span).0
+        });
+        (self.utility.model().predict(&plan_of(&self.present)).mbps, simulated.collect())
+    }
+
+    /// The best worth of all plans that serve the stations of `plan`, from `station` on.
+    fn best_worth(&self, objective: &Objective, plan: &mut Plan, station: usize) -> f64 {
+        let limits = &self.survey.limits;
+        if station == plan.len() {
+            let fits = Bounds { limits, shortlists: Vec::new() }.room(plan).iter().all(|&room| room >= 0);
+            return if fits { objective.total(plan, &self.utility.model().predict(plan).mbps) } else { f64::MIN };
+        }
+        let mut best = f64::MIN;
+        for links in self.survey.links[station].chunk_by(|a, b| a.0 == b.0) {
+            for set in (1..1_u32 << links.len()).filter(|set| set.count_ones() as usize <= limits.radios[station]) {
+                let channels = links.iter().enumerate().filter(|(bit, _)| set >> bit & 1 == 1).map(|(_, link)| link.1);
+                plan[station] = Some(Place::new(links[0].0, channels));
+                best = best.max(self.best_worth(objective, plan, station + 1));
+            }
+        }
+        best
+    }
+}
+
+const UP: &str = r#"uplink = { kind = "saturated" }"#;
+const DOWN: &str = r#"downlink = { kind = "saturated" }"#;
+
+#[test]
+fn where_all_hear_each_other_the_model_is_within_a_tenth_of_the_simulator() {
+    let light = r#"uplink = { kind = "poisson", rate_mbps = 2 }"#;
+    let two = "channels = { x = { band_ghz = 5, width_mhz = 40 }, y = { band_ghz = 6, width_mhz = 40 } }";
+    // Each has three stations of a first kind, and then three of a second.
+    let cases = [
+        ("", UP.to_owned(), format!("{UP}, mcs = 0")),
+        ("", DOWN.to_owned(), UP.to_owned()),
+        ("mac = { ampdu_packets = 16, rts = true }", UP.to_owned(), DOWN.to_owned()),
+        ("mac.ampdu_packets = 16", DOWN.to_owned(), format!("{DOWN}, mcs = 1")),
+        ("mac.txop_us = 1000", UP.to_owned(), DOWN.to_owned()),
+        ("", light.to_owned(), UP.to_owned()),
+        (two, format!("{DOWN}, radios = 2"), format!("{DOWN}, radios = 1")),
+    ];
+    for (settings, first, second) in cases {
+        let toml = format!("{settings}\nstations = {{ a = {{ count = 3, {first} }}, b = {{ count = 3, {second} }} }}");
+        let (predicted, simulated) = Rig::new(&toml).predicted_and_simulated(20.0);
+        for (predicted, simulated) in predicted.chunks(3).zip(simulated.chunks(3)) {
+            let ratio = predicted.iter().sum::<f64>() / simulated.iter().sum::<f64>();
+            assert!((ratio - 1.0).abs() < 0.1, "{predicted:?} for {simulated:?} in\n{toml}");
+        }
+    }
+}
+
+/// Two or three APs, two channels and four stations: up to 6,561 plans.
+fn small_case(seed: u64) -> String {
+    let mut random = ChaCha8Rng::seed_from_u64(seed);
+    let (aps, cap) = (random.random_range(2..=3), random.random_range(2..=4));
+    let mut toml = format!(
+        r#"phy.mcs = "auto"
+        mac.ampdu_packets = {}
+        propagation.model = "tgax-enterprise"
+        channels = {{ x = {{ band_ghz = 5, width_mhz = 40 }}, y = {{ band_ghz = 6, width_mhz = 160 }} }}
+        aps.ap = {{ max_stations = {cap}, placement = {{ kind = "grid", columns = {aps}, rows = 1, spacing_m = 25 }} }}
+        "#,
+        [1, 32][random.random_range(0..2_usize)]
+    );
+    for station in 0..4 {
+        let (x, y, radios) = (random.random_range(-5..55), random.random_range(1..15), random.random_range(1..=2));
+        let flow = [UP, DOWN][random.random_range(0..2_usize)];
+        toml += &format!("stations.s{station} = {{ position_m = [{x}, {y}], radios = {radios}, {flow} }}\n");
+    }
+    toml
+}
+
+#[test]
+fn small_cases_come_within_two_per_cent_of_exhaustive_search() {
+    for seed in 0..30 {
+        let rig = Rig::new(&small_case(seed));
+        let objective = Objective::new(&rig.utility.settings, plan_of(&rig.present));
+        let mut plan = plan_of(&rig.utility.decide(&rig.survey, &rig.survey.limits, &rig.present).unwrap());
+        let found = objective.total(&plan, &rig.utility.model().predict(&plan).mbps);
+        // As a ratio of geometric means, since a share of a sum of logarithms would depend on the unit.
+        let ratio = ((found - rig.best_worth(&objective, &mut plan, 0)) / 4.0).exp();
+        assert!((0.98..=1.0).contains(&ratio), "case {seed}: {ratio}");
+    }
+}
