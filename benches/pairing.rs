@@ -2,7 +2,6 @@
 //!
 //! Each figure is from a process that pairs, less one that only builds the same table.
 
-#[expect(dead_code, reason = "this benchmark runs itself, not the command")]
 mod support;
 
 use std::process::Command;
