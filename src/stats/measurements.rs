@@ -15,8 +15,8 @@ pub struct Measurements {
 
 #[derive(Clone, Debug, Default)]
 pub struct ChannelMeasurement {
-    /// Time with at least one exchange under way, SIFS gaps included. An exchange counts in the
-    /// stretch in which it ends, so this can pass `span` by part of one exchange.
+    /// Time in which an AP senses at least one exchange, SIFS gaps included, as a mean over the APs. An
+    /// exchange counts in the stretch in which it ends, so this can pass `span` by part of one exchange.
     pub busy: Time,
     /// The part of `busy` with at least one exchange under way that was acknowledged.
     pub successful: Time,

@@ -6,6 +6,7 @@ mod frames;
 mod measurements;
 mod tally;
 mod totals;
+mod union;
 
 pub use delays::{DelayHistogram, Delays};
 pub use figures::{Entry, Estimate, Figures};
@@ -14,3 +15,4 @@ pub use measurements::{
     ChannelMeasurement, LinkCounters, LinkMeasurement, Measurements, PacketBalance, QueueCounters, StationMeasurement,
 };
 pub use tally::{LastPeriod, Period, PeriodNotes, Replication, StationResult, Tally};
+pub use union::Union;

@@ -1,5 +1,6 @@
 //! Tests of the `mlosim` command, with a file for each behaviour.
 
+mod airtime;
 mod bianchi;
 mod configs;
 mod exit_codes;

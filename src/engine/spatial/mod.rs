@@ -2,6 +2,7 @@
 //!
 //! Every radio is a group of one. An exchange runs frame by frame, since any may be disturbed.
 
+mod airtime;
 mod counters;
 mod listeners;
 mod overlap;
@@ -11,9 +12,10 @@ mod reception;
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 
+use self::airtime::Watch;
 use self::counters::Counters;
 use self::listeners::{Listeners, NEVER, ns};
-use self::overlap::{Levels, Union};
+use self::overlap::Levels;
 use self::powers::Powers;
 use super::Airtime;
 use super::calendar::{Moment, Phase};
@@ -45,8 +47,7 @@ pub struct SpatialMedium {
     next_access: Time,
     /// The radios whose A-MPDUs are being received.
     aggregating: Vec<usize>,
-    busy: Union,
-    successful: Union,
+    watch: Watch,
     turned_busy: Vec<f64>,
     due: Vec<(usize, usize)>,
 }
@@ -107,6 +108,7 @@ impl SpatialMedium {
             decoding_margins: decoding_margins(scenario),
             uses_rts: scenario.mac.rts_threshold_bytes.is_some(),
             listeners: Listeners::new(radios, powers.carrier_sense, powers.energy_detect, rules.timing.cca),
+            watch: Watch::new(&powers),
             powers,
             counters: Vec::new(),
             radios: (0..radios).map(|_| Radio::default()).collect(),
@@ -114,8 +116,6 @@ impl SpatialMedium {
             steps: BinaryHeap::new(),
             next_access: Time::NEVER,
             aggregating: Vec::new(),
-            busy: Union::default(),
-            successful: Union::default(),
             turned_busy: vec![NEVER; radios],
             due: Vec::new(),
         };

@@ -1,34 +1,6 @@
-//! Intervals that overlap in time: exchanges on one channel, and interference on one frame.
-
-use std::collections::VecDeque;
+//! The interference that overlaps one frame.
 
 use crate::units::Time;
-
-/// Measures the union of intervals that are added in order of their ends.
-#[derive(Default)]
-pub struct Union {
-    /// Disjoint and in order.
-    recent: VecDeque<(Time, Time)>,
-}
-
-/// More than fit into the longest exchange, so no new interval reaches one that was forgotten.
-const REMEMBERED: usize = 4096;
-
-impl Union {
-    /// Adds an interval that ends no sooner than the others, and gives how much of it is new.
-    pub fn add(&mut self, start: Time, end: Time) -> Time {
-        let (mut first, mut covered) = (start, Time::ZERO);
-        while let Some((earlier_start, earlier_end)) = self.recent.pop_back_if(|earlier| earlier.1 >= start) {
-            first = first.min(earlier_start);
-            covered += earlier_end - earlier_start;
-        }
-        if self.recent.len() == REMEMBERED {
-            self.recent.pop_front();
-        }
-        self.recent.push_back((first, end));
-        end - first - covered
-    }
-}
 
 /// The interference at the addressee of an A-MPDU, each level with the time from which it holds.
 #[derive(Default)]

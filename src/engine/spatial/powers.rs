@@ -47,6 +47,11 @@ impl Powers {
         &self.rows[sender]
     }
 
+    /// Whether the frames of `sender`, which has sent one, reach the carrier-sense threshold at `radio`.
+    pub fn is_audible(&self, sender: usize, radio: usize) -> bool {
+        f64::from(self.rows[sender][radio]) >= self.carrier_sense
+    }
+
     fn power(&self, from: Node, to: Node, coverage: &Coverage) -> f32 {
         let Some(snr) = coverage.snr(from, to, self.channel).filter(|_| from != to) else { return 0.0 };
         let threshold = self.carrier_sense as f32;

@@ -93,11 +93,9 @@ impl SpatialMedium {
     /// No frame follows. The sender learns so now, or when its timeout runs out.
     fn close_exchange(&mut self, radio: usize, start: Time, acknowledged: bool) {
         self.radios[radio].acknowledged = acknowledged;
-        let Radio { frame, timeout, .. } = self.radios[radio];
-        self.airtime.busy += self.busy.add(start, frame.end);
-        if acknowledged {
-            self.airtime.successful += self.successful.add(start, frame.end);
-        }
+        let Radio { frame, timeout, peer, .. } = self.radios[radio];
+        let senses = |ap| ap == radio || ap == peer || self.powers.is_audible(radio, ap);
+        self.watch.note((start, frame.end), acknowledged, senses, &mut self.airtime);
         self.schedule(radio, if acknowledged { frame.end } else { timeout.max(frame.end) }, Phase::Queue);
     }
 

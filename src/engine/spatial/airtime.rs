@@ -1,0 +1,52 @@
+//! A channel's airtime as its APs sense it.
+//!
+//! The APs take turns to watch, so the mean over all of them costs no more than one.
+
+use super::powers::Powers;
+use crate::engine::Airtime;
+use crate::random::scramble;
+use crate::stats::Union;
+use crate::units::{Node, Time};
+
+const TURN: Time = Time(2_000_000);
+
+pub struct Watch {
+    /// The radios of the APs.
+    aps: Vec<usize>,
+    busy: Union,
+    successful: Union,
+}
+
+impl Watch {
+    pub fn new(powers: &Powers) -> Self {
+        let aps = (0..powers.nodes.len()).filter(|&radio| matches!(powers.nodes[radio], Node::Ap(_))).collect();
+        Self { aps, busy: Union::default(), successful: Union::default() }
+    }
+
+    /// Every AP has one turn in a round. Rounds start at a scrambled place, so that none keeps step with a source.
+    fn watcher(&self, turn: u64) -> usize {
+        let aps = self.aps.len() as u64;
+        self.aps[(turn.wrapping_add(scramble(turn / aps) >> 1) % aps) as usize]
+    }
+
+    /// Adds the parts of an exchange during which the watcher was one that `senses` it.
+    pub fn note(
+        &mut self,
+        (mut start, end): (Time, Time),
+        acknowledged: bool,
+        senses: impl Fn(usize) -> bool,
+        airtime: &mut Airtime,
+    ) {
+        while start < end {
+            let turn = start.0 / TURN.0;
+            let until = end.min(Time((turn + 1) * TURN.0));
+            if senses(self.watcher(turn as u64)) {
+                airtime.busy += self.busy.add(start, until);
+                if acknowledged {
+                    airtime.successful += self.successful.add(start, until);
+                }
+            }
+            start = until;
+        }
+    }
+}
