@@ -33,7 +33,9 @@ fn time(method: &str, size: [usize; 3], rounds: usize) -> (f64, f64) {
         let mut command = Command::new(std::env::current_exe().expect("the benchmark has a path"));
         support::measure(command.args(["pair", method]).args(size.iter().chain([&rounds]).map(usize::to_string)))
     });
-    ((busy.cpu_s - idle.cpu_s) / rounds as f64, busy.output.trim().parse().expect("a number"))
+    // On a large programme CBC prints lines of its own first.
+    let sum = busy.output.lines().last().and_then(|line| line.parse().ok());
+    ((busy.cpu_s - idle.cpu_s) / rounds as f64, sum.expect("the last line is a number"))
 }
 
 fn main() {
