@@ -10,6 +10,7 @@ mod pending_file;
 mod phy;
 mod plan;
 mod plot_files;
+mod reproduce;
 mod run;
 mod saturation;
 mod sweep;
@@ -38,6 +39,7 @@ enum Command {
     Plan(plan::Plan),
     Phy(phy::Phy),
     Validate(validate::Validate),
+    Reproduce(reproduce::Reproduce),
 }
 
 /// Runs the `mlosim` command, and returns its exit code. The first argument is the program's name.
@@ -59,6 +61,7 @@ pub fn command_line(arguments: impl IntoIterator<Item = OsString>) -> u8 {
         Command::Plan(command) => command.execute(),
         Command::Phy(command) => command.execute(),
         Command::Validate(command) => command.execute(),
+        Command::Reproduce(command) => command.execute(),
     };
     outcome.map_or_else(Failure::report, |()| 0)
 }

@@ -3,6 +3,7 @@
 mod csv;
 mod json;
 pub mod page;
+pub mod paper;
 pub mod per_curves;
 pub mod plan;
 pub mod plot;

@@ -109,6 +109,12 @@ impl Ns3Figures {
         Ok(Self { ns3_version: stored.ns3_version, cases, origin: origin.into() })
     }
 
+    /// A case's throughput, and the standard error of that.
+    pub fn throughput_mbps(&self, case: &str) -> Option<(f64, f64)> {
+        let target = self.cases.get(case)?.iter().find(|target| target.metric.to_string() == "throughput_mbps")?;
+        Some((target.theirs, target.standard_error?))
+    }
+
     pub(super) fn version(&self) -> &str {
         &self.ns3_version
     }

@@ -3,6 +3,7 @@
 use super::Figure;
 use crate::experiment::Results;
 use crate::report::table::Style::{Milliseconds, Rate, Ratio};
+use crate::report::table::Table;
 use crate::report::{VERSION, summary};
 
 const STYLE: &str = include_str!("style.css");
@@ -12,7 +13,7 @@ const LONGEST_SCENARIO_BYTES: usize = 20_000;
 
 /// `title` names the run, as its scenario's file does.
 pub fn report_html<'a>(title: &str, results: &Results, figures: impl Iterator<Item = &'a Figure>) -> String {
-    let title = escaped(title);
+    let name = element("h1", title);
     let heading: String = summary::heading(&results.scenario).iter().map(|line| element("p", line)).collect();
     let fact = |(label, text): &(&str, String)| format!("<tr>{}{}</tr>\n", element("th", label), element("td", text));
     let facts: String = summary::network_facts(results).iter().map(fact).collect();
@@ -20,7 +21,25 @@ pub fn report_html<'a>(title: &str, results: &Results, figures: impl Iterator<It
         format!("<figure>\n{}{}</figure>\n", chart.svg(), element("figcaption", caption))
     };
     let figures: String = figures.map(figure).collect();
-    let (tiles, channels, scenario) = (tiles(results), channel_table(results), scenario(results));
+    let (tiles, channels, scenario) = (tiles(results), table_rows(&summary::channel_table(results)), scenario(results));
+    let body = format!(
+        r#"<header>{name}{heading}</header>
+<div class="tiles">{tiles}</div>
+<table>
+{facts}</table>
+<div class="numbers"><table>
+{channels}</table></div>
+<h2>Figures</h2>
+{figures}<h2>Scenario</h2>
+{scenario}
+<footer>Made by mlosim {VERSION}. The folder plots has each figure as SVG and PNG.</footer>"#
+    );
+    document(title, &body)
+}
+
+/// A whole page around `body`, which is HTML.
+pub fn document(title: &str, body: &str) -> String {
+    let title = escaped(title);
     format!(
         r#"<!DOCTYPE html>
 <html lang="en">
@@ -33,16 +52,7 @@ pub fn report_html<'a>(title: &str, results: &Results, figures: impl Iterator<It
 {STYLE}</style>
 </head>
 <body>
-<header><h1>{title}</h1>{heading}</header>
-<div class="tiles">{tiles}</div>
-<table>
-{facts}</table>
-<div class="numbers"><table>
-{channels}</table></div>
-<h2>Figures</h2>
-{figures}<h2>Scenario</h2>
-{scenario}
-<footer>Made by mlosim {VERSION}. The folder plots has each figure as SVG and PNG.</footer>
+{body}
 </body>
 </html>
 "#
@@ -67,12 +77,12 @@ fn tiles(results: &Results) -> String {
     tile.concat()
 }
 
-fn channel_table(results: &Results) -> String {
+pub fn table_rows(table: &Table) -> String {
     let row = |(index, cells): (usize, Vec<&str>)| {
         let tag = if index == 0 { "th" } else { "td" };
         format!("<tr>{}</tr>\n", cells.iter().map(|cell| element(tag, cell.trim())).collect::<String>())
     };
-    summary::channel_table(results).rows().enumerate().map(row).collect()
+    table.rows().enumerate().map(row).collect()
 }
 
 fn scenario(results: &Results) -> String {
@@ -84,7 +94,7 @@ fn scenario(results: &Results) -> String {
     }
 }
 
-fn element(tag: &str, text: &str) -> String {
+pub fn element(tag: &str, text: &str) -> String {
     format!("<{tag}>{}</{tag}>", escaped(text))
 }
 

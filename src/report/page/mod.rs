@@ -1,8 +1,8 @@
 //! The report of one run: its figures, and the page that holds them.
 
 mod delay_tail;
-mod floor_plan;
-mod html;
+pub(super) mod floor_plan;
+pub(super) mod html;
 mod periods;
 mod throughput;
 mod timeline;
