@@ -134,6 +134,12 @@ impl Controller {
         policy.decide(&Situation { rates: &rates, limits: &limits, signals: &self.survey.signals, present })
     }
 
+    /// Like [`Controller::decide`], on rates that were taken earlier, so that the policy alone can be timed.
+    pub fn decide_from(&mut self, rates: &RateTable, present: &Assignment) -> Result<Assignment, ControlError> {
+        let Method::Rates(_, policy) = &mut self.method else { return self.decide(present) };
+        policy.decide(&Situation { rates, limits: &self.survey.limits, signals: &self.survey.signals, present })
+    }
+
     /// Shows what a policy would decide from now.
     pub fn with_situation<T>(&self, present: &Assignment, look: impl FnOnce(&Situation) -> T) -> T {
         let Method::Rates(estimator, _) = &self.method else { unreachable!("a stepped run refuses `utility`") };

@@ -15,6 +15,7 @@ mod plan;
 mod policy;
 mod replications;
 mod report;
+mod reproduce;
 mod results;
 mod saturation;
 mod support;

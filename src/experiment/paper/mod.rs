@@ -2,6 +2,7 @@
 
 mod claim;
 mod convergence;
+mod joint;
 mod load;
 mod per;
 mod policies;
@@ -42,6 +43,7 @@ pub fn reproduce(numbers: &[u8], effort: &Effort) -> Result<Vec<Figure>, RunErro
             9 | 10 if figures.iter().all(|figure| figure.number != number) => {
                 figures.extend(convergence::figures(effort)?);
             }
+            11 => figures.push(joint::figure(effort)?),
             _ => {}
         }
     }

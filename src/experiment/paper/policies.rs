@@ -22,7 +22,7 @@ const GREEDY_PF: usize = 1;
 const GREEDY_RR: usize = 2;
 const SLO: usize = 3;
 /// The iterations that the paper gives its controller to settle.
-const UNMEASURED_PERIODS: usize = 15;
+pub(super) const UNMEASURED_PERIODS: usize = 15;
 /// An SNR is high if a link at the middle of the window loses no more than this.
 const HIGH_SNR_PER: f64 = 0.1;
 /// Beyond this next to nothing is delivered, and a gain would be a ratio of noise.
@@ -71,7 +71,8 @@ fn point(bench: &Bench, setting: Setting, mcs: f64, snr_db: f64, rows: &mut Vec<
         let policy = [format!("controller.pairing={pairing}"), format!("controller.allocation={allocation}")];
         let scenario = bench.scenario(&[&place[..], &policy].concat());
         let trials = bench.trials(&scenario, Some(setting), |run| {
-            (settled(run, "throughput_mbps").unwrap_or(0.0), settled(run, "failure_probability"))
+            let settled = |name| mean_after(UNMEASURED_PERIODS, run, name);
+            (settled("throughput_mbps").unwrap_or(0.0), settled("failure_probability"))
         })?;
         point.throughputs.push(trials.iter().map(|trial| trial.0).collect());
         let figures = [
@@ -85,8 +86,9 @@ fn point(bench: &Bench, setting: Setting, mcs: f64, snr_db: f64, rows: &mut Vec<
     Ok(point)
 }
 
-fn settled(run: &Replication, name: &str) -> Option<f64> {
-    let periods = run.periods.iter().skip(UNMEASURED_PERIODS);
+/// The mean of a figure over the periods that follow the first `skipped`.
+pub(super) fn mean_after(skipped: usize, run: &Replication, name: &str) -> Option<f64> {
+    let periods = run.periods.iter().skip(skipped);
     periods.filter_map(|period| period.figures.value(name)).collect::<Estimate>().mean()
 }
 

@@ -68,7 +68,7 @@ pub fn plots(figure: &Figure) -> Vec<Plot> {
         (7, _) => policies(&rows),
         (9, _) => by_iteration(&rows, "Fairness ratio (Eq. 44)", "fairness_ratio"),
         (10, _) => by_iteration(&rows, "Rate per link (Mb/s)", "rate_per_link_mbps"),
-        _ => Vec::new(),
+        _ => joint(&rows),
     };
     charts.into_iter().map(|(end, chart)| Plot { name: format!("fig{}{end}", figure.number), chart }).collect()
 }
@@ -142,6 +142,24 @@ fn by_iteration(rows: &Rows, label: &str, column: &str) -> Vec<(String, Chart)> 
             let chart = Chart::new(format!("{name} ({widths})"), x, y.clone()).mark_x(drop, "MCS 9 to 6");
             let chart = rows.draw(chart, "width_mhz", " MHz", ["iteration", column]);
             charts.push((format!("-{}{end}", allocation.to_lowercase()), chart));
+        }
+    }
+    charts
+}
+
+fn joint(rows: &Rows) -> Vec<(String, Chart)> {
+    let mut charts = Vec::new();
+    for ((_, rows), (end, snr)) in rows.by("snr_db").iter().zip([("-as-printed", "as printed"), ("", "working SNR")]) {
+        let middle = rows.0[0]["snr_db"].as_f64().unwrap_or(f64::NAN);
+        let setting = format!("MCS 6, {} to {} dB ({snr})", middle - 1.5, middle + 1.5);
+        let objective = Axis::linear("Sum of the links' rates, each alone (Mb/s)").including(0.0);
+        for (name, title, column, y) in [
+            ("objective", "Problem 1's objective", "objective_mbps", objective),
+            ("throughput", "Simulated throughput", "throughput_mbps", throughput_axis()),
+            ("time", "Run time", "decision_ms", Axis::log("Time of one decision (ms)")),
+        ] {
+            let chart = Chart::new(format!("{title}: {setting}"), Axis::linear("Stations"), y);
+            charts.push((format!("-{name}{end}"), rows.draw(chart, "method", "", ["stations", column])));
         }
     }
     charts
