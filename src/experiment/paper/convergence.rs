@@ -111,6 +111,7 @@ impl Study {
                 };
                 let row = json!({
                     "setting": setting.name,
+                    "trials": trials.len(),
                     "allocation": name,
                     "width_mhz": given.channels[channel].width_mhz,
                     "iteration": iteration,

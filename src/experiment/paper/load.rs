@@ -20,13 +20,13 @@ pub(super) fn figure(effort: &Effort) -> Result<Figure, RunError> {
     let bits = 8.0 * f64::from(scenario.stations[0].flows[0].payload_bytes) * scenario.stations.len() as f64;
     let loads_mbps = rates.iter().map(|rate| rate * bits / 1e6).collect();
     let options = Options { max_duration_s: scenario.run.duration.as_s(), loads_mbps };
-    let curves = match saturation::study(&scenario, &options, &|_| bench.count_run(), &AtomicBool::new(false)) {
-        Ok(study) => study.curves,
+    let study = match saturation::study(&scenario, &options, &|_| bench.count_run(), &AtomicBool::new(false)) {
+        Ok(study) => study,
         Err(SaturationError::Run(error)) => return Err(error),
         Err(error) => unreachable!("the scenario suits the study, and nothing cancels it: {error}"),
     };
 
-    let ns3 = Ns3Figures::built_in();
+    let (curves, ns3) = (study.curves, Ns3Figures::built_in());
     let ns3_at = |cases: &str, rate: &str| {
         let (mean, standard_error) = ns3.throughput_mbps(&format!("{cases}-{rate}"))?;
         Measured::new(mean, Some(1.96 * standard_error))
@@ -60,7 +60,8 @@ pub(super) fn figure(effort: &Effort) -> Result<Figure, RunError> {
         twice("Arrival rate at saturation, two links over one", &knee),
         Claim::new("Saturated throughput against ns-3", "aligned", Unit::Percent, -1.0..=1.0).found(gaps),
     ];
-    Ok(bench.figure(6, rows, claims))
+    // The study has a least number of replications.
+    Ok(Figure { trials: study.replications, ..bench.figure(6, rows, claims) })
 }
 
 fn measured(interval: Interval) -> Option<Measured> {

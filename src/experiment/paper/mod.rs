@@ -22,6 +22,7 @@ pub struct Figure {
     /// The name and text of its file in `configs/`.
     pub scenario: (&'static str, &'static str),
     pub seed: u64,
+    /// The most that any of its points has.
     pub trials: u32,
     /// JSON objects that all have the same names.
     pub rows: Vec<Value>,

@@ -80,7 +80,14 @@ fn point(bench: &Bench, setting: Setting, mcs: f64, snr_db: f64, rows: &mut Vec<
             ("failure_probability", Measured::mean(trials.iter().filter_map(|trial| trial.1))),
             ("optimal_pf_gain_percent", point.gain(0, index).filter(|_| index > 0)),
         ];
-        let row = json!({ "setting": setting.name, "mcs": mcs as u8, "snr_db": snr_db, "per": per, "policy": name });
+        let row = json!({
+            "setting": setting.name,
+            "trials": trials.len(),
+            "mcs": mcs as u8,
+            "snr_db": snr_db,
+            "per": per,
+            "policy": name,
+        });
         rows.push(with_figures(row, figures));
     }
     Ok(point)

@@ -35,12 +35,17 @@ pub struct Setting {
     halves_widths: bool,
     /// The width of the window that each link's SNR is drawn from.
     spread_db: f64,
+    /// The second readings get fewer, to keep a full run short.
+    most_trials: u32,
 }
 
 impl Setting {
-    pub const TABLE: Self = Self { name: "table-i", label: "40/80/160 MHz", halves_widths: false, spread_db: 3.0 };
-    pub const PRINTED: Self = Self { name: "printed-rates", label: "20/40/80 MHz", halves_widths: true, ..Self::TABLE };
-    pub const WIDE: Self = Self { name: "wide-spread", label: "20 dB spread", spread_db: 20.0, ..Self::TABLE };
+    pub const TABLE: Self =
+        Self { name: "table-i", label: "40/80/160 MHz", halves_widths: false, spread_db: 3.0, most_trials: u32::MAX };
+    pub const PRINTED: Self =
+        Self { name: "printed-rates", label: "20/40/80 MHz", halves_widths: true, spread_db: 3.0, most_trials: 40 };
+    pub const WIDE: Self =
+        Self { name: "wide-spread", label: "20 dB spread", halves_widths: false, spread_db: 20.0, most_trials: 40 };
     pub const ALL: [Self; 3] = [Self::TABLE, Self::PRINTED, Self::WIDE];
 
     /// The scenario of one trial. Its links' offsets depend on the trial alone, so all policies meet the same.
@@ -124,7 +129,8 @@ impl<'a> Bench<'a> {
             self.count_run();
             Ok(keep(&results))
         };
-        (0..scenario.run.replications).into_par_iter().map(trial).collect()
+        let count = scenario.run.replications.min(setting.map_or(u32::MAX, |setting| setting.most_trials));
+        (0..count).into_par_iter().map(trial).collect()
     }
 
     pub fn figure(&self, number: u8, rows: Vec<Value>, claims: Vec<Claim>) -> Figure {

@@ -62,7 +62,7 @@ impl<'a> Rows<'a> {
 pub fn plots(figure: &Figure) -> Vec<Plot> {
     let rows = Rows(figure.rows.iter().collect());
     let charts = match (figure.number, &figure.network) {
-        (_, Some(results)) => vec![(String::new(), floor_plan::figure(results).chart)],
+        (_, Some(results)) => vec![(String::new(), floor_plan::figure(results).chart.height(220))],
         (5, _) => rows.by("antennas").iter().map(|(antennas, rows)| error_rates(antennas, rows)).collect(),
         (6, _) => vec![(String::new(), load(&rows))],
         (7, _) => policies(&rows),

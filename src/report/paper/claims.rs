@@ -4,7 +4,7 @@ use serde_json::json;
 
 use crate::experiment::paper::{Claim, Figure, Finding, Measured, Unit, Verdict};
 use crate::report::rows::Row;
-use crate::report::table::{ABSENT, Table, counted};
+use crate::report::table::{ABSENT, Table};
 
 pub(super) const RULE: &str =
     "A claim is reproduced if our whole 95% interval lies in the accepted range, and not if none of it does.";
@@ -54,7 +54,8 @@ pub(super) fn heading(figure: &Figure) -> String {
         10 => "rate by iteration",
         _ => "joint against two-step",
     };
-    format!("Fig. {}: {subject} ({})", figure.number, counted(figure.trials as usize, "trial"))
+    let trials = if figure.trials > 1 { format!(" (up to {} trials)", figure.trials) } else { String::new() };
+    format!("Fig. {}: {subject}{trials}", figure.number)
 }
 
 /// A claim's own cells stand only beside its first finding.
@@ -113,7 +114,6 @@ pub fn claim_rows(figures: &[Figure]) -> Vec<Row> {
             ("ours_low", json!(interval.map(|ends| ends[0]))),
             ("ours_high", json!(interval.map(|ends| ends[1]))),
             ("verdict", json!(claim.verdict(finding).map(word))),
-            ("trials", json!(figure.trials)),
         ];
         crate::report::rows::row(cells, &Default::default(), false)
     };
