@@ -5,7 +5,7 @@ use std::time::Instant;
 use serde_json::json;
 
 use super::claim::highest;
-use super::policies::{UNMEASURED_PERIODS, mean_after};
+use super::policies::{UNMEASURED_PERIODS, WORKING_MBPS, mean_after};
 use super::trials::{Bench, SNR_KEY, config, with_figures};
 use super::{Claim, Effort, Figure, Measured, Setting, Unit};
 use crate::controller::{ControlError, Controller, initial_assignment};
@@ -84,7 +84,7 @@ impl Cell {
 
         // One at a time, so that no solve is timed while it waits for another.
         let solved = (0..scenario.run.replications).map(|trial| solve(&scenario, trial, iterations));
-        let (objectives_mbps, times_ms) = match solved.collect() {
+        let (mut objectives_mbps, times_ms): (Vec<f64>, _) = match solved.collect() {
             Ok(solved) => solved,
             Err(ControlError::TooLarge(_) | ControlError::NoSolver(_)) => return Ok(None),
             #[cfg(feature = "cbc")]
@@ -93,6 +93,10 @@ impl Cell {
         let throughputs_mbps = bench.trials(&scenario, Some(Setting::TABLE), |run| {
             mean_after(iterations, run, "throughput_mbps").unwrap_or(0.0)
         })?;
+        // The controller rates no link at quite zero, so a dead network's objective shows only that floor.
+        if throughputs_mbps.iter().all(|&mbps| mbps < WORKING_MBPS) {
+            objectives_mbps.clear();
+        }
         Ok(Some(Self { snr_db, stations, method, objectives_mbps, times_ms, throughputs_mbps }))
     }
 }

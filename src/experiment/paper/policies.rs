@@ -25,8 +25,8 @@ const SLO: usize = 3;
 pub(super) const UNMEASURED_PERIODS: usize = 15;
 /// An SNR is high if a link at the middle of the window loses no more than this.
 const HIGH_SNR_PER: f64 = 0.1;
-/// Beyond this next to nothing is delivered, and a gain would be a ratio of noise.
-const WORKING_PER: f64 = 0.9;
+/// About a tenth of the plateau. Below it the network hardly works, and a gain would be a ratio of noise.
+pub(super) const WORKING_MBPS: f64 = 20.0;
 
 /// One MCS and SNR.
 struct Point {
@@ -39,7 +39,8 @@ struct Point {
 impl Point {
     fn gain(&self, policy: usize, baseline: usize) -> Option<Measured> {
         let ratio = Measured::ratio(&self.throughputs[policy], &self.throughputs[baseline]);
-        ratio.filter(|_| self.per <= WORKING_PER).map(Measured::as_gain)
+        let works = Measured::mean(self.throughputs[baseline].iter().copied())?.value >= WORKING_MBPS;
+        ratio.filter(|_| works).map(Measured::as_gain)
     }
 
     fn is_high(&self) -> bool {

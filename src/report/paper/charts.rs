@@ -158,6 +158,9 @@ fn joint(rows: &Rows) -> Vec<(String, Chart)> {
             ("throughput", "Simulated throughput", "throughput_mbps", throughput_axis()),
             ("time", "Run time", "decision_ms", Axis::log("Time of one decision (ms)")),
         ] {
+            if rows.exact("stations", column).is_empty() {
+                continue;
+            }
             let chart = Chart::new(format!("{title}: {setting}"), Axis::linear("Stations"), y);
             charts.push((format!("-{name}{end}"), rows.draw(chart, "method", "", ["stations", column])));
         }
