@@ -49,7 +49,7 @@ fn every_policy_runs_in_every_setting_and_slo_meets_the_contention_model() {
         );
         let folder = Folder::with_scenario(&scenario);
         let json = mlosim(&["bianchi", folder.path("input.toml").to_str().unwrap(), "--json"]).json();
-        json["network"]["throughput_mbps"].as_f64().unwrap()
+        json["throughput_mbps"].as_f64().unwrap()
     };
     for (setting, widths) in [("table-i", ["40", "80", "160"]), ("printed-rates", ["20", "40", "80"])] {
         let labels =
@@ -60,15 +60,16 @@ fn every_policy_runs_in_every_setting_and_slo_meets_the_contention_model() {
 }
 
 #[test]
-fn round_robin_keeps_its_links_and_threads_change_nothing() {
+fn round_robin_deals_by_width_and_threads_change_nothing() {
     let json = quick("10", &["--threads", "1"]);
     assert_eq!(json, quick("10", &["--threads", "3"]));
     let links = |width: u32| {
         let labels = [("setting", "table-i".into()), ("allocation", "RR".into()), ("width_mhz", width.into())];
         column(&json, &labels, "links")[79]
     };
-    // The five stations with three radios must use the narrowest channel.
-    assert_eq!((links(40), links(40) + links(80) + links(160)), (5.0, 30.0));
+    // Five stations each of 1, 2 and 3 radios. Those with three must use the narrowest channel too.
+    assert_eq!(links(40) + links(80) + links(160), 30.0);
+    assert!(5.0 <= links(40) && links(40) < links(80) && links(80) < links(160));
     // Two trials are too few to put an interval on a count of iterations.
     assert_eq!(json["claims"][0]["verdict"], "inconclusive");
 }

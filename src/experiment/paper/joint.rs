@@ -107,7 +107,8 @@ fn solve(scenario: &Scenario, trial: u32, iterations: usize) -> Result<(f64, f64
     let coverage = Coverage::new(&scenario, seed);
     let settings = scenario.controller.as_ref().expect("the scenario has a controller");
     let mut controller = Controller::new(settings, &scenario, &coverage, seed)?;
-    let (rates, first) = (controller.rates(), initial_assignment(&scenario, &coverage));
+    let first = initial_assignment(&scenario, &coverage);
+    let rates = controller.with_situation(&first, |situation| situation.rates.clone());
     let started = Instant::now();
     let mut assignment = controller.decide_from(&rates, &first)?;
     let time_ms = started.elapsed().as_secs_f64() * 1e3;

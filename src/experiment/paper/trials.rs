@@ -6,7 +6,7 @@ use serde_json::Value;
 
 use super::{Claim, Figure};
 use crate::experiment::{RunError, Simulation};
-use crate::phy::fading::{FadingSetup, TgnModel};
+use crate::phy::fading::{DEFAULT_USER, FadingSetup, TgnModel};
 use crate::random::Seed;
 use crate::scenario::source::Source;
 use crate::scenario::sweep::SweepArguments;
@@ -141,7 +141,14 @@ impl<'a> Bench<'a> {
 
 /// Channel model B, with an antenna at each end for each stream.
 pub(super) fn model_b(width_mhz: u32, streams: u32) -> FadingSetup {
-    FadingSetup { model: TgnModel::B, width_mhz, tx_antennas: streams, rx_antennas: streams, streams, user: 0 }
+    FadingSetup {
+        model: TgnModel::B,
+        width_mhz,
+        tx_antennas: streams,
+        rx_antennas: streams,
+        streams,
+        user: DEFAULT_USER,
+    }
 }
 
 /// The length of the first station's MPDUs.
