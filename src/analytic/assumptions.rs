@@ -1,7 +1,7 @@
 //! Finds each channel's contenders, and refuses what the model cannot describe.
 
 use crate::phy::{CAPTURE, ChannelTiming, Coverage, Exchange, Link};
-use crate::scenario::{Arrivals, Assignment, Category, Flow, Scenario};
+use crate::scenario::{Arrivals, Assignment, Category, Flow, Mode, Scenario};
 use crate::units::{ApId, ChannelId, Db, Direction, Node, StationId};
 use std::collections::{BTreeMap, BTreeSet};
 
@@ -44,6 +44,7 @@ pub(super) fn domains(
     assignment: &Assignment,
 ) -> Result<Vec<Domain>, NotApplicable> {
     check_steady(scenario, coverage)?;
+    check_independent_links(scenario, assignment)?;
     let domains = (0..scenario.channels.len()).map(|channel| {
         let domain = domain(scenario, coverage, assignment, ChannelId(channel))?;
         if !coverage.is_uniform() || !scenario.propagation.hidden.is_empty() {
@@ -97,6 +98,17 @@ fn check_steady(scenario: &Scenario, coverage: &Coverage) -> Result<(), NotAppli
         };
         if can_move {
             return refuse(format!("the model needs a fixed assignment, and the controller can move {name}"));
+        }
+    }
+    Ok(())
+}
+
+fn check_independent_links(scenario: &Scenario, assignment: &Assignment) -> Result<(), NotApplicable> {
+    for (station, association) in scenario.stations.iter().zip(assignment) {
+        let has_several = association.as_ref().is_some_and(|links| links.channels.len() > 1);
+        if station.mode != Mode::Str && has_several && !station.flows.iter().all(is_silent) {
+            let (name, mode) = (&station.device.name, station.mode.name());
+            return refuse(format!("the model needs links that contend on their own, and {name} has mode \"{mode}\""));
         }
     }
     Ok(())

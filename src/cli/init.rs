@@ -28,6 +28,7 @@ const TEMPLATES: &[Template] = templates! {
     "paper": "the paper's network: 3 APs, 15 multi-link stations, three bands and the controller",
     "bianchi": "saturated stations under the assumptions of Bianchi's model",
     "two-links": "delay under Poisson load on two links",
+    "modes": "STR, EMLSR, NSTR, MLSR and single-link stations side by side",
     "sweep": "a sweep of delay against load",
     "hidden": "hidden stations, RTS/CTS, access categories and several flows",
     "handover": "a link that turns bad, and a controller that reacts",

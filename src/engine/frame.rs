@@ -14,14 +14,18 @@ pub struct Frame {
 
 impl Frame {
     pub fn first(exchange: &Exchange, timing: &ChannelTiming) -> Self {
-        let kind = if exchange.has_rts { FrameKind::Rts } else { FrameKind::Data };
+        let kind = match exchange.padding {
+            Some(_) => FrameKind::MuRts,
+            None if exchange.has_rts => FrameKind::Rts,
+            None => FrameKind::Data,
+        };
         Self { kind, start: exchange.start, end: exchange.start + exchange.opening(timing).0 }
     }
 
     /// The frame that follows a SIFS later if this one is received.
     pub fn answer(&self, exchange: &Exchange, timing: &ChannelTiming) -> Option<Self> {
         let (kind, airtime) = match self.kind {
-            FrameKind::Rts => (FrameKind::Cts, timing.cts),
+            FrameKind::Rts | FrameKind::MuRts => (FrameKind::Cts, exchange.opening(timing).1),
             FrameKind::Cts => (FrameKind::Data, exchange.data),
             FrameKind::Data if exchange.mpdus.len() > 1 => (FrameKind::BlockAck, exchange.response),
             FrameKind::Data => (FrameKind::Ack, exchange.response),
@@ -35,8 +39,12 @@ impl Frame {
         self.end - self.start
     }
 
+    pub fn asks_for_cts(&self) -> bool {
+        matches!(self.kind, FrameKind::Rts | FrameKind::MuRts)
+    }
+
     /// Whether the addressee of the data sends it.
     pub fn is_response(&self) -> bool {
-        !matches!(self.kind, FrameKind::Rts | FrameKind::Data)
+        !matches!(self.kind, FrameKind::Rts | FrameKind::MuRts | FrameKind::Data)
     }
 }

@@ -37,7 +37,7 @@ pub struct Engine {
     coverage: Coverage,
     mac: MacLayer,
     media: Vec<Medium>,
-    /// The next event of each channel, and the next arrival of each source.
+    /// The next event of each channel and then of the link modes, and the next arrival of each source.
     channel_events: Calendar,
     arrivals: Calendar,
     /// When each handover under way ends.
@@ -97,7 +97,7 @@ impl Engine {
         let channels = scenario.channels.len();
         let medium = |channel| {
             let rules = Rules::new(&scenario.mac, mac.timings[channel]);
-            if one_group && SharedMedium::can_follow(&rules) {
+            if one_group && !mac.modes.are_used_on(ChannelId(channel)) && SharedMedium::can_follow(&rules) {
                 Medium::Shared(Box::new(SharedMedium::new(rules, ChannelId(channel), &mut mac)))
             } else {
                 Medium::Spatial(Box::new(SpatialMedium::new(scenario, coverage, rules, ChannelId(channel), &mut mac)))
@@ -109,7 +109,7 @@ impl Engine {
             scenario: scenario.clone(),
             coverage: coverage.clone(),
             media,
-            channel_events: Calendar::new(channels),
+            channel_events: Calendar::new(channels + usize::from(mac.modes.are_used())),
             arrivals,
             handovers: PriorityQueue::new(),
             trace: Trace::new(mac.timings.clone()),
@@ -132,7 +132,7 @@ impl Engine {
             self.run_events(at);
             self.handovers.pop();
             self.mac.set_connected(station, true, at);
-            self.wake_contenders(at);
+            self.follow_mac(at);
         }
         self.run_events(end);
         self.now = self.now.max(end);
@@ -150,9 +150,17 @@ impl Engine {
             if arrival < moment {
                 self.arrivals.set(source, Moment::new(self.mac.arrive(source), Phase::Queue));
             } else {
-                match &mut self.media[channel] {
-                    Medium::Shared(medium) => medium.step(moment, &mut self.mac, &mut self.trace),
-                    Medium::Spatial(medium) => medium.step(moment, &mut self.mac, &self.coverage, &mut self.trace),
+                match self.media.get_mut(channel) {
+                    Some(Medium::Shared(medium)) => medium.step(moment, &mut self.mac, &mut self.trace),
+                    Some(Medium::Spatial(medium)) => {
+                        medium.step(moment, &mut self.mac, &self.coverage, &mut self.trace);
+                        self.follow_modes(moment.time());
+                    }
+                    None => {
+                        self.mac.meet_mode_deadline(moment.time());
+                        self.follow_mac(moment.time());
+                        continue;
+                    }
                 }
                 self.schedule(ChannelId(channel));
             }
@@ -172,6 +180,28 @@ impl Engine {
         for (source, next) in self.mac.next_arrivals().enumerate() {
             self.arrivals.set(source, Moment::new(next, Phase::Queue));
         }
+    }
+
+    fn follow_mac(&mut self, now: Time) {
+        self.follow_modes(now);
+        self.wake_contenders(now);
+    }
+
+    /// Tells the media whose radios have gone blind or see again, and notes the modes' next deadline.
+    #[inline]
+    fn follow_modes(&mut self, now: Time) {
+        if !self.mac.modes.are_used() {
+            return;
+        }
+        let mut changes = take(&mut self.mac.modes.sight_changes);
+        for (station, channel, sight) in changes.drain(..) {
+            if let Medium::Spatial(medium) = &mut self.media[channel.0] {
+                medium.change_sight(station, sight, now);
+            }
+            self.schedule(channel);
+        }
+        self.mac.modes.sight_changes = changes;
+        self.channel_events.set(self.media.len(), Moment::new(self.mac.modes.next_deadline(), Phase::Queue));
     }
 
     fn wake_contenders(&mut self, now: Time) {
@@ -201,7 +231,7 @@ impl Engine {
             }
             self.mac.associate((&self.scenario, &self.coverage), station, association, self.now);
             self.mac.set_connected(station, !self.handovers.contains(&station), self.now);
-            self.wake_contenders(self.now);
+            self.follow_mac(self.now);
         }
     }
 

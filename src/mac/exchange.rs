@@ -12,6 +12,8 @@ pub struct Exchange {
     /// False for the later exchanges of a TXOP.
     pub opens_access: bool,
     pub has_rts: bool,
+    /// If given, the RTS is an MU-RTS with this much padding.
+    pub padding: Option<Time>,
     pub mcs: u8,
     /// The airtimes of the data frame, of its preamble, and of its ACK or Block Ack.
     pub data: Time,
@@ -21,7 +23,7 @@ pub struct Exchange {
     /// [`Time::NEVER`] until the data frame has been sent.
     data_end: Time,
     txop_end: Time,
-    stream: usize,
+    pub(super) stream: usize,
     link: usize,
 }
 
@@ -42,6 +44,7 @@ impl Default for Exchange {
             start: Time::ZERO,
             opens_access: false,
             has_rts: false,
+            padding: None,
             mcs: 0,
             data: Time::ZERO,
             preamble: Time::ZERO,
@@ -59,19 +62,25 @@ impl Exchange {
     /// The airtimes of the first frame, and of the answer to it.
     #[inline]
     pub fn opening(&self, timing: &ChannelTiming) -> (Time, Time) {
-        if self.has_rts { (timing.rts, timing.cts) } else { (self.data, self.response) }
+        if self.has_rts { handshake(timing, self.padding) } else { (self.data, self.response) }
     }
 
     /// When it ends if every frame is answered.
     #[inline]
     pub fn planned_end(&self, timing: &ChannelTiming) -> Time {
-        self.start + duration(timing, self.has_rts, self.data, self.response)
+        self.start + duration(timing, self.has_rts, self.padding, self.data, self.response)
     }
 }
 
 #[inline]
-fn duration(timing: &ChannelTiming, has_rts: bool, data: Time, response: Time) -> Time {
-    let protection = if has_rts { timing.rts + timing.cts + timing.sifs * 2 } else { Time::ZERO };
+fn handshake(timing: &ChannelTiming, padding: Option<Time>) -> (Time, Time) {
+    padding.map_or((timing.rts, timing.cts), |padding| (timing.mu_rts + padding, timing.mu_cts))
+}
+
+#[inline]
+fn duration(timing: &ChannelTiming, has_rts: bool, padding: Option<Time>, data: Time, response: Time) -> Time {
+    let (rts, cts) = handshake(timing, padding);
+    let protection = if has_rts { rts + cts + timing.sifs * 2 } else { Time::ZERO };
     protection + data + timing.sifs + response
 }
 
@@ -104,6 +113,7 @@ impl MacLayer {
     #[inline]
     fn fill(&mut self, id: usize, now: Time, opens_access: bool) -> bool {
         let Some(stream_id) = self.choose_stream(id) else { return false };
+        let terms = self.terms(id, stream_id, now);
         let contender = &mut self.contenders[id];
         let stream = &mut self.streams[stream_id];
         let link_id = stream.link_on[contender.channel.0];
@@ -120,12 +130,19 @@ impl MacLayer {
         while let Some((head, arrival)) = stream.head(first_place) {
             let is_first = exchange.mpdus.is_empty();
             let end_byte = link.phy.format.append(psdu_bytes, arrival.payload_bytes);
-            let data = link.airtime(end_byte);
+            let mut data = link.airtime(end_byte);
             let response = if is_first { timing.ack } else { timing.block_ack };
-            let has_rts = end_byte >= self.rts_threshold_bytes;
+            let has_rts = terms.handshake || end_byte >= self.rts_threshold_bytes;
+            if let Some(end) = terms.aligned_end {
+                if has_rts || now + data > end {
+                    break;
+                }
+                data = end - now;
+            }
             // A won access always carries one packet, because packets are not fragmented.
             if !(is_first && opens_access)
-                && (data > MAX_FRAME || now + duration(timing, has_rts, data, response) > exchange.txop_end)
+                && (data > MAX_FRAME
+                    || now + duration(timing, has_rts, terms.padding, data, response) > exchange.txop_end)
             {
                 break;
             }
@@ -143,14 +160,22 @@ impl MacLayer {
             }
         }
         if exchange.mpdus.is_empty() {
-            return false;
+            return terms.aligned_end.is_some() && self.fill_for_another(id, stream_id, now, opens_access);
         }
+        exchange.padding = terms.padding;
         (exchange.start, exchange.opens_access, exchange.data_end) = (now, opens_access, Time::NEVER);
         (exchange.stream, exchange.link, exchange.addressee) = (stream_id, link_id, link.addressee);
         (exchange.mcs, exchange.preamble) = (link.phy.mcs, link.phy.format.preamble());
         contender.holds_medium = true;
         self.refresh(stream_id, now);
         true
+    }
+
+    /// The stream has no room beside its station's exchange on another link, so the next in line gets the access.
+    #[cold]
+    fn fill_for_another(&mut self, id: usize, stream: usize, now: Time, opens_access: bool) -> bool {
+        self.refuse_join(id, stream, now);
+        self.fill(id, now, opens_access)
     }
 
     /// Decides which MPDUs of a data frame its addressee decodes, and says whether there are any.

@@ -6,6 +6,7 @@ use std::ops::Range;
 use super::draws::BackoffDraws;
 use super::link::{LinkKey, LinkState};
 use super::measure::Meters;
+use super::modes::Modes;
 use super::stream::{Arrival, Stream};
 use super::{Contender, Source};
 use crate::phy::{ChannelTiming, Coverage};
@@ -20,6 +21,7 @@ pub struct MacLayer {
     pub woken: Vec<usize>,
     /// For each channel.
     pub timings: Vec<ChannelTiming>,
+    pub modes: Modes,
     /// Timed flows, each with the stream that it feeds.
     sources: Vec<(Source, usize)>,
     pub(super) streams: Vec<Stream>,
@@ -33,7 +35,7 @@ pub struct MacLayer {
     pub(super) rts_threshold_bytes: u32,
     queue_packets: u32,
     link_places: BTreeMap<LinkKey, usize>,
-    station_streams: Vec<Range<usize>>,
+    pub(super) station_streams: Vec<Range<usize>>,
     seed: Seed,
 }
 
@@ -59,6 +61,7 @@ impl MacLayer {
             contenders: Vec::new(),
             woken: Vec::new(),
             timings: scenario.channels.iter().map(|channel| ChannelTiming::new(&scenario.mac, channel.band)).collect(),
+            modes: Modes::default(),
             sources: Vec::new(),
             streams: Vec::new(),
             queues: vec![Queue::default(); queue_of(scenario, None, Category::Voice) + 1],
@@ -76,6 +79,7 @@ impl MacLayer {
             layer.add_streams(scenario, StationId(station));
         }
         layer.add_contenders(scenario);
+        layer.modes = Modes::new(scenario, layer.contenders.len());
         layer
     }
 
@@ -176,6 +180,7 @@ impl MacLayer {
             self.streams[id].usable = usable;
             self.refresh(id, now);
         }
+        self.assign_device(station, now);
     }
 
     /// Takes over the PHY settings and packet rates of a changed scenario.
@@ -221,7 +226,7 @@ impl MacLayer {
             stream.counted_waiting = waiting;
             self.meters.set_waiting(stream, waiting, now);
         }
-        let offered_on = if stream.can_send() { stream.usable } else { 0 };
+        let offered_on = if stream.can_send() { stream.usable & !stream.barred } else { 0 };
         let mut changed = offered_on ^ stream.offered_on;
         stream.offered_on = offered_on;
         while changed != 0 {

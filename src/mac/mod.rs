@@ -7,6 +7,7 @@ mod fades;
 mod layer;
 mod link;
 mod measure;
+mod modes;
 mod stream;
 mod traffic;
 
@@ -17,4 +18,5 @@ pub use exchange::{Exchange, Mpdu};
 #[cfg(test)]
 pub use fades::FadeDraws;
 pub use layer::MacLayer;
+pub use modes::Sight;
 pub use traffic::Source;

@@ -15,6 +15,8 @@ pub struct Stream {
     pub link_on: Vec<usize>,
     /// A bit for each channel that it may use now: none during a handover.
     pub usable: u64,
+    /// The channels from which its station's link mode keeps it for now.
+    pub barred: u64,
     /// The channels whose contenders count it in their backlog.
     pub offered_on: u64,
     /// Whether it counts as having traffic waiting.
@@ -87,6 +89,7 @@ impl Stream {
             queue,
             link_on: Vec::new(),
             usable: 0,
+            barred: 0,
             offered_on: 0,
             counted_waiting: false,
             held: 0,

@@ -17,6 +17,10 @@ const DELIMITER_BYTES: u32 = 4;
 /// An ACK or a CTS.
 const RESPONSE_BYTES: u32 = 14;
 const RTS_BYTES: u32 = 20;
+/// A trigger frame for one station, without padding.
+const MU_RTS_BYTES: u32 = 33;
+/// The rate of the CTS that answers an MU-RTS.
+const LOWEST_MBPS: u32 = 6;
 /// A compressed Block Ack without its bitmap.
 const BLOCK_ACK_BYTES: u32 = 24;
 
@@ -26,11 +30,11 @@ fn trailer(mac: &Mac, band: Band) -> Time {
     mac.signal_extension.unwrap_or(standard) + mac.propagation_delay
 }
 
-fn control_frame(framing: Framing, bytes: u32) -> Time {
+fn control_frame(framing: Framing, bytes: u32, mbps: u32) -> Time {
     LEGACY_PREAMBLE
         + match framing {
-            Framing::Symbols => LEGACY_SYMBOL * (SERVICE_AND_TAIL_BITS + 8 * bytes).div_ceil(4 * CONTROL_MBPS),
-            Framing::Bits => Time::from_us(f64::from(8 * bytes) / f64::from(CONTROL_MBPS)),
+            Framing::Symbols => LEGACY_SYMBOL * (SERVICE_AND_TAIL_BITS + 8 * bytes).div_ceil(4 * mbps),
+            Framing::Bits => Time::from_us(f64::from(8 * bytes) / f64::from(mbps)),
         }
 }
 
@@ -44,13 +48,16 @@ pub struct ChannelTiming {
     pub block_ack: Time,
     pub rts: Time,
     pub cts: Time,
+    /// An MU-RTS without its padding, and the CTS that answers it.
+    pub mu_rts: Time,
+    pub mu_cts: Time,
     ack_timeout: AckTimeout,
 }
 
 impl ChannelTiming {
     pub fn new(mac: &Mac, band: Band) -> Self {
         let trailer = trailer(mac, band);
-        let frame = |bytes| control_frame(mac.framing, bytes) + trailer;
+        let frame = |bytes| control_frame(mac.framing, bytes, CONTROL_MBPS) + trailer;
         Self {
             slot: mac.slot,
             sifs: mac.sifs.unwrap_or(Time::micros(if band == Band::Ghz2_4 { 10 } else { 16 })),
@@ -59,6 +66,8 @@ impl ChannelTiming {
             block_ack: frame(BLOCK_ACK_BYTES + mac.block_ack_window / 8),
             rts: frame(RTS_BYTES),
             cts: frame(RESPONSE_BYTES),
+            mu_rts: frame(MU_RTS_BYTES),
+            mu_cts: control_frame(mac.framing, RESPONSE_BYTES, LOWEST_MBPS) + trailer,
             ack_timeout: mac.ack_timeout,
         }
     }

@@ -73,6 +73,7 @@ fn line<'a>(scenario: &'a Scenario, frame: &FrameRecord) -> Line<'a> {
             FrameKind::Ack => "ack",
             FrameKind::BlockAck => "block-ack",
             FrameKind::Rts => "rts",
+            FrameKind::MuRts => "mu-rts",
             FrameKind::Cts => "cts",
         },
         category: frame.category.name(),

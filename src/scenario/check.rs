@@ -97,7 +97,6 @@ fn is_point(value: &Value) -> bool {
 pub fn mismatch(item: &Item, key: &Key, path: &str) -> Fault {
     let (given, allowed) = (&item.value, key.describe_allowed());
     let problem = match given.text() {
-        Some(word) if key.unsupported.contains(&word) => format!("{given} is not supported yet; it must be {allowed}"),
         Some(word) if let Some(near) = closest(word, key.words.iter().copied()) => {
             format!("must be {allowed}, not {given}; did you mean \"{near}\"?")
         }

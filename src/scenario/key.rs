@@ -9,8 +9,6 @@ pub struct Key {
     pub kind: Kind,
     /// Words that it takes, besides what `kind` allows.
     pub words: &'static [&'static str],
-    /// Words that name something real which is not modelled.
-    pub unsupported: &'static [&'static str],
     pub default: Fallback,
     /// Whether `[[changes]]` may set it.
     pub changeable: bool,
@@ -62,15 +60,11 @@ pub const FARTHEST_M: f64 = 1e6;
 impl Key {
     pub const fn new(name: &'static str, kind: Kind, help: &'static str) -> Self {
         let default = Fallback::Nothing;
-        Self { name, kind, words: &[], unsupported: &[], default, changeable: false, states_rate: false, help }
+        Self { name, kind, words: &[], default, changeable: false, states_rate: false, help }
     }
 
     pub const fn words(self, words: &'static [&'static str]) -> Self {
         Self { words, ..self }
-    }
-
-    pub const fn unsupported(self, unsupported: &'static [&'static str]) -> Self {
-        Self { unsupported, ..self }
     }
 
     pub const fn or(self, number: f64) -> Self {

@@ -45,6 +45,17 @@ pub const ALLOCATIONS: [(&str, Allocation); 5] = [
     ("utility", Allocation::Utility),
 ];
 
+pub const MODES: [(&str, ModeKind); 4] =
+    [("str", ModeKind::Str), ("emlsr", ModeKind::Emlsr), ("nstr", ModeKind::Nstr), ("mlsr", ModeKind::Mlsr)];
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum ModeKind {
+    Str,
+    Emlsr,
+    Nstr,
+    Mlsr,
+}
+
 pub const PLACEMENTS: [(&str, PlacementKind); 6] = [
     ("file", PlacementKind::File),
     ("grid", PlacementKind::Grid),
@@ -289,10 +300,27 @@ const STATION: &[Key] = &[
     key("count", Whole(0, limits::STATIONS as i64), COUNT).or(1.0),
     key("ap", Name, "Pins the stations to one AP.").or_else("the controller's choice"),
     CHANNELS,
-    key("radios", Whole(1, limits::CHANNELS as i64), "How many channels it uses at once.").or_else("one per channel"),
-    choice("mode", &["str"], "How its links work together; under \"str\" each contends on its own.")
-        .unsupported(&["emlsr", "nstr", "mlsr"])
+    key("radios", Whole(1, limits::CHANNELS as i64), "How many links it sets up, each on a channel of its own.")
+        .or_else("one per channel"),
+    choice("mode", &words_of(MODES), "How its links work together; under \"str\" each contends on its own.")
         .or_word("str"),
+    key(
+        "emlsr_padding_us",
+        Among(&[0.0, 32.0, 64.0, 128.0, 256.0]),
+        "The padding of the MU-RTS that opens a downlink.",
+    )
+    .or(32.0),
+    key(
+        "emlsr_transition_us",
+        Among(&[0.0, 16.0, 32.0, 64.0, 128.0, 256.0]),
+        "From the end of an exchange until it listens on all links again.",
+    )
+    .or(32.0),
+    key("mlsr_dwell_ms", Real(0.1, 1e6), "It leaves a link on which its traffic has had no success for this long.")
+        .or(20.0),
+    key("mlsr_switch_us", Real(0.0, 1e6), "How long it takes to move to another link.").or(256.0),
+    key("medium_sync_us", Real(0.0, 1e5), "The longest recovery on a link after blindness. Not for \"str\".")
+        .or(5484.0),
     POSITION,
     PLACED,
     TX_POWER.or(15.0),

@@ -284,11 +284,45 @@ pub struct Ap {
 pub struct Station {
     pub device: Device,
     pub pinned_ap: Option<ApId>,
-    /// How many channels it uses at once: at least 1.
+    /// How many links it sets up: at least 1.
     pub radios: usize,
+    pub mode: Mode,
     /// For both directions.
     pub mcs: Mcs,
     pub flows: Vec<Flow>,
+}
+
+/// How the links of a station work together. `medium_sync` is the longest recovery after blindness.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Mode {
+    /// Each link on its own.
+    Str,
+    /// Listens on all links, and exchanges frames on one at a time.
+    Emlsr { padding: Time, transition: Time, medium_sync: Time },
+    /// Cannot receive on one link while it sends on another.
+    Nstr { medium_sync: Time },
+    /// Is on one link at a time, and leaves it after `dwell` without a success.
+    Mlsr { dwell: Time, switch: Time, medium_sync: Time },
+}
+
+impl Mode {
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::Str => "str",
+            Self::Emlsr { .. } => "emlsr",
+            Self::Nstr { .. } => "nstr",
+            Self::Mlsr { .. } => "mlsr",
+        }
+    }
+
+    pub fn medium_sync(self) -> Time {
+        match self {
+            Self::Str => Time::ZERO,
+            Self::Emlsr { medium_sync, .. } | Self::Nstr { medium_sync } | Self::Mlsr { medium_sync, .. } => {
+                medium_sync
+            }
+        }
+    }
 }
 
 #[derive(Clone, Debug, PartialEq)]

@@ -10,6 +10,8 @@ pub enum FrameKind {
     BlockAck,
     Rts,
     Cts,
+    /// The initial control frame that calls an EMLSR station to a link.
+    MuRts,
 }
 
 /// What became of a frame at its addressee.

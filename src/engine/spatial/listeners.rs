@@ -176,6 +176,11 @@ impl Listeners {
         (self.lock[radio] == sender as f64).then(|| (self.lock_power[radio], self.interference[radio]))
     }
 
+    /// Whether the radio decoded a frame that ended `now`.
+    pub fn has_decoded(&self, radio: usize, now: f64) -> bool {
+        self.eifs_until[radio] == -now
+    }
+
     /// What interferes now with the frame that `radio` is locked on to.
     pub fn present_interference(&self, radio: usize) -> f64 {
         self.energy[radio] - self.lock_power[radio]

@@ -3,6 +3,7 @@
 //! Every radio is a group of one. An exchange runs frame by frame, since any may be disturbed.
 
 mod airtime;
+mod blindness;
 mod counters;
 mod listeners;
 mod overlap;
@@ -26,12 +27,16 @@ use crate::mac::MacLayer;
 use crate::phy::{Coverage, decoding_margins};
 use crate::scenario::{Category, Scenario};
 use crate::stats::FrameKind;
-use crate::units::{ChannelId, Node, Time};
+use crate::units::{ChannelId, Node, StationId, Time};
 
 pub struct SpatialMedium {
     pub airtime: Airtime,
     rules: Rules,
     uses_rts: bool,
+    /// Whether any station here has a link mode other than STR.
+    has_modes: bool,
+    /// The radios that have decoded no frame since they were blind, each with its station.
+    recovering: Vec<(usize, StationId)>,
     powers: Powers,
     /// By MCS, the linear SINR from which a bystander decodes a data frame.
     decoding_margins: [f64; 14],
@@ -102,11 +107,14 @@ impl SpatialMedium {
         }
         let powers = Powers::new(coverage, channel, nodes);
         let radios = powers.nodes.len();
+        let has_modes = mac.modes.are_used_on(channel);
         let mut medium = Self {
             airtime: Airtime::default(),
             rules,
             decoding_margins: decoding_margins(scenario),
-            uses_rts: scenario.mac.rts_threshold_bytes.is_some(),
+            uses_rts: has_modes || scenario.mac.rts_threshold_bytes.is_some(),
+            has_modes,
+            recovering: Vec::new(),
             listeners: Listeners::new(radios, powers.carrier_sense, powers.energy_detect, rules.timing.cca),
             watch: Watch::new(&powers),
             powers,
@@ -211,19 +219,28 @@ impl SpatialMedium {
         self.next_access = firsts.min().unwrap_or(Time::NEVER);
     }
 
-    fn open_exchange(&mut self, radio: usize, contender: usize, mac: &MacLayer) {
+    fn open_exchange(&mut self, radio: usize, contender: usize, mac: &mut MacLayer) {
+        if self.has_modes {
+            mac.engage(contender);
+        }
         let exchange = &mac.contenders[contender].exchange;
         let peer = self.radio(exchange.addressee);
         let own = &mut self.radios[radio];
         (own.contender, own.peer, own.acknowledged) = (contender, peer, false);
         self.listeners.hold(radio, NEVER);
-        self.send(radio, Frame::first(exchange, &self.rules.timing));
+        self.send(radio, Frame::first(exchange, &self.rules.timing), exchange.start, mac);
     }
 
     /// Puts the next frame of the exchange that `radio` began on the air.
-    fn send(&mut self, radio: usize, frame: Frame) {
+    fn send(&mut self, radio: usize, frame: Frame, now: Time, mac: &mut MacLayer) {
         self.radios[radio].frame = frame;
-        self.listeners.transmit(self.ends(radio).0, ns(frame.end));
+        let (sender, _) = self.ends(radio);
+        self.listeners.transmit(sender, ns(frame.end));
+        if self.has_modes
+            && let Node::Station(station) = self.powers.nodes[sender]
+        {
+            mac.note_sending(station, (frame.start, frame.end), now);
+        }
         self.schedule(radio, frame.start + self.rules.timing.cca, Phase::Sense);
     }
 
@@ -241,6 +258,9 @@ impl SpatialMedium {
         let Radio { contender, acknowledged, frame, responds_until, .. } = self.radios[radio];
         // Also within a TXOP: AIFS must follow the carrier in case it does not go on, and outlasts the gap.
         self.listeners.release(radio, ns(now.max(responds_until)));
+        if self.has_modes && acknowledged {
+            mac.note_success(contender, now);
+        }
         if mac.conclude(contender, acknowledged, frame.end, now) {
             let next = now + self.rules.timing.sifs;
             // The gap takes in the arrivals of its last instant.
@@ -255,6 +275,9 @@ impl SpatialMedium {
     /// The radio gives up the medium.
     fn resume_counters(&mut self, radio: usize, now: Time, mac: &mut MacLayer) {
         let holder = self.radios[radio].contender;
+        if self.has_modes {
+            mac.disengage(holder, now);
+        }
         for counters in &mut self.counters {
             let Some(contender) = counters.contenders[radio] else { continue };
             if contender == holder {

@@ -17,7 +17,7 @@ pub struct Powers {
     pub energy_detect: f64,
     /// Under the uniform model all frames are equally strong, and any overlap is fatal.
     pub is_uniform: bool,
-    channel: ChannelId,
+    pub channel: ChannelId,
     /// For each sender, its power at every radio. Empty until it first sends.
     rows: Vec<Vec<f32>>,
 }

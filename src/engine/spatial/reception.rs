@@ -51,19 +51,22 @@ impl SpatialMedium {
             fate = Fate::Corrupted;
         }
         let exchange = &mac.contenders[contender].exchange;
-        let answer = frame.answer(exchange, &timing);
+        let (start, answer) = (exchange.start, frame.answer(exchange, &timing));
         if trace.is_on() {
             trace.record(&mac.contenders[contender], &frame, fate);
         }
 
         let nav = self.listeners.nav(addressee);
         let ending = self.ending(sender, &frame, exchange);
-        if frame.kind == FrameKind::Rts {
+        if frame.asks_for_cts() {
             self.listeners.note_promise(&ending, ns(exchange.planned_end(&timing)));
         }
         self.listeners.end(&ending, self.powers.row(sender, coverage));
         if fate == Fate::Received {
             self.listeners.accept(addressee, nav, ns(now));
+        }
+        if self.has_modes {
+            self.synchronise(now, mac);
         }
         self.aggregating.retain(|&other| other != radio);
         self.note_levels(now);
@@ -72,22 +75,22 @@ impl SpatialMedium {
             self.radios[radio].timeout = now + timing.timeout(answer.airtime());
         }
         // 802.11 10.3.2.9: a station answers an RTS only if its NAV is clear.
-        let goes_on = fate == Fate::Received && (frame.kind != FrameKind::Rts || nav.until <= ns(now));
+        let goes_on = fate == Fate::Received && (!frame.asks_for_cts() || nav.until <= ns(now));
         match answer {
-            Some(answer) if goes_on => self.answer(radio, addressee, answer),
-            _ => self.close_exchange(radio, exchange.start, goes_on),
+            Some(answer) if goes_on => self.answer(radio, addressee, answer, mac),
+            _ => self.close_exchange(radio, start, goes_on),
         }
         self.find_next_access();
     }
 
-    fn answer(&mut self, radio: usize, answerer: usize, answer: Frame) {
+    fn answer(&mut self, radio: usize, answerer: usize, answer: Frame, mac: &mut MacLayer) {
         if answer.is_response() {
             self.radios[answerer].responds_until = answer.end;
         }
         if answer.kind == FrameKind::Cts {
             self.radios[answerer].gap_until = answer.end + self.rules.timing.sifs + self.rules.timing.cca;
         }
-        self.send(radio, answer);
+        self.send(radio, answer, answer.start - self.rules.timing.sifs, mac);
     }
 
     /// No frame follows. The sender learns so now, or when its timeout runs out.
@@ -104,9 +107,9 @@ impl SpatialMedium {
         let timing = &self.rules.timing;
         let by_sinr = frame.kind == FrameKind::Data && !self.powers.is_uniform;
         let mut nav = exchange.planned_end(timing);
-        if frame.kind == FrameKind::Rts {
+        if frame.asks_for_cts() {
             // 802.11 10.3.2.4: the NAV of an RTS lapses if no frame follows in this time.
-            nav = nav.min(frame.end + timing.sifs * 2 + timing.cts + RX_START_DELAY + timing.slot * 2);
+            nav = nav.min(frame.end + timing.sifs * 2 + exchange.opening(timing).1 + RX_START_DELAY + timing.slot * 2);
         }
         let response = frame.answer(exchange, timing).filter(|answer| self.rules.always_eifs && answer.is_response());
         Ending {

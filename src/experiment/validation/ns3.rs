@@ -51,6 +51,10 @@ pub(super) const SCENARIOS: &[(&str, &str)] = scenarios![
     "edca-be-vi",
     "hidden-4",
     "hidden-4-rts",
+    "emlsr-dl-1",
+    "emlsr-dl-3",
+    "emlsr-ul-1",
+    "emlsr-ul-3",
 ];
 
 /// A file of figures, as `validation/ns3/regenerate.py` writes it.

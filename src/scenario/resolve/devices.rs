@@ -90,7 +90,7 @@ impl Reader<'_> {
             if channel_set(&channels) & offered == 0 {
                 self.warnings.push(group.fault("channels", "no AP has any of these, so the stations are never served"));
             }
-            group.get("mode");
+            let mode = super::modes::resolve(&mut group, self.scenario, radios, self.warnings)?;
             inherits_mcs |= !group.states("mcs");
             let mcs = super::mcs(&mut group).unwrap_or(self.mcs);
             let flows = flows::resolve(&mut group, self.scenario.mac.slot)?;
@@ -101,7 +101,7 @@ impl Reader<'_> {
             let devices = self.devices(name, &mut group, Role::Station, &members, &channels)?;
             let pins = self.pins(&mut group, &members, &channels, &mut pinned)?;
             flow_count += (flows.len() * devices.len()) as u64;
-            let station = |(device, pinned_ap)| Station { device, pinned_ap, radios, mcs, flows: flows.clone() };
+            let station = |(device, pinned_ap)| Station { device, pinned_ap, radios, mode, mcs, flows: flows.clone() };
             self.scenario.stations.extend(devices.into_iter().zip(pins).map(station));
         }
         if self.scenario.stations.is_empty() {

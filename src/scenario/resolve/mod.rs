@@ -7,6 +7,7 @@ mod flows;
 mod links;
 mod loss_table;
 mod mac;
+mod modes;
 mod names;
 mod per_table;
 mod placement;

@@ -114,6 +114,8 @@ fn every_number_flag_and_choice_has_an_effect() {
         "building.rooms_x=2; walls={ points_m = [[0, 0], [1, 1]] }",
         "building.floor_db=9",
         "controller.pairing=joint",
+        "stations.phone.mode=emlsr",
+        "stations.phone.mode=mlsr",
         "phy.channel_model=b",
         r#"phy.per_table={ text = "mcs,snr,per\n3,0,1\n3,9,0\n6,0,1\n6,9,0\n9,0,1\n9,9,0" }"#,
         r#"propagation.model=measured; propagation.loss_table={ text = "from,to,loss\nhall-1,tv,70" }"#,

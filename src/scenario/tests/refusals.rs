@@ -50,9 +50,10 @@ fn a_fault_in_a_file_gives_its_line_key_and_remedy() {
 
 #[test]
 fn what_is_not_modelled_is_refused_by_name() {
-    let cases = [("stations.sta.mode", "emlsr")];
-    for (key, word) in cases {
-        assert_refused(TINY, &[&format!("{key}={word}")], &format!("{key}: \"{word}\" is not supported yet"));
+    for mode in ["emlsr", "nstr", "mlsr"] {
+        let settings =
+            [&format!("stations.phone.mode={mode}"), "stations.phone.radios=2", "controller.pairing=utility"];
+        assert_refused(OFFICE, &settings, &format!("\"{mode}\" is not modelled by the \"utility\" controller"));
     }
 }
 
@@ -61,6 +62,9 @@ fn keys_that_contradict_each_other_or_do_nothing_are_refused() {
     let cases: &[(&str, &[&str], &str)] = &[
         (OFFICE, &["propagation.snr_db=9"], "has no effect when propagation.model is \"tgax-enterprise\""),
         (OFFICE, &["propagation.exponent=2"], "has no effect"),
+        (OFFICE, &["stations.phone.medium_sync_us=0"], "has no effect when stations.phone.mode is \"str\""),
+        (OFFICE, &["stations.phone.mode=nstr", "stations.phone.emlsr_padding_us=64"], "has no effect"),
+        (OFFICE, &["stations.phone.mode=emlsr", "stations.phone.mlsr_dwell_ms=5"], "has no effect"),
         (TINY, &["propagation.noise_figure_db=5"], "has no effect"),
         (TINY, &["aps.ap.tx_power_dbm=5"], "has no effect"),
         (TINY, &["stations.sta.uplink.rate_mbps=1"], "has no effect when stations.sta.uplink.kind is \"saturated\""),

@@ -179,7 +179,7 @@ impl Simulator<'_> {
                 self.exchange_of(frame.addressee, frame).step = Step::Acknowledged(now);
             }
             FrameKind::Rts if self.radios[index].has_nav(now) => self.note("a NAV forbade a CTS"),
-            FrameKind::Rts => self.answer(index, frame),
+            FrameKind::Rts | FrameKind::MuRts => self.answer(index, frame),
             FrameKind::Data => {
                 let plan = &mut self.exchange_of(frame.sender, frame).plan;
                 plan.mpdus.clone_from(&frame.mpdus);

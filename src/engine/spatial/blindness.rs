@@ -1,0 +1,36 @@
+//! Radios that neither hear nor count down, because their station is busy on another link.
+
+use super::SpatialMedium;
+use super::listeners::{NEVER, ns};
+use crate::mac::{MacLayer, Sight};
+use crate::units::{Node, StationId, Time};
+
+impl SpatialMedium {
+    /// The radio has no part in an exchange when this happens.
+    pub fn change_sight(&mut self, station: StationId, sight: Sight, now: Time) {
+        let radio = self.radio(Node::Station(station));
+        if sight == Sight::Lost {
+            let idle_from = self.listeners.idle_from[radio];
+            for counters in self.counters.iter_mut().filter(|counters| radio < counters.contenders.len()) {
+                counters.freeze(radio, &[idle_from], ns(now));
+            }
+            self.listeners.hold(radio, NEVER);
+            self.listeners.deafen(radio, NEVER);
+        } else {
+            self.listeners.deafen(radio, ns(now));
+            self.listeners.release(radio, ns(now));
+        }
+        if sight == Sight::Recovering && !self.recovering.contains(&(radio, station)) {
+            self.recovering.push((radio, station));
+        }
+        self.find_next_access();
+    }
+
+    /// Ends the recovery of those who have decoded the frame that ends now.
+    pub(super) fn synchronise(&mut self, now: Time, mac: &mut MacLayer) {
+        for (_, station) in self.recovering.extract_if(.., |&mut (radio, _)| self.listeners.has_decoded(radio, ns(now)))
+        {
+            mac.synchronise(station, self.powers.channel, now);
+        }
+    }
+}

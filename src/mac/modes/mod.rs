@@ -1,0 +1,142 @@
+//! The link modes EMLSR, NSTR and MLSR.
+//!
+//! A mode acts in three ways: it bars a station's streams from some links, it sets terms for an exchange, and it
+//! blinds the station's radios. The medium reports what happens, and is told of blindness through `sight_changes`.
+
+mod device;
+
+use std::cmp::Reverse;
+
+use priority_queue::PriorityQueue;
+
+use self::device::{Device, Holder, set_of};
+pub use self::device::{Sight, Terms};
+use super::MacLayer;
+use crate::scenario::{Mode, Scenario, Station};
+use crate::units::{ChannelId, StationId, Time};
+
+#[derive(Default)]
+pub struct Modes {
+    /// The engine passes these on to the media, in order.
+    pub sight_changes: Vec<(StationId, ChannelId, Sight)>,
+    /// For each station; `None` under STR.
+    devices: Vec<Option<Device>>,
+    /// For each contender, the station among `devices` for which it holds the medium.
+    partners: Vec<Option<StationId>>,
+    deadlines: PriorityQueue<StationId, Reverse<(Time, StationId)>>,
+    /// The channels that any of `devices` has.
+    channels: u64,
+}
+
+impl Modes {
+    pub(super) fn new(scenario: &Scenario, contenders: usize) -> Self {
+        let channels_of = |station: &Station| (station.mode != Mode::Str).then(|| set_of(&station.device.channels));
+        let device = |station: &Station| Some(Device::new(station.mode, channels_of(station)?));
+        Self {
+            devices: scenario.stations.iter().map(device).collect(),
+            partners: vec![None; contenders],
+            channels: scenario.stations.iter().filter_map(channels_of).fold(0, |all, set| all | set),
+            ..Self::default()
+        }
+    }
+
+    pub fn are_used(&self) -> bool {
+        self.channels != 0
+    }
+
+    pub fn are_used_on(&self, channel: ChannelId) -> bool {
+        self.channels >> channel.0 & 1 == 1
+    }
+
+    /// When [`MacLayer::meet_mode_deadline`] is next due.
+    pub fn next_deadline(&self) -> Time {
+        self.deadlines.peek().map_or(Time::NEVER, |(_, due)| due.0.0)
+    }
+}
+
+impl MacLayer {
+    fn holder(&self, contender: usize, stream: usize) -> Holder {
+        Holder { contender, channel: self.contenders[contender].channel, direction: self.streams[stream].direction }
+    }
+
+    #[inline]
+    pub(super) fn terms(&self, contender: usize, stream: usize, now: Time) -> Terms {
+        if !self.modes.are_used() {
+            return Terms::default();
+        }
+        let device = self.modes.devices[self.streams[stream].station.0].as_ref();
+        device.map_or_else(Terms::default, |device| device.terms(self.holder(contender, stream), now))
+    }
+
+    /// Nothing of the stream fits beside the exchange that its station has on another link.
+    #[cold]
+    pub(super) fn refuse_join(&mut self, contender: usize, stream: usize, now: Time) {
+        let channel = self.contenders[contender].channel;
+        self.update_device(self.streams[stream].station, now, |device| device.refuse_join(channel));
+    }
+
+    pub(super) fn assign_device(&mut self, station: StationId, now: Time) {
+        if self.modes.devices[station.0].is_some() {
+            let channels = self.association(station).map(|links| links.channels.clone()).unwrap_or_default();
+            self.update_device(station, now, |device| device.assign(&channels, station.0));
+        }
+    }
+
+    /// The contender's exchange goes on the air.
+    pub fn engage(&mut self, contender: usize) {
+        let exchange = &self.contenders[contender].exchange;
+        let (now, station) = (exchange.start, self.streams[exchange.stream].station);
+        let (holder, data_end) = (self.holder(contender, exchange.stream), now + exchange.data);
+        let data_end = (!exchange.has_rts).then_some(data_end);
+        if self.modes.partners[contender] != Some(station) {
+            self.disengage(contender, now);
+        }
+        self.modes.partners[contender] = Some(station);
+        self.update_device(station, now, |device| device.engage(holder, data_end));
+    }
+
+    /// The contender gives up the medium.
+    pub fn disengage(&mut self, contender: usize, now: Time) {
+        if let Some(station) = self.modes.partners[contender].take() {
+            self.update_device(station, now, |device| device.disengage(contender, now));
+        }
+    }
+
+    /// The contender's exchange was acknowledged.
+    pub fn note_success(&mut self, contender: usize, now: Time) {
+        if let Some(station) = self.modes.partners[contender] {
+            self.update_device(station, now, Device::succeed);
+        }
+    }
+
+    /// A station turns to sending a frame that lasts from `start` to `end`.
+    pub fn note_sending(&mut self, station: StationId, (start, end): (Time, Time), now: Time) {
+        self.update_device(station, now, |device| device.send(start, end));
+    }
+
+    /// A station that was recovering has decoded a frame.
+    pub fn synchronise(&mut self, station: StationId, channel: ChannelId, now: Time) {
+        self.update_device(station, now, |device| device.synchronise(channel));
+    }
+
+    pub fn meet_mode_deadline(&mut self, now: Time) {
+        if let Some((&station, _)) = self.modes.deadlines.peek() {
+            self.update_device(station, now, |_| ());
+        }
+    }
+
+    /// Applies `event` unless the station is STR, and brings its streams, sight and deadline in line.
+    fn update_device(&mut self, station: StationId, now: Time, event: impl FnOnce(&mut Device)) {
+        let Modes { devices, sight_changes, deadlines, .. } = &mut self.modes;
+        let Some(device) = &mut devices[station.0] else { return };
+        event(device);
+        let streams = self.station_streams[station.0].clone();
+        let has_traffic = self.streams[streams.clone()].iter().any(|stream| stream.counted_waiting);
+        device.advance(now, has_traffic, |channel, sight| sight_changes.push((station, channel, sight)));
+        deadlines.push(station, Reverse((device.deadline(now), station)));
+        for stream in &mut self.streams[streams.clone()] {
+            stream.barred = !device.open(stream.direction, now);
+        }
+        streams.for_each(|id| self.refresh(id, now));
+    }
+}

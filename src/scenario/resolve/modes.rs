@@ -1,0 +1,54 @@
+//! Reads how the links of a group of stations work together.
+
+use crate::scenario::error::Fault;
+use crate::scenario::keys::{self, ModeKind};
+use crate::scenario::model::{Allocation, Mode, Pairing, Scenario};
+use crate::scenario::section::Section;
+use crate::units::Time;
+
+/// The keys that only one mode reads.
+const OWN_KEYS: [(&str, ModeKind); 4] = [
+    ("emlsr_padding_us", ModeKind::Emlsr),
+    ("emlsr_transition_us", ModeKind::Emlsr),
+    ("mlsr_dwell_ms", ModeKind::Mlsr),
+    ("mlsr_switch_us", ModeKind::Mlsr),
+];
+
+pub fn resolve(
+    group: &mut Section,
+    scenario: &Scenario,
+    radios: usize,
+    warnings: &mut Vec<Fault>,
+) -> Result<Mode, Fault> {
+    let kind = group.choice("mode", &keys::MODES);
+    for (name, _) in OWN_KEYS.into_iter().filter(|&(_, owner)| owner != kind) {
+        group.exclude(name, "mode")?;
+    }
+    let mut time = |name, unit_us: f64| Time::from_us(group.number(name) * unit_us);
+    let mode = match kind {
+        ModeKind::Str => return group.exclude("medium_sync_us", "mode").map(|()| Mode::Str),
+        ModeKind::Nstr => Mode::Nstr { medium_sync: time("medium_sync_us", 1.0) },
+        ModeKind::Emlsr => Mode::Emlsr {
+            padding: time("emlsr_padding_us", 1.0),
+            transition: time("emlsr_transition_us", 1.0),
+            medium_sync: time("medium_sync_us", 1.0),
+        },
+        ModeKind::Mlsr => Mode::Mlsr {
+            dwell: time("mlsr_dwell_ms", 1e3),
+            switch: time("mlsr_switch_us", 1.0),
+            medium_sync: time("medium_sync_us", 1.0),
+        },
+    };
+    let controller = scenario.controller.as_ref();
+    if radios == 1 {
+        let message =
+            "has no effect with one link; in every mode, radios is the number of links that a station sets up";
+        warnings.push(group.fault("mode", message));
+    } else if controller.is_some_and(|it| it.pairing == Pairing::Utility || it.allocation == Allocation::Utility) {
+        let message = "is not modelled by the \"utility\" controller, which takes a station's links to be independent";
+        return Err(
+            group.fault("mode", format!("\"{}\" {message}; choose another pairing and allocation", mode.name()))
+        );
+    }
+    Ok(mode)
+}
