@@ -8,6 +8,8 @@ mod layer;
 mod link;
 mod measure;
 mod modes;
+#[cfg(test)]
+mod releases;
 mod stream;
 mod traffic;
 

@@ -32,6 +32,8 @@ pub struct Stream {
     window_limit: usize,
     awaiting_retry: u32,
     last_release: Time,
+    #[cfg(test)]
+    pub releases: Vec<super::releases::Release>,
 }
 
 #[derive(Clone, Copy)]
@@ -100,6 +102,8 @@ impl Stream {
             window_limit: window as usize,
             awaiting_retry: 0,
             last_release: Time::ZERO,
+            #[cfg(test)]
+            releases: Vec::new(),
         }
     }
 
@@ -211,6 +215,8 @@ impl Stream {
             } else {
                 self.last_release = self.last_release.max(packet.received_at);
                 release(packet, self.last_release);
+                #[cfg(test)]
+                self.releases.push(super::releases::Release::new(self.window_start, packet, self.last_release));
             }
             self.window.pop_front();
             self.window_start += 1;
