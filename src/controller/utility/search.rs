@@ -17,6 +17,8 @@ const FEW_STATIONS: usize = 8;
 const PREDICTIONS_FOR_FEW: usize = 3000;
 /// How many of each station's places go into such pairs.
 const PAIRED_PLACES: usize = 40;
+/// For each this many stations, one more move is tried at once.
+const MANY_STATIONS: usize = 256;
 const PREDICTIONS_PER_STATION: usize = 8;
 /// Pricing every station's places costs about this many predictions.
 const PRICING: usize = 2;
@@ -74,6 +76,9 @@ impl Search<'_> {
     fn descend(&mut self) -> bool {
         let (_, mut moves) = self.moves();
         moves.retain(|candidate| !self.rejected.contains(&candidate.steps));
+        // A large plan gets too few predictions to spend one on each move, or on clearing radios, which seldom pays.
+        let smallest_batch = self.plan.len().div_ceil(MANY_STATIONS);
+        moves.retain(|candidate| smallest_batch == 1 || candidate.steps.len() <= 2);
         let (mut next, mut successes) = (0, 0);
         let mut moved = vec![false; self.plan.len()];
         while next < moves.len() && self.predictions_left > 0 && successes < PRICING {
@@ -91,11 +96,11 @@ impl Search<'_> {
                 break;
             } else if self.accept(trial) {
                 (next, successes, moved, self.batch) = (end, successes + 1, touched, taken * 2);
-            } else if taken == 1 {
+            } else if taken <= smallest_batch {
                 self.rejected.extend(moves[next..end].iter().map(|candidate| candidate.steps.clone()));
-                (next, self.batch) = (end, 1);
+                (next, self.batch) = (end, smallest_batch);
             } else {
-                self.batch = taken / 2;
+                self.batch = (taken / 2).max(smallest_batch);
             }
         }
         // A move that failed earlier may succeed now.
