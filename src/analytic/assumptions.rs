@@ -1,7 +1,7 @@
 //! Finds each channel's contenders, and refuses what the model cannot describe.
 
 use crate::phy::{CAPTURE, ChannelTiming, Coverage, Exchange, Link};
-use crate::scenario::{Arrivals, Assignment, Category, Flow, Mode, Scenario};
+use crate::scenario::{Arrivals, Assignment, Category, Flow, Mode, Scenario, Steering};
 use crate::units::{ApId, ChannelId, Db, Direction, Node, StationId};
 use std::collections::{BTreeMap, BTreeSet};
 
@@ -127,6 +127,16 @@ fn domain(
     for (index, (station, association)) in scenario.stations.iter().zip(assignment).enumerate() {
         let Some(association) = association.as_ref().filter(|it| it.channels.contains(&channel)) else { continue };
         for flow in station.flows.iter().filter(|flow| !is_silent(flow)) {
+            let usable = station.routing.usable(flow.category, &association.channels);
+            if usable >> channel.0 & 1 == 0 {
+                continue;
+            }
+            if station.routing.steering != Steering::FirstFree && usable.count_ones() > 1 {
+                let name = &station.device.name;
+                return refuse(format!(
+                    "the model needs every link backlogged, and {name} has steering that can idle one"
+                ));
+            }
             let first = *category.get_or_insert(flow.category);
             if first != flow.category {
                 let (first, second) = (first.name(), flow.category.name());

@@ -11,7 +11,7 @@ use super::prediction::{alike, class, predict};
 use super::queue::{Moments, Queue};
 use super::service::{Air, Link, Service};
 use crate::phy::Coverage;
-use crate::scenario::{Arrivals, Assignment, Countdown, Scenario};
+use crate::scenario::{Arrivals, Assignment, Countdown, Routing, Scenario};
 use crate::units::{Node, StationId};
 
 /// A shorter queue loses packets by the first service, which the blocking formula leaves out.
@@ -58,6 +58,15 @@ impl Unsaturated {
         let mac = &scenario.mac;
         if mac.queue_packets < FEWEST_QUEUE_PACKETS {
             return refuse(format!("the model needs queues of at least {FEWEST_QUEUE_PACKETS} packets"));
+        }
+        if mac.lifetimes.iter().any(Option::is_some) {
+            return refuse("the model needs packets that wait for as long as it takes, and lifetime_ms is set");
+        }
+        if let Some(station) = scenario.stations.iter().find(|station| station.routing != Routing::UNRESTRICTED) {
+            let name = &station.device.name;
+            return refuse(format!(
+                "the model needs all links to serve one queue, and {name} has a mapping or steering"
+            ));
         }
         let rates = sender_rates(scenario, assignment)?;
         let mut devices = BTreeMap::<Node, Senders>::new();

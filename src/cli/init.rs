@@ -31,6 +31,7 @@ const TEMPLATES: &[Template] = templates! {
     "modes": "STR, EMLSR, NSTR, MLSR and single-link stations side by side",
     "sweep": "a sweep of delay against load",
     "hidden": "hidden stations, RTS/CTS, access categories and several flows",
+    "steering": "voice on its own link, congestion-aware steering, lifetimes and deadlines",
     "handover": "a link that turns bad, and a controller that reacts",
     "tgax-residential": "the TGax apartment building: 5 floors, 100 APs and 200 stations",
     "tgax-enterprise": "the TGax office floor: 32 APs and 2,048 stations on three bands",

@@ -28,7 +28,7 @@ use crate::mac::MacLayer;
 use crate::phy::Coverage;
 use crate::random::Seed;
 use crate::scenario::{Assignment, Scenario};
-use crate::stats::{ChannelMeasurement, Delays, FrameRecord, Measurements, PacketBalance};
+use crate::stats::{ChannelMeasurement, DeadlineCounts, Delays, FrameRecord, Measurements, PacketBalance};
 use crate::units::{ChannelId, StationId, Time};
 
 /// One running network.
@@ -37,7 +37,7 @@ pub struct Engine {
     coverage: Coverage,
     mac: MacLayer,
     media: Vec<Medium>,
-    /// The next event of each channel and then of the link modes, and the next arrival of each source.
+    /// The next event of each channel and then of the link modes, and of each of the MAC's timers and sources.
     channel_events: Calendar,
     arrivals: Calendar,
     /// When each handover under way ends.
@@ -104,6 +104,7 @@ impl Engine {
             }
         };
         let media = (0..channels).map(medium).collect();
+        mac.start_timers(scenario, coverage);
         let arrivals = Calendar::new(mac.next_arrivals().len());
         let mut engine = Self {
             scenario: scenario.clone(),
@@ -256,6 +257,11 @@ impl Engine {
     /// Each station's delays since the last call.
     pub fn take_station_delays(&mut self) -> Vec<Delays> {
         self.mac.take_station_delays()
+    }
+
+    /// Each station's verdicts on the packets that arrived since the last call.
+    pub fn take_deadlines(&mut self) -> Vec<DeadlineCounts> {
+        self.mac.take_deadlines(self.now)
     }
 
     pub fn packets(&self) -> PacketBalance {

@@ -98,6 +98,7 @@ impl Simulation {
         feed.run_until(&mut self.engine, self.scenario.run.warmup)?;
         self.engine.take_measurements();
         self.engine.take_station_delays();
+        self.engine.take_deadlines();
         self.make_due_changes();
         Ok(())
     }
@@ -135,6 +136,7 @@ impl Simulation {
     }
 
     pub(super) fn finish(mut self) -> Replication {
+        self.tally.set_deadlines(self.engine.take_deadlines());
         let mut replication =
             self.tally.finish(&self.assignment, self.engine.take_station_delays(), self.engine.packets());
         let scenario =

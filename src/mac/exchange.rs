@@ -105,7 +105,10 @@ impl MacLayer {
             [only] => Some(only),
             ref streams => {
                 let offered = streams.iter().filter(|&&id| self.streams[id].offered_on >> contender.channel.0 & 1 == 1);
-                offered.filter_map(|&id| Some((self.streams[id].head(0)?.1.at, id))).min().map(|(_, id)| id)
+                offered
+                    .filter_map(|&id| Some((self.streams[id].head(0, contender.channel)?.1.at, id)))
+                    .min()
+                    .map(|(_, id)| id)
             }
         }
     }
@@ -127,7 +130,7 @@ impl MacLayer {
         }
         exchange.mpdus.clear();
         let (mut psdu_bytes, mut first_place) = (0, 0);
-        while let Some((head, arrival)) = stream.head(first_place) {
+        while let Some((head, arrival)) = stream.head(first_place, contender.channel) {
             let is_first = exchange.mpdus.is_empty();
             let end_byte = link.phy.format.append(psdu_bytes, arrival.payload_bytes);
             let mut data = link.airtime(end_byte);
@@ -147,7 +150,7 @@ impl MacLayer {
                 break;
             }
             match head {
-                Head::Retry { place } => first_place = place + 1,
+                Head::Numbered { place } => first_place = place + 1,
                 Head::Saturated => self.meters.packets.offered += 1,
                 Head::Fresh => {}
             }
@@ -213,6 +216,9 @@ impl MacLayer {
         counters.attempts += u64::from(exchange.opens_access);
         counters.failed_exchanges += u64::from(!acknowledged);
         counters.airtime += end - exchange.start;
+        if let Some(occupancy) = &mut self.occupancy {
+            occupancy.note_exchange(id, exchange.start, end);
+        }
         let data_was_sent = u64::from(exchange.data_end != Time::NEVER);
         let (mut dropped, mut finished) = (false, false);
         for mpdu in &exchange.mpdus {
@@ -222,20 +228,24 @@ impl MacLayer {
                 counters.delivered_packets += 1;
                 counters.delivered_bytes += u64::from(mpdu.payload_bytes);
                 let packet = *packet;
-                self.meters.deliver(stream.station, &packet);
+                self.meters.deliver(stream, &packet);
             }
             let confirmed = acknowledged && mpdu.decoded;
             counters.mpdus_sent += data_was_sent;
             counters.mpdus_unacknowledged += data_was_sent & u64::from(!confirmed);
-            if !confirmed && self.max_attempts.is_none_or(|limit| mpdu.attempt < limit) {
+            let packet = *stream.packet(mpdu.sequence);
+            if confirmed || self.max_attempts.is_some_and(|limit| mpdu.attempt >= limit) {
+                self.meters.dequeue(stream, &packet, now);
+                dropped |= !confirmed;
+            } else if packet.has_expired(stream.lifetime, now) {
+                self.meters.expire((stream.station, stream.direction), &packet, now);
+            } else {
                 stream.retry(mpdu.sequence);
                 continue;
             }
-            let packet = *stream.packet(mpdu.sequence);
-            self.meters.dequeue(stream, &packet, now);
             self.queues[stream.queue].held -= u32::from(packet.is_timed);
             stream.finish(mpdu.sequence, now);
-            (dropped, finished) = (dropped | !confirmed, true);
+            finished = true;
         }
         if finished {
             let station = stream.station;

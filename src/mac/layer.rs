@@ -3,15 +3,18 @@
 use std::collections::BTreeMap;
 use std::ops::Range;
 
+use super::dealer::Dealer;
 use super::draws::BackoffDraws;
 use super::link::{LinkKey, LinkState};
 use super::measure::Meters;
 use super::modes::Modes;
+use super::occupancy::Occupancy;
 use super::stream::{Arrival, Stream};
+use super::timers::Timer;
 use super::{Contender, Source};
 use crate::phy::{ChannelTiming, Coverage};
 use crate::random::Seed;
-use crate::scenario::{Arrivals, Assignment, Association, Category, Scenario};
+use crate::scenario::{Arrivals, Assignment, Association, Category, Routing, Scenario, Steering};
 use crate::units::{ChannelId, Direction, Node, StationId, Time};
 
 pub struct MacLayer {
@@ -22,8 +25,13 @@ pub struct MacLayer {
     /// For each channel.
     pub timings: Vec<ChannelTiming>,
     pub modes: Modes,
-    /// Timed flows, each with the stream that it feeds.
-    sources: Vec<(Source, usize)>,
+    /// Timed flows, each with the stream that it feeds and its deadline in microseconds, or 0.
+    sources: Vec<(Source, usize, u32)>,
+    pub(super) timers: Vec<Timer>,
+    /// For each station.
+    pub(super) routings: Vec<Routing>,
+    /// `None`: no station steers by MCAB.
+    pub(super) occupancy: Option<Box<Occupancy>>,
     pub(super) streams: Vec<Stream>,
     /// Four for each node, then four that hold the downlink of stations with no AP.
     pub(super) queues: Vec<Queue>,
@@ -63,6 +71,9 @@ impl MacLayer {
             timings: scenario.channels.iter().map(|channel| ChannelTiming::new(&scenario.mac, channel.band)).collect(),
             modes: Modes::default(),
             sources: Vec::new(),
+            timers: Vec::new(),
+            routings: scenario.stations.iter().map(|station| station.routing.clone()).collect(),
+            occupancy: None,
             streams: Vec::new(),
             queues: vec![Queue::default(); queue_of(scenario, None, Category::Voice) + 1],
             links: Vec::new(),
@@ -92,13 +103,24 @@ impl MacLayer {
                 let sender = (flow.direction == Direction::Uplink).then_some(Node::Station(station));
                 let queue = queue_of(scenario, sender, flow.category);
                 let window = scenario.mac.block_ack_window;
-                self.streams.push(Stream::new(station, flow.direction, flow.category, queue, window));
+                let mut stream = Stream::new(station, flow.direction, flow.category, queue, window);
+                let routing = &self.routings[station.0];
+                stream.preferred = routing.preferred(flow.category);
+                stream.lifetime = scenario.mac.lifetimes[flow.category as usize].unwrap_or(Time::NEVER);
+                if routing.steering != Steering::FirstFree {
+                    stream.dealer = Some(Box::new(Dealer::new(scenario.channels.len())));
+                }
+                self.streams.push(stream);
                 self.queues[queue].streams.push(id);
             }
             if flow.arrivals == Arrivals::Saturated {
                 self.streams[id].add_saturated_flow(flow.payload_bytes);
             } else {
-                self.sources.push((Source::new(scenario, self.seed, station, number), id));
+                self.sources.push((
+                    Source::new(scenario, self.seed, station, number),
+                    id,
+                    flow.deadline_us.unwrap_or(0),
+                ));
             }
         }
         self.station_streams.push(first..self.streams.len());
@@ -174,10 +196,10 @@ impl MacLayer {
 
     /// Lets a station's traffic use its links, or holds it back for a handover. Follows `associate`.
     pub fn set_connected(&mut self, station: StationId, connected: bool, now: Time) {
-        let channels = self.association(station).filter(|_| connected).map_or(&[][..], |links| &links.channels);
-        let usable = channels.iter().fold(0, |mask, channel| mask | 1 << channel.0);
         for id in self.station_streams[station.0].clone() {
-            self.streams[id].usable = usable;
+            let channels = self.association(station).filter(|_| connected).map_or(&[][..], |links| &links.channels);
+            self.streams[id].usable = self.routings[station.0].usable(self.streams[id].category, channels);
+            self.weigh_links(id);
             self.refresh(id, now);
         }
         self.assign_device(station, now);
@@ -188,27 +210,35 @@ impl MacLayer {
         for link in &mut self.links {
             link.reconfigure(scenario, coverage);
         }
-        for (source, _) in &mut self.sources {
+        if let Some(occupancy) = &mut self.occupancy {
+            occupancy.resurvey(scenario, coverage, &self.contenders);
+        }
+        for (source, ..) in &mut self.sources {
             source.change(&scenario.stations[source.station.0].flows[source.flow].arrivals, now);
         }
     }
 
-    /// When each source's next packet is due.
+    /// When each timer is next due, and then each source's next packet.
     pub fn next_arrivals(&self) -> impl ExactSizeIterator<Item = Time> {
-        self.sources.iter().map(|(source, _)| source.next)
+        (0..self.timers.len() + self.sources.len()).map(|entry| match entry.checked_sub(self.timers.len()) {
+            Some(source) => self.sources[source].0.next,
+            None => self.timers[entry].next,
+        })
     }
 
-    /// Queues or drops the packet that is due from a source, and says when its next is.
+    /// Runs a timer, or queues or drops the packet of a source, and says when that entry is next due.
     #[inline]
-    pub fn arrive(&mut self, source: usize) -> Time {
-        let (source, id) = &mut self.sources[source];
-        let (id, arrival) = (*id, Arrival { at: source.next, payload_bytes: source.payload_bytes });
+    pub fn arrive(&mut self, entry: usize) -> Time {
+        let Some(source) = entry.checked_sub(self.timers.len()) else { return self.ring(entry) };
+        let (source, id, deadline_us) = &mut self.sources[source];
+        let (id, arrival) =
+            (*id, Arrival { at: source.next, payload_bytes: source.payload_bytes, deadline_us: *deadline_us });
         source.advance();
         let next = source.next;
         let stream = &mut self.streams[id];
         let queue = &mut self.queues[stream.queue];
         let admitted = queue.held < self.queue_packets;
-        self.meters.offer(stream, arrival.payload_bytes, admitted, arrival.at);
+        self.meters.offer(stream, arrival, admitted);
         if admitted {
             queue.held += 1;
             stream.push(arrival);
@@ -226,7 +256,12 @@ impl MacLayer {
             stream.counted_waiting = waiting;
             self.meters.set_waiting(stream, waiting, now);
         }
-        let offered_on = if stream.can_send() { stream.usable & !stream.barred } else { 0 };
+        let offered_on = match stream.dealer {
+            Some(_) => stream.deal(&mut self.meters.packets.offered),
+            None if stream.can_send() => stream.usable,
+            None => 0,
+        };
+        let offered_on = offered_on & !stream.barred;
         let mut changed = offered_on ^ stream.offered_on;
         stream.offered_on = offered_on;
         while changed != 0 {

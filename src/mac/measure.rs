@@ -3,13 +3,15 @@
 use std::mem::take;
 
 use super::MacLayer;
-use super::stream::{Packet, Stream};
+use super::deadlines::Deadlines;
+use super::stream::{Arrival, Packet, Stream};
 use crate::stats::{Delays, LinkMeasurement, PacketBalance, QueueCounters, StationMeasurement};
-use crate::units::{ChannelId, StationId, Time};
+use crate::units::{ChannelId, Direction, StationId, Time};
 
 pub struct Meters {
     /// All but `pending`, which is counted from the queues so that the balance is a real check.
     pub packets: PacketBalance,
+    pub deadlines: Deadlines,
     /// For each station and direction.
     queues: Vec<[QueueMeter; 2]>,
     station_delays: Vec<Delays>,
@@ -67,6 +69,7 @@ impl Meters {
     pub fn new(stations: usize, channels: usize) -> Self {
         Self {
             packets: PacketBalance::default(),
+            deadlines: Deadlines::new(stations),
             queues: vec![Default::default(); stations],
             station_delays: vec![Delays::default(); stations],
             channel_delays: vec![Delays::default(); channels],
@@ -79,24 +82,28 @@ impl Meters {
     }
 
     #[inline]
-    pub fn offer(&mut self, stream: &Stream, payload_bytes: u32, admitted: bool, now: Time) {
+    pub fn offer(&mut self, stream: &Stream, arrival: Arrival, admitted: bool) {
         self.packets.offered += 1;
         self.packets.dropped_queue += u64::from(!admitted);
         let queue = self.queue(stream);
-        queue.counters.offered_bytes += u64::from(payload_bytes);
+        queue.counters.offered_bytes += u64::from(arrival.payload_bytes);
         if admitted {
             queue.held += 1;
-            queue.packet_ns -= i128::from(now.0);
+            queue.packet_ns -= i128::from(arrival.at.0);
         } else {
             queue.counters.dropped_queue += 1;
+            self.deadlines.judge(stream.station, &Packet::new(arrival, true), Time::NEVER);
         }
     }
 
     /// The addressee has decoded a packet for the first time.
     #[inline]
-    pub fn deliver(&mut self, station: StationId, packet: &Packet) {
+    pub fn deliver(&mut self, stream: &Stream, packet: &Packet) {
         self.packets.delivered += 1;
-        for delays in self.delays(station, packet) {
+        if stream.preferred >> packet.channel & 1 == 0 {
+            self.queue(stream).counters.fallback += 1;
+        }
+        for delays in self.delays(stream.station, packet) {
             delays.access.record(packet.received_at - packet.contending_since);
             if packet.is_timed {
                 delays.queueing.record(packet.contending_since - packet.arrival);
@@ -110,11 +117,25 @@ impl Meters {
         if packet.received_at == Time::NEVER {
             self.packets.dropped_retry += 1;
             self.queue(stream).counters.dropped_retry += 1;
+            self.deadlines.judge(stream.station, packet, Time::NEVER);
         }
         if packet.is_timed {
             let queue = self.queue(stream);
             queue.held -= 1;
             queue.packet_ns += i128::from(now.0);
+        }
+    }
+
+    /// The sender gives up a timed packet for its age. Here too, one that arrived is no drop.
+    pub fn expire(&mut self, (station, direction): (StationId, Direction), packet: &Packet, now: Time) {
+        let queue = &mut self.queues[station.0][direction as usize];
+        queue.held -= 1;
+        queue.packet_ns += i128::from(now.0);
+        if packet.received_at == Time::NEVER {
+            self.packets.dropped_queue += 1;
+            queue.counters.dropped_queue += 1;
+            queue.counters.expired += 1;
+            self.deadlines.judge(station, packet, Time::NEVER);
         }
     }
 
@@ -125,6 +146,7 @@ impl Meters {
             for delays in self.delays(station, packet) {
                 delays.total.record(at - packet.arrival);
             }
+            self.deadlines.judge(station, packet, at);
         }
     }
 

@@ -1,6 +1,8 @@
 //! Queues, backoff and frame exchanges. Time is passed in: the engine says when, and this says what.
 
 mod backoff;
+mod deadlines;
+mod dealer;
 mod draws;
 mod exchange;
 mod fades;
@@ -8,9 +10,11 @@ mod layer;
 mod link;
 mod measure;
 mod modes;
+mod occupancy;
 #[cfg(test)]
 mod releases;
 mod stream;
+mod timers;
 mod traffic;
 
 pub use backoff::Contender;

@@ -112,9 +112,7 @@ pub(super) fn network_facts(results: &Results) -> Vec<(&str, String)> {
             lines.push((label, format!("mean {mean}, median {median}, p99 {tail} ms{scope}")));
         }
     }
-    let [delivered, full, retried] =
-        ["delivered_packets", "dropped_queue", "dropped_retry"].map(|name| mean(Amount, name));
-    lines.push(("Packets", format!("{delivered} delivered; dropped {full} at a full queue, {retried} after retries")));
+    lines.extend(packet_facts(results));
     if results.scenario.controller.is_some() {
         lines.push(("Handovers", mean(Amount, "handovers")));
     }
@@ -123,6 +121,34 @@ pub(super) fn network_facts(results: &Results) -> Vec<(&str, String)> {
         let (named, rest) = unserved.split_at(unserved.len().min(MOST_UNSERVED_NAMES));
         let rest = if rest.is_empty() { String::new() } else { format!(" and {} more", rest.len()) };
         lines.push(("Unserved", named.join(", ") + &rest));
+    }
+    lines
+}
+
+fn packet_facts(results: &Results) -> Vec<(&str, String)> {
+    let figures = &results.combined.network;
+    let count = |name: &str| figures.value(name).unwrap_or(0.0);
+    let [delivered, expired, retried, fallback, misses, judged] = [
+        "delivered_packets",
+        "expired_packets",
+        "dropped_retry",
+        "fallback_packets",
+        "deadline_misses",
+        "deadline_packets",
+    ]
+    .map(|name| Amount.number(count(name)));
+    let full = Amount.number(count("dropped_queue") - count("expired_packets"));
+    let mut fates = format!("{delivered} delivered; dropped {full} at a full queue, {retried} after retries");
+    if results.scenario.mac.lifetimes.iter().any(Option::is_some) {
+        fates += &format!(", {expired} expired");
+    }
+    let mut lines = vec![("Packets", fates)];
+    if count("deadline_packets") > 0.0 {
+        let share = Percent.estimate(figures, "deadline_miss_share");
+        lines.push(("Deadlines missed", format!("{share}% ({misses} of {judged} packets, drops included)")));
+    }
+    if count("fallback_packets") > 0.0 {
+        lines.push(("Fallback", format!("{fallback} packets left their mapping or split, having none of its links")));
     }
     lines
 }
@@ -185,6 +211,7 @@ fn stations(results: &Results) -> Vec<String> {
         ("Access ms", Milliseconds, "access_delay_mean_us"),
         ("Delay ms", Milliseconds, "delay_mean_us"),
         ("p99 ms", Milliseconds, "delay_p99_us"),
+        ("Missed %", Percent, "deadline_miss_share"),
     ];
     let dropped = |row: &&Figures| ["dropped_queue", "dropped_retry"].iter().filter_map(|it| row.value(it)).sum();
     let table = with_means(table, &rows, &columns).numbers("Drops", rows.iter().map(|it| Amount.number(dropped(it))));

@@ -120,8 +120,18 @@ const TXOP: Key = key("txop_us", Real(0.0, 1e6), "How long one access may hold t
 const AMPDU: Key =
     key("ampdu_packets", Whole(1, 1024), "The most packets in a frame; a link uses the lower of its two ends.");
 
-const fn access(aifsn: f64, cw_min: f64, cw_max: f64) -> [Key; 4] {
-    [AIFSN.or(aifsn), CW_MIN.or(cw_min), CW_MAX.or(cw_max), TXOP.or_else("`mac.txop_us`")]
+const LIFETIME: Key =
+    key("lifetime_ms", Real(0.01, 1e6), "The age at which a packet that is not in flight is dropped.")
+        .words(&["unlimited"]);
+
+const fn access(aifsn: f64, cw_min: f64, cw_max: f64) -> [Key; 5] {
+    [
+        AIFSN.or(aifsn),
+        CW_MIN.or(cw_min),
+        CW_MAX.or(cw_max),
+        TXOP.or_else("`mac.txop_us`"),
+        LIFETIME.or_else("`mac.lifetime_ms`"),
+    ]
 }
 
 const MAC: &[Key] = &[
@@ -135,6 +145,8 @@ const MAC: &[Key] = &[
         .or_else(BY_TIMING),
     key("queue_packets", Whole(1, 1_000_000), "Room in each device's queue for a category, with packets in flight.")
         .or(500.0),
+    LIFETIME.or_word("unlimited"),
+    key("mcab_period_ms", Real(0.1, 1e6), "How often \"mcab\" steering weighs the links anew.").or(100.0),
     AMPDU.or(1.0),
     key("block_ack_window", Among(&BLOCK_ACK_WINDOWS), "The span of sequence numbers that may be outstanding.")
         .or_else("the least that holds every `ampdu_packets`"),
@@ -328,8 +340,24 @@ const STATION: &[Key] = &[
     STREAMS.or_else("`phy.streams`"),
     ANTENNAS.or_else("`phy.antennas`"),
     AMPDU.or_else("`mac.ampdu_packets`"),
+    key("mapping", Table(MAPPING), "The channels that carry each access category, in both directions."),
+    choice("steering", &["first-free", "split", "mcab"], "How packets are spread over the links, in both directions.")
+        .or_word("first-free"),
+    key("split", Tables(SPLIT), "The channels' weights under \"split\" steering; equal if absent."),
     key("uplink", Tables(FLOW), "The flows from each station to its AP."),
     key("downlink", Tables(FLOW), "The flows to each station from its AP."),
+];
+
+const MAPPING: &[Key] = &[
+    key("background", Names, "The channels that carry background traffic.").or_else("all"),
+    key("best-effort", Names, "The channels that carry best effort.").or_else("all"),
+    key("video", Names, "The channels that carry video.").or_else("all"),
+    key("voice", Names, "The channels that carry voice.").or_else("all"),
+];
+
+const SPLIT: &[Key] = &[
+    key("channel", Name, "A channel of the stations. One that is not listed has no weight.").or_else("required"),
+    key("weight", Real(0.0, 1e6), "Its share of the bytes is its weight over the sum of those in use.").or(1.0),
 ];
 
 const FLOW: &[Key] = &[
@@ -344,6 +372,8 @@ const FLOW: &[Key] = &[
         .or_word("random"),
     key("payload_bytes", Whole(1, 11_416), "The size of a packet, without MAC headers.").or(1500.0),
     choice("category", &words_of(CATEGORIES), "The access category.").or_word("best-effort"),
+    key("deadline_ms", Real(0.001, 1e6), "The delay past which a packet counts as a miss. Not for \"saturated\".")
+        .or_else("none"),
 ];
 
 const LINK: &[Key] = &[

@@ -11,6 +11,7 @@ mod model;
 mod overrides;
 mod resolve;
 mod resolved;
+mod routing;
 mod section;
 pub(crate) mod sheet;
 mod side_files;
@@ -25,6 +26,7 @@ pub use error::InputError;
 pub(crate) use error::{excerpt, no_such};
 pub(crate) use keys::PAIRINGS;
 pub use model::*;
+pub use routing::{Routing, Steering};
 pub use site::*;
 #[cfg(test)]
 mod tests;

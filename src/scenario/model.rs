@@ -3,6 +3,7 @@
 use std::sync::Arc;
 
 use super::resolved::Resolved;
+use super::routing::Routing;
 use super::site::{Building, Placement, Wall};
 use super::tables::{LossTable, PerTable};
 use crate::units::{ApId, ChannelId, Db, Dbm, Direction, Node, StationId, Time};
@@ -96,6 +97,10 @@ pub struct Mac {
     pub block_ack_window: u32,
     /// RTS/CTS precedes data frames of at least this many bytes. `None`: never.
     pub rts_threshold_bytes: Option<u32>,
+    /// The age at which a timed packet is given up, indexed by [`Category`]. `None`: never.
+    pub lifetimes: [Option<Time>; 4],
+    /// `None`: no station steers by MCAB.
+    pub mcab_period: Option<Time>,
 }
 
 /// How an access category contends.
@@ -290,6 +295,7 @@ pub struct Station {
     /// For both directions.
     pub mcs: Mcs,
     pub flows: Vec<Flow>,
+    pub routing: Routing,
 }
 
 /// How the links of a station work together. `medium_sync` is the longest recovery after blindness.
@@ -331,6 +337,8 @@ pub struct Flow {
     pub category: Category,
     pub payload_bytes: u32,
     pub arrivals: Arrivals,
+    /// From arrival to in-order release. Above zero.
+    pub deadline_us: Option<u32>,
 }
 
 #[derive(Clone, Debug, PartialEq)]

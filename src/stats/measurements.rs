@@ -39,6 +39,10 @@ pub struct QueueCounters {
     pub offered_bytes: u64,
     pub dropped_queue: u64,
     pub dropped_retry: u64,
+    /// Those of `dropped_queue` that outlived their lifetime.
+    pub expired: u64,
+    /// Packets delivered on a link that the mapping or the split excludes, for want of another.
+    pub fallback: u64,
     /// The integral over time of the packets of timed sources that are queued or in flight.
     pub packet_seconds: f64,
     /// Time with a packet queued or in flight, outside handovers.
@@ -79,6 +83,13 @@ impl AddAssign for LinkCounters {
         self.delivered_bytes += other.delivered_bytes;
         self.airtime += other.airtime;
     }
+}
+
+/// The packets with a deadline whose fate is known, and those of them that were late or lost.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub struct DeadlineCounts {
+    pub judged: u64,
+    pub missed: u64,
 }
 
 /// The fate of every packet since the start. `offered` is the sum of the others.

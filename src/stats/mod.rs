@@ -12,7 +12,8 @@ pub use delays::{DelayHistogram, Delays};
 pub use figures::{Entry, Estimate, Figures};
 pub use frames::{Backoff, Fate, FrameKind, FrameRecord, MpduRecord};
 pub use measurements::{
-    ChannelMeasurement, LinkCounters, LinkMeasurement, Measurements, PacketBalance, QueueCounters, StationMeasurement,
+    ChannelMeasurement, DeadlineCounts, LinkCounters, LinkMeasurement, Measurements, PacketBalance, QueueCounters,
+    StationMeasurement,
 };
 pub use tally::{LastPeriod, Period, PeriodNotes, Replication, StationResult, Tally};
 pub use union::Union;

@@ -1,7 +1,7 @@
 //! From the measurements of one run to its results.
 
-use super::totals::{ChannelTotals, Totals};
-use super::{Delays, Figures, Measurements, PacketBalance};
+use super::totals::{ChannelTotals, Totals, describe_deadlines};
+use super::{DeadlineCounts, Delays, Figures, Measurements, PacketBalance};
 use crate::scenario::{Assignment, Association, Scenario};
 use crate::units::{Mbps, Time};
 
@@ -15,6 +15,8 @@ pub struct Tally {
     last_period: Totals,
     periods: Vec<Period>,
     handovers: u64,
+    /// For each station.
+    deadlines: Vec<DeadlineCounts>,
 }
 
 /// What the controller knows about a period.
@@ -77,6 +79,7 @@ impl Tally {
             empty,
             periods: Vec::new(),
             handovers: 0,
+            deadlines: vec![DeadlineCounts::default(); scenario.stations.len()],
         }
     }
 
@@ -114,11 +117,17 @@ impl Tally {
         }
     }
 
+    /// Takes each station's verdicts over the measured time.
+    pub fn set_deadlines(&mut self, deadlines: Vec<DeadlineCounts>) {
+        self.deadlines = deadlines;
+    }
+
     /// Takes the final assignment, and each station's delays over the measured time.
     pub fn finish(self, assignment: &Assignment, delays: Vec<Delays>, packets: PacketBalance) -> Replication {
         let span = self.whole.span;
         let mut network = Figures::default();
         let network_delays = self.whole.describe_network(&mut network);
+        describe_deadlines(&self.deadlines, &mut network);
         network.count("handovers", self.handovers);
         network.figure("unserved_stations", assignment.iter().filter(|entry| entry.is_none()).count() as f64);
         network.count("packets.offered", packets.offered);
@@ -128,12 +137,16 @@ impl Tally {
         network.count("packets.pending", packets.pending);
 
         let channels = self.whole.channels.iter().map(|channel| channel.figures(span)).collect();
-        let stations = self.whole.stations.iter().zip(assignment).zip(delays);
-        let stations = stations.map(|((totals, association), delays)| StationResult {
-            association: association.clone(),
-            mcs: Default::default(),
-            unserved: association.is_none(),
-            figures: totals.figures(span, &delays),
+        let stations = self.whole.stations.iter().zip(assignment).zip(delays).zip(self.deadlines);
+        let stations = stations.map(|(((totals, association), delays), deadlines)| {
+            let mut figures = totals.figures(span, &delays);
+            describe_deadlines(&[deadlines], &mut figures);
+            StationResult {
+                association: association.clone(),
+                mcs: Default::default(),
+                unserved: association.is_none(),
+                figures,
+            }
         });
         Replication { network, channels, stations: stations.collect(), periods: self.periods, delays: network_delays }
     }

@@ -1,6 +1,6 @@
 //! Sums of measurements, and the definition of every figure that is drawn from them.
 
-use super::{ChannelMeasurement, Delays, Figures, LinkCounters, Measurements, QueueCounters};
+use super::{ChannelMeasurement, DeadlineCounts, Delays, Figures, LinkCounters, Measurements, QueueCounters};
 use crate::scenario::{Arrivals, Scenario, Station};
 use crate::units::{Direction, Mbps, Time};
 
@@ -156,6 +156,8 @@ impl Queues {
         self.counters.offered_bytes += other.offered_bytes;
         self.counters.dropped_queue += other.dropped_queue;
         self.counters.dropped_retry += other.dropped_retry;
+        self.counters.expired += other.expired;
+        self.counters.fallback += other.fallback;
         self.counters.packet_seconds += other.packet_seconds;
     }
 
@@ -165,6 +167,8 @@ impl Queues {
         figures.figure("offered_mbps", (!has_saturated_source).then(|| Mbps::of(counters.offered_bytes, span).0));
         figures.count("dropped_queue", counters.dropped_queue);
         figures.count("dropped_retry", counters.dropped_retry);
+        figures.count("expired_packets", counters.expired);
+        figures.count("fallback_packets", counters.fallback);
         figures.figure("queue_mean_packets", queued.filter(|_| has_timed_source));
     }
 }
@@ -176,6 +180,13 @@ fn describe_airtime(channels: &[ChannelTotals], span: Time, figures: &mut Figure
     figures.figure("airtime_successful", ratio(sum(&|medium| medium.successful), whole));
     figures.figure("airtime_failed", ratio(sum(&|medium| medium.busy - medium.successful), whole));
     figures.figure("airtime_idle", ratio(sum(&|medium| span.max(medium.busy) - medium.busy), whole));
+}
+
+pub(super) fn describe_deadlines(stations: &[DeadlineCounts], figures: &mut Figures) {
+    let (judged, missed) = stations.iter().fold((0, 0), |sum, it| (sum.0 + it.judged, sum.1 + it.missed));
+    figures.figure("deadline_miss_share", ratio(missed as f64, judged as f64));
+    figures.count("deadline_packets", judged);
+    figures.count("deadline_misses", missed);
 }
 
 fn describe_delays(delays: &Delays, figures: &mut Figures) {

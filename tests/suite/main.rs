@@ -18,6 +18,7 @@ mod report;
 mod reproduce;
 mod results;
 mod saturation;
+mod steering;
 mod support;
 mod sweep;
 mod sweep_resume;

@@ -14,7 +14,7 @@ mod tests;
 
 use super::rates::{LinkRate, RateTable};
 use crate::phy::Coverage;
-use crate::scenario::{Assignment, Scenario};
+use crate::scenario::{Assignment, Routing, Scenario};
 use crate::stats::Measurements;
 use crate::units::{ApId, ChannelId, Direction, Mbps, StationId, Time};
 use evidence::Evidence;
@@ -40,6 +40,8 @@ pub struct Estimator {
     /// For each station, sorted by AP and channel.
     links: Vec<Vec<KnownLink>>,
     hearing: Hearing,
+    /// For each station, whether a mapping or steering can keep its traffic off a link.
+    is_routed: Vec<bool>,
     channels: usize,
     /// The time observed so far.
     clock: Time,
@@ -65,6 +67,7 @@ impl Estimator {
             guesses,
             links,
             hearing: Hearing::new(scenario, coverage),
+            is_routed: scenario.stations.iter().map(|station| station.routing != Routing::UNRESTRICTED).collect(),
             channels: scenario.channels.len(),
             clock: Time::ZERO,
             contenders: 1.0,
@@ -143,6 +146,7 @@ impl Estimator {
                     let waiting = measured.queues[direction as usize].waiting.min(measurements.span);
                     if let Some(path) = &known.paths[direction as usize]
                         && waiting > Time::ZERO
+                        && (!self.is_routed[station] || link.counters[direction as usize].attempts > 0)
                     {
                         usages.push(Usage {
                             station: StationId(station),

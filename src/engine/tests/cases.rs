@@ -86,6 +86,8 @@ fn mac() -> BoxedStrategy<String> {
         one_of(&["", "cw_min = 4\ncw_max = 16", "cw_min = 2\ncw_max = 8", "cw_min = 1\ncw_max = 5", "cw_min = 100"]),
         key("max_attempts", 2, &["1", "2", "3"]),
         key("queue_packets", 1, &["1", "3", "20"]),
+        key("lifetime_ms", 6, &["0.1", "0.5", "2"]),
+        key("mcab_period_ms", 0, &["0.5", "2"]),
         key("ampdu_packets", 4, &["2", "5", "40", "64"]),
         key("rts_threshold_bytes", 3, &["0", "600"]),
         key("txop_us", 5, &["100", "400", "1500"]),
@@ -103,17 +105,26 @@ fn flow(direction: &'static str) -> BoxedStrategy<String> {
     let parts = vec![
         one_of(&[
             "kind = 'saturated'",
-            "kind = 'poisson'\npackets_per_s = 400",
+            "kind = 'poisson'\npackets_per_s = 400\ndeadline_ms = 1",
             "kind = 'poisson'\npackets_per_s = 2000",
             "kind = 'periodic'\npackets_per_s = 2000",
             "kind = 'periodic'\ninterval_us = 1000\nstart_us = 0",
-            "kind = 'periodic'\ninterval_us = 333\nstart_us = 43",
+            "kind = 'periodic'\ninterval_us = 333\nstart_us = 43\ndeadline_ms = 0.4",
             "kind = 'periodic'\ninterval_us = 100\nstart_us = 34",
         ]),
         key("payload_bytes", 1, &["1", "100", "101", "700"]),
         key("category", 5, &["'voice'", "'video'", "'background'"]),
     ];
     joined(vec(joined(parts).prop_map(move |flow| format!("[[stations.NAME.{direction}]]\n{flow}")), 0..=2))
+}
+
+/// `LAST` stands for the last channel.
+fn routing() -> BoxedStrategy<String> {
+    let split = "'split'\nsplit = [{ channel = 'c0', weight = 0.3 }, { channel = 'LAST', weight = 0.7 }]";
+    joined(vec![
+        key("mapping", 6, &["{ best-effort = ['c0'] }", "{ best-effort = ['c0', 'LAST'], voice = ['LAST'] }"]),
+        key("steering", 6, &["'mcab'", "'mcab'", "'split'", split]),
+    ])
 }
 
 fn position(layout: Layout) -> BoxedStrategy<String> {
@@ -132,7 +143,8 @@ fn text(layout: Layout) -> impl Strategy<Value = String> {
     let channel = joined(vec![one_of(&["[channels.NAME]"]), channel]);
     let ap = joined(vec![one_of(&["[aps.NAME]"]), position(layout)]);
     let mcs = key("mcs", 3, &["1", "3", "9"]);
-    let station = joined(vec![one_of(&["[stations.NAME]"]), position(layout), mcs, flow("uplink"), flow("downlink")]);
+    let station =
+        joined(vec![one_of(&["[stations.NAME]"]), position(layout), mcs, routing(), flow("uplink"), flow("downlink")]);
     let propagation = match layout {
         Layout::AllInRange => key("snr_db", 3, &["17"]),
         Layout::HiddenPairs => one_of(&["hidden = [['s0', 's1']]", "hidden = [['s0', 's1'], ['s1', 'a0']]"]),
@@ -184,6 +196,10 @@ pub fn cases(layout: Layout) -> impl Strategy<Value = Case> {
     let step = (0..120i64, proptest::option::weighted(0.7, (picks(), select(vec![0, 300, 2000]))));
     (text(layout), 0..1000u64, picks(), vec(step, 0..=4)).prop_map(|(text, seed, picks, steps)| {
         let seed = Seed { seed, replication: 0 };
+        let text = match text.matches("[channels.").count() {
+            1 => text.replace(", { channel = 'LAST', weight = 0.7 }", "").replace("LAST", "c0"),
+            channels => text.replace("LAST", &format!("c{}", channels - 1)),
+        };
         let load = |text: &str, overrides: &[&str]| {
             let scenario = Scenario::from_toml(text, overrides).unwrap_or_else(|error| panic!("{error}\n{text}"));
             let coverage = Coverage::new(&scenario, seed);

@@ -41,7 +41,13 @@ fn run(case: &Case, one_group: bool, slice: Time) -> Outcome {
     run_until(&mut engine, case.end);
     frames.extend(engine.take_last_frames());
     assert_eq!(delivered, engine.packets().delivered, "the stretches add up to the whole");
-    Outcome { frames, packets: engine.packets(), delays: engine.take_station_delays(), seen: BTreeMap::new() }
+    Outcome {
+        frames,
+        packets: engine.packets(),
+        deadlines: engine.take_deadlines(),
+        delays: engine.take_station_delays(),
+        seen: BTreeMap::new(),
+    }
 }
 
 fn compare(what: &str, engine: &Outcome, expected: &Outcome) -> Result<(), TestCaseError> {
@@ -51,6 +57,7 @@ fn compare(what: &str, engine: &Outcome, expected: &Outcome) -> Result<(), TestC
         prop_assert_eq!(got, wanted, "{}, after\n{}", what, before().collect::<String>());
     }
     prop_assert_eq!(engine.packets, expected.packets, "{}", what);
+    prop_assert_eq!(&engine.deadlines, &expected.deadlines, "{}", what);
     let means = |delays: &Delays| [&delays.queueing, &delays.access, &delays.total].map(|d| (d.count(), d.mean_us()));
     for (got, wanted) in engine.delays.iter().zip(&expected.delays) {
         prop_assert_eq!(means(got), means(wanted), "{}: queueing, access and total delay", what);
@@ -86,13 +93,17 @@ fn events(outcome: &Outcome) -> impl Iterator<Item = &'static str> {
         ("a lost ACK", any(|frame| frame.kind == FrameKind::Ack && frame.fate != Fate::Received)),
         ("a retry", any(|frame| frame.mpdus.iter().any(|mpdu| mpdu.attempt > 1))),
         ("a part of an A-MPDU lost", any(|f| f.fate == Fate::Received && f.mpdus.iter().any(|mpdu| !mpdu.decoded))),
+        ("a deadline met and one missed", outcome.deadlines.iter().any(|it| (1..it.judged).contains(&it.missed))),
         ("a full queue", outcome.packets.dropped_queue > 0),
         ("a retry limit", outcome.packets.dropped_retry > 0),
     ];
     events.into_iter().filter(|event| event.1).map(|event| event.0).chain(outcome.seen.keys().copied())
 }
 
-const EVERYWHERE: [&str; 12] = [
+const EVERYWHERE: [&str; 15] = [
+    "a deadline met and one missed",
+    "a numbered packet expired",
+    "an MCAB period",
     "a collision",
     "a corrupted frame",
     "a lost RTS",

@@ -21,9 +21,11 @@
 //! - AIFSN is ignored: `a_configured_aifsn_is_used`
 //! - One link is favoured: `links_that_are_due_together_win_equally_often`
 //! - A packet is in flight twice: `a_packet_in_flight_is_not_sent_on_another_link`
+//! - A packet in flight expires: `a_packet_in_flight_neither_expires_nor_is_sent_on_another_link`
 //! - The downlink collapses: `the_downlink_is_shared_evenly_and_does_not_collapse_with_more_clients`
 
 mod access;
+mod ageing;
 mod aggregation;
 mod cases;
 mod delivery;
@@ -35,3 +37,4 @@ mod queues;
 mod rig;
 mod sinr;
 mod slotted;
+mod steering;

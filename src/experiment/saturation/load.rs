@@ -60,6 +60,11 @@ impl Network {
         if flows(scenario).any(|flow| packets_per_s(flow) == Some(0.0)) {
             notes.push("Flows with a rate of zero stay silent.".into());
         }
+        if scenario.mac.lifetimes.iter().any(Option::is_some) {
+            notes.push(
+                "Expired packets count as overflow, so lifetime_ms lowers the knee; the plateau ignores it.".into(),
+            );
+        }
         let mut scenario = scenario.clone();
         for flow in scenario.stations.iter_mut().flat_map(|station| &mut station.flows) {
             if flow.arrivals == Arrivals::Saturated {

@@ -1,9 +1,9 @@
 //! Expands the groups of APs and stations.
 
 use super::fading::Antennas;
-use super::flows;
 use super::names::{self, Names, Role, channel_set};
 use super::placement::{self, Members};
+use super::{flows, routing};
 use crate::scenario::document::{Item, Value};
 use crate::scenario::error::{Fault, Place};
 use crate::scenario::limits;
@@ -97,11 +97,20 @@ impl Reader<'_> {
             if flows.is_empty() {
                 self.warnings.push(group.table_fault("has no traffic: it has neither an uplink nor a downlink"));
             }
+            let routing = routing::resolve(&mut group, self.scenario, &channels, mode, &flows, self.warnings)?;
             let members = placement::members(name, &mut group, Role::Station, self.scenario, &self.names)?;
             let devices = self.devices(name, &mut group, Role::Station, &members, &channels)?;
             let pins = self.pins(&mut group, &members, &channels, &mut pinned)?;
             flow_count += (flows.len() * devices.len()) as u64;
-            let station = |(device, pinned_ap)| Station { device, pinned_ap, radios, mode, mcs, flows: flows.clone() };
+            let station = |(device, pinned_ap)| Station {
+                device,
+                pinned_ap,
+                radios,
+                mode,
+                mcs,
+                flows: flows.clone(),
+                routing: routing.clone(),
+            };
             self.scenario.stations.extend(devices.into_iter().zip(pins).map(station));
         }
         if self.scenario.stations.is_empty() {

@@ -20,6 +20,7 @@ pub fn resolve(group: &mut Section, slot: Time) -> Result<Vec<Flow>, Fault> {
                 category,
                 payload_bytes,
                 arrivals: arrivals(&mut flow, payload_bytes, slot)?,
+                deadline_us: deadline_us(&mut flow)?,
             });
         }
     }
@@ -70,4 +71,11 @@ fn rate(flow: &mut Section, own_form: &str, payload_bytes: u32, slot: Time) -> R
         return Err(flow.fault(name, message));
     }
     Ok(packets_per_s)
+}
+
+fn deadline_us(flow: &mut Section) -> Result<Option<u32>, Fault> {
+    if flow.text("kind") == Some("saturated") {
+        flow.exclude("deadline_ms", "kind")?;
+    }
+    Ok(flow.optional_number("deadline_ms").map(|ms| (ms * 1e3).round() as u32))
 }

@@ -53,6 +53,8 @@ pub fn resolve(section: &mut Section, channels: &[Channel], warnings: &mut Vec<F
         categories,
         block_ack_window: section.optional_number("block_ack_window").unwrap_or(WIDEST_WINDOW) as u32,
         rts_threshold_bytes: rts_threshold(section)?,
+        lifetimes: [None; 4],
+        mcab_period: None,
     };
     for channel in channels {
         check_timing(section, &mac, channel.band)?;

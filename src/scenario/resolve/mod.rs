@@ -12,6 +12,7 @@ mod names;
 mod per_table;
 mod placement;
 mod position_file;
+mod routing;
 mod utility;
 mod walls;
 
@@ -60,6 +61,7 @@ fn network(document: &mut Table, warnings: &mut Vec<Fault>) -> Result<Scenario, 
     };
     walls::add(&mut root, &mut scenario.propagation, warnings)?;
     let names = devices::add(&mut root, &mut scenario, warnings)?;
+    routing::add_timers(&mut root.table("mac"), &mut scenario, warnings);
     mac::fit_window(&mut root.table("mac"), &mut scenario);
     scenario.propagation.hidden = links::hidden(&mut root.table("propagation"), &scenario, &names, warnings)?;
     scenario.links = links::overrides(&mut root, &scenario, &names)?;

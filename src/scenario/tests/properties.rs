@@ -113,6 +113,8 @@ fn every_number_flag_and_choice_has_an_effect() {
         "stations.tv.downlink.0={ kind = 'poisson', rate_mbps = 1 }",
         "building.rooms_x=2; walls={ points_m = [[0, 0], [1, 1]] }",
         "building.floor_db=9",
+        "stations.phone.steering=mcab",
+        "stations.phone.steering=split; stations.phone.split=[{ channel = 'mid' }]",
         "controller.pairing=joint",
         "stations.phone.mode=emlsr",
         "stations.phone.mode=mlsr",

@@ -17,7 +17,7 @@ fn a_station_alone_makes_a_scenario() {
     let (direction, category) = (Direction::Uplink, Category::BestEffort);
     assert_eq!(
         scenario.stations[0].flows,
-        [Flow { direction, category, payload_bytes: 1500, arrivals: Arrivals::Saturated }]
+        [Flow { direction, category, payload_bytes: 1500, arrivals: Arrivals::Saturated, deadline_us: None }]
     );
     assert!(scenario.controller.is_none());
     assert!(scenario.warnings().is_empty());

@@ -33,7 +33,10 @@ struct Plan {
     mpdus: Vec<MpduRecord>,
     /// Each frame and its airtime.
     frames: Vec<(FrameKind, Time)>,
+    start: Time,
     end: Time,
+    /// Of the frames sent so far.
+    last_frame_end: Time,
 }
 
 /// A response that an addressee owes.
@@ -116,10 +119,19 @@ impl Simulator<'_> {
         let Some(stream) = self.queues.next_stream(node, channel, category) else { return false };
         let &Stream { ap: Some(ap), station, direction, .. } = &self.queues.streams[stream] else { unreachable!() };
         let (link, (_, addressee)) = (self.link(ap, station, channel, direction), direction.ends(ap, station));
-        let mut plan = Plan { addressee, link, stream, mpdus: Vec::new(), frames: Vec::new(), end: self.now };
+        let mut plan = Plan {
+            addressee,
+            link,
+            stream,
+            mpdus: Vec::new(),
+            frames: Vec::new(),
+            start: self.now,
+            end: self.now,
+            last_frame_end: self.now,
+        };
         let mut payloads = Vec::new();
         while payloads.len() < plan.link.ampdu_packets as usize {
-            let Some(payload) = self.queues.next_payload(stream) else { break };
+            let Some(payload) = self.queues.next_payload(stream, channel) else { break };
             payloads.push(payload);
             let (frames, length) = self.frames_for(index, &plan.link, &payloads);
             let too_long = frames.iter().any(|frame| frame.1 > MAX_FRAME);
@@ -128,7 +140,7 @@ impl Simulator<'_> {
                 break;
             }
             (plan.frames, plan.end) = (frames, self.now + length);
-            plan.mpdus.push(self.queues.take(stream, free_since, self.now));
+            plan.mpdus.push(self.queues.take(stream, channel, free_since, self.now));
         }
         if plan.mpdus.is_empty() {
             return false;
@@ -149,6 +161,7 @@ impl Simulator<'_> {
         let (sender, addressee) = (radio.node, exchange.plan.addressee);
         let end = self.now + exchange.plan.frames.iter().find(|frame| frame.0 == kind).unwrap().1;
         exchange.step = Step::Waiting(end + radio.timing.timeout(exchange.frame_after(kind).unwrap().1));
+        exchange.plan.last_frame_end = end;
         let is_data = kind == FrameKind::Data;
         let frame = FrameRecord {
             start: self.now,
@@ -198,6 +211,7 @@ impl Simulator<'_> {
         let (kind, airtime) = exchange.frame_after(request.kind).unwrap();
         let end = start + airtime;
         exchange.step = Step::Waiting(exchange.deadline().max(end));
+        exchange.plan.last_frame_end = end;
         let frame = FrameRecord {
             start,
             sender: request.addressee,
@@ -228,6 +242,7 @@ impl Simulator<'_> {
         let is_over = |exchange: &mut Exchange| [Step::Waiting(now), Step::Acknowledged(now)].contains(&exchange.step);
         let Some(exchange) = self.radios[index].exchange.take_if(is_over) else { return };
         let succeeded = exchange.step == Step::Acknowledged(now);
+        self.note_exchange(index, exchange.plan.start, exchange.plan.last_frame_end);
         let mut dropped = false;
         for mpdu in &exchange.plan.mpdus {
             dropped |= self.queues.settle(exchange.plan.stream, mpdu.sequence, succeeded && mpdu.decoded, now);

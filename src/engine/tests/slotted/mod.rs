@@ -7,6 +7,7 @@ mod air;
 mod exchange;
 mod queues;
 mod radio;
+mod steering;
 
 use std::collections::BTreeMap;
 
@@ -15,17 +16,19 @@ use crate::engine::calendar::access_rank;
 use crate::mac::{FadeDraws, LossDraws, Source};
 use crate::phy::{Coverage, Link};
 use crate::scenario::{Assignment, Association, Scenario};
-use crate::stats::{Delays, FrameRecord, PacketBalance};
+use crate::stats::{DeadlineCounts, Delays, FrameRecord, PacketBalance};
 use crate::units::{ApId, ChannelId, Direction, Node, StationId, Time};
 use air::Frame;
 use queues::Queues;
 use radio::Radio;
+use steering::Sensed;
 
 /// What a run leaves behind.
 pub struct Outcome {
     pub frames: Vec<FrameRecord>,
     pub packets: PacketBalance,
     pub delays: Vec<Delays>,
+    pub deadlines: Vec<DeadlineCounts>,
     /// How often each of the rarer rules came into play.
     pub seen: BTreeMap<&'static str, u64>,
 }
@@ -45,6 +48,8 @@ struct Simulator<'a> {
     fades: BTreeMap<(Node, Node, ChannelId), Option<FadeDraws>>,
     sources: Vec<Source>,
     queues: Queues,
+    /// For each radio.
+    sensed: Vec<Sensed>,
     air: Vec<Frame>,
     frames: Vec<FrameRecord>,
     seen: BTreeMap<&'static str, u64>,
@@ -58,7 +63,7 @@ pub fn simulate(case: &Case) -> Outcome {
     }
     let Simulator { mut frames, queues, seen, .. } = simulator;
     frames.sort();
-    Outcome { frames, packets: queues.balance(), delays: queues.delays, seen }
+    Outcome { frames, packets: queues.balance(), deadlines: queues.deadlines(case.end), delays: queues.delays, seen }
 }
 
 impl<'a> Simulator<'a> {
@@ -76,6 +81,7 @@ impl<'a> Simulator<'a> {
             scenario,
             coverage,
             now: Time::ZERO,
+            sensed: vec![Sensed::default(); radios.len()],
             radios,
             case,
             assignment: vec![None; scenario.stations.len()],
@@ -104,6 +110,8 @@ impl<'a> Simulator<'a> {
         for radio in 0..self.radios.len() {
             self.conclude_exchange(radio);
         }
+        self.expire_packets();
+        self.end_mcab_period();
         self.admit_arrivals();
         let mut turns: Vec<usize> = (0..self.radios.len()).collect();
         turns.sort_by_key(|&radio| access_rank(self.now, self.radios[radio].channel));
@@ -120,6 +128,8 @@ impl<'a> Simulator<'a> {
         of_radios
             .chain(of_frames)
             .chain(arrivals)
+            .chain(self.queues.expiries())
+            .chain(self.scenario.mac.mcab_period.map(|period| Time((self.now.0 / period.0 + 1) * period.0)))
             .chain(scripted)
             .filter(|&time| time > self.now)
             .min()
@@ -160,10 +170,12 @@ impl<'a> Simulator<'a> {
 
     fn connect(&mut self, station: usize) {
         let association = self.assignment[station].as_ref();
+        let routing = &self.scenario.stations[station].routing;
         for stream in self.queues.streams.iter_mut().filter(|stream| stream.station.0 == station) {
             stream.ap = association.map(|association| association.ap);
             let usable = association.filter(|_| self.handovers[station].is_none());
-            stream.channels = usable.map_or(Vec::new(), |association| association.channels.clone());
+            stream.channels =
+                usable.map_or(Vec::new(), |links| steering::channels(routing, stream.category, &links.channels));
         }
         self.look_around();
     }
@@ -186,6 +198,7 @@ impl<'a> Simulator<'a> {
 
     /// After any change, every radio checks its medium and its queues.
     fn look_around(&mut self) {
+        self.deal_packets();
         for index in 0..self.radios.len() {
             let busy = self.carrier_is_busy(index) || self.radios[index].is_held(self.now);
             let radio = &mut self.radios[index];

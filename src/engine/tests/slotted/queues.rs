@@ -1,7 +1,7 @@
 //! Packets, from their arrival to their release or drop.
 
-use crate::scenario::{Arrivals, Category, Flow, Scenario};
-use crate::stats::{Delays, MpduRecord, PacketBalance};
+use crate::scenario::{Arrivals, Category, Flow, Scenario, Steering};
+use crate::stats::{DeadlineCounts, Delays, MpduRecord, PacketBalance};
 use crate::units::{ApId, ChannelId, Direction, Node, StationId, Time};
 
 #[derive(Clone, Copy, Default)]
@@ -9,6 +9,9 @@ struct Packet {
     payload_bytes: u32,
     arrival: Time,
     is_timed: bool,
+    deadline: Option<Time>,
+    /// The only channel that may send it.
+    link: Option<ChannelId>,
     sequence: u64,
     attempts: u32,
     in_flight: bool,
@@ -25,17 +28,20 @@ struct Packet {
 pub struct Stream {
     pub station: StationId,
     pub direction: Direction,
-    category: Category,
+    pub category: Category,
     pub ap: Option<ApId>,
     /// The channels that it may use now.
     pub channels: Vec<ChannelId>,
-    /// Timed packets that were never sent.
+    lifetime: Option<Time>,
+    /// Of a steered stream: the weight and the credit of each of `channels`.
+    shares: Option<Vec<(ChannelId, f64, f64)>>,
+    /// Timed packets that have no sequence number.
     fresh: Vec<Packet>,
     /// The payloads of its saturated flows, the one whose turn it is first.
     saturated: Vec<u32>,
     /// When a saturated flow last made a packet.
     last_made: Time,
-    /// Packets that were sent, from the oldest that is not done.
+    /// Packets that have one, from the oldest that is not done.
     window: Vec<Packet>,
     next_sequence: u64,
 }
@@ -44,18 +50,51 @@ pub struct Queues {
     pub streams: Vec<Stream>,
     pub delays: Vec<Delays>,
     balance: PacketBalance,
+    /// Every packet that has left its sender, with its station.
+    gone: Vec<(StationId, Packet)>,
     room: usize,
     window: usize,
     max_attempts: u32,
 }
 
+impl Packet {
+    /// Gives it up if it is too old and not in flight, and says so.
+    fn expire(&mut self, lifetime: Option<Time>, now: Time, balance: &mut PacketBalance) -> bool {
+        let is_old = self.is_timed && lifetime.is_some_and(|lifetime| now >= self.arrival + lifetime);
+        let expires = is_old && !self.in_flight && !self.is_done;
+        self.is_done |= expires;
+        balance.dropped_queue += u64::from(expires && self.received.is_none());
+        expires
+    }
+}
+
 impl Stream {
-    /// The packet that it would send next.
-    fn next(&self, window: usize) -> Option<Packet> {
-        let retry = self.window.iter().find(|packet| !packet.in_flight && !packet.is_done).copied();
+    /// The packet that it would send next on a channel.
+    fn next(&self, window: usize, channel: ChannelId) -> Option<Packet> {
+        let waits = |it: &&Packet| !it.in_flight && !it.is_done && it.link.is_none_or(|link| link == channel);
+        let aged =
+            |&it: &Packet| if it.is_timed || it.attempts > 0 { it } else { Packet { arrival: self.last_made, ..it } };
+        let numbered = self.window.iter().find(waits).map(aged);
+        numbered.or(self.next_new(window).filter(|_| self.shares.is_none()))
+    }
+
+    /// Gives the packet of [`Stream::next_new`] a sequence number and a place in the window.
+    fn number(&mut self, packet: Packet, balance: &mut PacketBalance) -> u64 {
+        if packet.is_timed {
+            self.fresh.remove(0);
+        } else {
+            self.saturated.rotate_left(1);
+            balance.offered += 1;
+        }
+        self.window.push(Packet { sequence: self.next_sequence, ..packet });
+        self.next_sequence += 1;
+        self.next_sequence - 1
+    }
+
+    fn next_new(&self, window: usize) -> Option<Packet> {
         let make = |&payload_bytes| Packet { payload_bytes, arrival: self.last_made, ..Packet::default() };
         let new = self.fresh.first().copied().into_iter().chain(self.saturated.first().map(make));
-        retry.or(new.min_by_key(|packet| packet.arrival).filter(|_| self.window.len() < window))
+        new.min_by_key(|packet| packet.arrival).filter(|_| self.window.len() < window)
     }
 
     /// The device whose queue holds its packets. The downlink of stations with no AP shares one.
@@ -88,6 +127,7 @@ impl Queues {
             streams: Vec::new(),
             delays: vec![Delays::default(); scenario.stations.len()],
             balance: PacketBalance::default(),
+            gone: Vec::new(),
             room: scenario.mac.queue_packets as usize,
             window: scenario.mac.block_ack_window as usize,
             max_attempts: scenario.mac.max_attempts.unwrap_or(u32::MAX),
@@ -101,6 +141,8 @@ impl Queues {
                         category: flow.category,
                         ap: None,
                         channels: Vec::new(),
+                        lifetime: scenario.mac.lifetimes[flow.category as usize],
+                        shares: (scenario.stations[station.0].routing.steering != Steering::FirstFree).then(Vec::new),
                         fresh: Vec::new(),
                         saturated: Vec::new(),
                         last_made: Time::ZERO,
@@ -129,12 +171,14 @@ impl Queues {
     pub fn arrive(&mut self, station: StationId, flow: &Flow, now: Time) {
         let stream = self.stream_of(station, flow).unwrap();
         let held = self.queue(self.streams[stream].sender(), flow.category).flat_map(|(_, stream)| stream.held());
+        let deadline = flow.deadline_us.map(|us| Time::micros(us.into()));
+        let packet =
+            Packet { payload_bytes: flow.payload_bytes, arrival: now, is_timed: true, deadline, ..Packet::default() };
         if held.filter(|packet| packet.is_timed).count() < self.room {
-            let packet =
-                Packet { payload_bytes: flow.payload_bytes, arrival: now, is_timed: true, ..Packet::default() };
             self.streams[stream].fresh.push(packet);
         } else {
             self.balance.dropped_queue += 1;
+            self.gone.push((station, Packet { is_done: true, ..packet }));
         }
         self.balance.offered += 1;
     }
@@ -142,33 +186,33 @@ impl Queues {
     /// Of the streams that a contender can serve, the one whose next packet is oldest.
     pub fn next_stream(&self, node: Node, channel: ChannelId, category: Category) -> Option<usize> {
         let own = self.queue(Some(node), category).filter(|(_, stream)| stream.channels.contains(&channel));
-        own.filter_map(|(index, stream)| Some((stream.next(self.window)?.arrival, index))).min().map(|(_, index)| index)
+        own.filter_map(|(index, stream)| Some((stream.next(self.window, channel)?.arrival, index)))
+            .min()
+            .map(|(_, index)| index)
     }
 
     pub fn window_is_full(&self, stream: usize) -> bool {
         self.streams[stream].window.len() == self.window
     }
 
-    pub fn next_payload(&self, stream: usize) -> Option<u32> {
-        self.streams[stream].next(self.window).map(|packet| packet.payload_bytes)
+    pub fn next_payload(&self, stream: usize, channel: ChannelId) -> Option<u32> {
+        self.streams[stream].next(self.window, channel).map(|packet| packet.payload_bytes)
     }
 
     /// Puts a stream's next packet in flight, on a link that has been free since `free_since`.
-    pub fn take(&mut self, stream: usize, free_since: Time, now: Time) -> MpduRecord {
+    pub fn take(&mut self, stream: usize, channel: ChannelId, free_since: Time, now: Time) -> MpduRecord {
         let stream = &mut self.streams[stream];
-        let mut next = stream.next(self.window).unwrap();
+        let mut next = stream.next(self.window, channel).unwrap();
         if next.attempts == 0 {
+            if next.link.is_none() {
+                next.sequence = stream.number(next, &mut self.balance);
+            }
             if next.is_timed {
-                stream.fresh.remove(0);
                 next.at_head = next.arrival.max(free_since);
             } else {
-                stream.saturated.rotate_left(1);
                 (stream.last_made, next.at_head) = (now, free_since);
-                self.balance.offered += 1;
             }
-            next.sequence = stream.next_sequence;
-            stream.next_sequence += 1;
-            stream.window.push(next);
+            stream.packet(next.sequence).at_head = next.at_head;
         }
         let packet = stream.packet(next.sequence);
         packet.attempts += 1;
@@ -184,8 +228,9 @@ impl Queues {
     }
 
     /// The sender has learnt a packet's fate. Returns whether it gave up on it.
-    pub fn settle(&mut self, stream: usize, sequence: u64, acknowledged: bool, now: Time) -> bool {
-        let stream = &mut self.streams[stream];
+    pub fn settle(&mut self, index: usize, sequence: u64, acknowledged: bool, now: Time) -> bool {
+        let stream = &mut self.streams[index];
+        let lifetime = stream.lifetime;
         let delays = &mut self.delays[stream.station.0];
         let packet = stream.packet(sequence);
         let gives_up = !acknowledged && packet.attempts >= self.max_attempts;
@@ -202,14 +247,87 @@ impl Queues {
             None if gives_up => self.balance.dropped_retry += 1,
             _ => {}
         }
+        packet.expire(lifetime, now, &mut self.balance);
+        self.move_window(index, now);
+        gives_up
+    }
+
+    fn move_window(&mut self, stream: usize, now: Time) {
+        let stream = &mut self.streams[stream];
+        let delays = &mut self.delays[stream.station.0];
         stream.release(now);
         while stream.window.first().is_some_and(|packet| packet.is_done) {
             let packet = stream.window.remove(0);
             if packet.is_timed && packet.received.is_some() {
                 delays.total.record(packet.released.unwrap() - packet.arrival);
             }
+            self.gone.push((stream.station, packet));
         }
-        gives_up
+    }
+
+    /// Drops a stream's packets that are too old. Returns whether one of them had a sequence number.
+    pub fn expire(&mut self, index: usize, now: Time) -> bool {
+        let stream = &mut self.streams[index];
+        let mut left_a_hole = false;
+        for packet in &mut stream.window {
+            left_a_hole |= packet.expire(stream.lifetime, now, &mut self.balance);
+        }
+        let expired = stream.fresh.extract_if(.., |packet| packet.expire(stream.lifetime, now, &mut self.balance));
+        self.gone.extend(expired.map(|packet| (stream.station, packet)));
+        self.move_window(index, now);
+        left_a_hole
+    }
+
+    pub fn expiries(&self) -> impl Iterator<Item = Time> {
+        self.streams
+            .iter()
+            .flat_map(|stream| stream.held().filter_map(|packet| Some(packet.arrival + stream.lifetime?)))
+    }
+
+    /// Takes the weights of a steered stream's channels, and binds to one of them every packet that it can.
+    pub fn deal(&mut self, stream: usize, weights: &[f64]) {
+        let stream = &mut self.streams[stream];
+        let Some(mut shares) = stream.shares.take() else { return };
+        let wanted = stream.channels.iter().copied().zip(weights.iter().copied());
+        if !shares.iter().map(|share| (share.0, share.1)).eq(wanted.clone()) {
+            shares = wanted.map(|(channel, weight)| (channel, weight, 0.0)).collect();
+        }
+        if !shares.is_empty() {
+            while let Some(packet) = stream.next_new(self.window) {
+                stream.number(packet, &mut self.balance);
+            }
+            for packet in stream.window.iter_mut().filter(|packet| !packet.in_flight && !packet.is_done) {
+                if packet.link.is_none_or(|link| !stream.channels.contains(&link)) {
+                    let bytes = f64::from(packet.payload_bytes);
+                    shares.iter_mut().for_each(|share| share.2 += share.1 * bytes);
+                    let richest = shares.iter_mut().rev().max_by(|one, other| one.2.total_cmp(&other.2)).unwrap();
+                    richest.2 -= weights.iter().sum::<f64>() * bytes;
+                    packet.link = Some(richest.0);
+                }
+            }
+        }
+        stream.shares = Some(shares);
+    }
+
+    /// For each station. Like a delivery, a release counts once the exchange that allowed it is over.
+    pub fn deadlines(&self, end: Time) -> Vec<DeadlineCounts> {
+        let mut counts = vec![DeadlineCounts::default(); self.delays.len()];
+        let mut packets = self.gone.clone();
+        for stream in &self.streams {
+            let known = stream.window.iter().take_while(|packet| packet.is_counted || packet.is_done).count();
+            let held = stream.window.iter().chain(&stream.fresh).enumerate();
+            packets.extend(held.map(|(place, it)| {
+                (stream.station, Packet { released: it.released.filter(|_| place < known), ..*it })
+            }));
+        }
+        for (station, packet) in packets {
+            let Some(deadline) = packet.deadline else { continue };
+            let is_lost = packet.is_done && packet.received.is_none();
+            let missed = is_lost || packet.released.unwrap_or(end) > packet.arrival + deadline;
+            counts[station.0].judged += u64::from(missed || packet.released.is_some());
+            counts[station.0].missed += u64::from(missed);
+        }
+        counts
     }
 
     pub fn balance(&self) -> PacketBalance {

@@ -1,9 +1,16 @@
 //! The packets of one station, direction and category, from arrival to in-order release.
 
+mod ageing;
+mod dealing;
+
 use std::collections::VecDeque;
 
+use super::dealer::Dealer;
 use crate::scenario::Category;
-use crate::units::{Direction, StationId, Time};
+use crate::units::{ChannelId, Direction, StationId, Time};
+
+/// The link of a packet whose stream is not steered.
+const ANY_LINK: u8 = u8::MAX;
 
 pub struct Stream {
     pub station: StationId,
@@ -17,20 +24,27 @@ pub struct Stream {
     pub usable: u64,
     /// The channels from which its station's link mode keeps it for now.
     pub barred: u64,
+    /// The channels that its mapping and split ask for.
+    pub preferred: u64,
+    /// [`Time::NEVER`] if packets never expire.
+    pub lifetime: Time,
+    /// `None`: a packet leaves on the first link that is free.
+    pub dealer: Option<Box<Dealer>>,
     /// The channels whose contenders count it in their backlog.
     pub offered_on: u64,
     /// Whether it counts as having traffic waiting.
     pub counted_waiting: bool,
     /// Packets of timed sources, queued or in flight.
     pub held: u32,
-    /// Packets that were never sent.
+    /// Packets that have no sequence number yet.
     fresh: VecDeque<Arrival>,
     saturated: Saturated,
     /// Packets that have a sequence number, from the oldest that is not done with.
     window: VecDeque<Packet>,
     window_start: u64,
     window_limit: usize,
-    awaiting_retry: u32,
+    /// How many in the window wait for a link.
+    waiting: u32,
     last_release: Time,
     #[cfg(test)]
     pub releases: Vec<super::releases::Release>,
@@ -40,6 +54,8 @@ pub struct Stream {
 pub struct Arrival {
     pub at: Time,
     pub payload_bytes: u32,
+    /// 0 for none.
+    pub deadline_us: u32,
 }
 
 /// Flows that make a packet whenever one is wanted, in turn.
@@ -51,6 +67,13 @@ struct Saturated {
     since: Time,
 }
 
+impl Saturated {
+    #[inline]
+    fn pass_turn(&mut self) {
+        self.turn = if self.turn + 1 == self.payloads.len() { 0 } else { self.turn + 1 };
+    }
+}
+
 #[derive(Clone, Copy)]
 pub struct Packet {
     pub arrival: Time,
@@ -59,17 +82,39 @@ pub struct Packet {
     /// [`Time::NEVER`] until the addressee first decodes it.
     pub received_at: Time,
     pub payload_bytes: u32,
+    pub deadline_us: u32,
     pub attempts: u32,
     /// The channel that delivered it.
     pub channel: u8,
     pub is_timed: bool,
+    /// The channel that it was dealt to, or [`ANY_LINK`].
+    link: u8,
     state: State,
+}
+
+impl Packet {
+    #[inline]
+    pub fn new(Arrival { at, payload_bytes, deadline_us }: Arrival, is_timed: bool) -> Self {
+        Self {
+            arrival: at,
+            contending_since: at,
+            received_at: Time::NEVER,
+            payload_bytes,
+            deadline_us,
+            attempts: 0,
+            channel: 0,
+            is_timed,
+            link: ANY_LINK,
+            state: State::Waiting,
+        }
+    }
 }
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 enum State {
     InFlight,
-    AwaitingRetry,
+    /// For a retry, or in a steered stream for its first attempt.
+    Waiting,
     /// Acknowledged or dropped, at this time.
     Done(Time),
 }
@@ -77,7 +122,7 @@ enum State {
 /// Where the next packet to send is.
 #[derive(Clone, Copy)]
 pub enum Head {
-    Retry { place: usize },
+    Numbered { place: usize },
     Fresh,
     Saturated,
 }
@@ -92,6 +137,9 @@ impl Stream {
             link_on: Vec::new(),
             usable: 0,
             barred: 0,
+            preferred: u64::MAX,
+            lifetime: Time::NEVER,
+            dealer: None,
             offered_on: 0,
             counted_waiting: false,
             held: 0,
@@ -100,7 +148,7 @@ impl Stream {
             window: VecDeque::new(),
             window_start: 0,
             window_limit: window as usize,
-            awaiting_retry: 0,
+            waiting: 0,
             last_release: Time::ZERO,
             #[cfg(test)]
             releases: Vec::new(),
@@ -124,8 +172,7 @@ impl Stream {
 
     #[inline]
     pub fn can_send(&self) -> bool {
-        self.awaiting_retry > 0
-            || (self.window.len() < self.window_limit && (self.is_saturated() || !self.fresh.is_empty()))
+        self.waiting > 0 || (self.window.len() < self.window_limit && (self.is_saturated() || !self.fresh.is_empty()))
     }
 
     #[inline]
@@ -133,21 +180,32 @@ impl Stream {
         !self.saturated.payloads.is_empty()
     }
 
-    /// The next packet to send: the oldest retry from `first_place` on, or else the oldest new one.
+    /// The next packet to send: the first in the window from `first_place` on that waits for the channel, or else the oldest new one.
     #[inline]
-    pub fn head(&self, first_place: usize) -> Option<(Head, Arrival)> {
-        if self.awaiting_retry > 0 {
-            let place = (first_place..self.window.len()).find(|&at| self.window[at].state == State::AwaitingRetry)?;
-            let Packet { arrival, payload_bytes, .. } = self.window[place];
-            return Some((Head::Retry { place }, Arrival { at: arrival, payload_bytes }));
+    pub fn head(&self, first_place: usize, channel: ChannelId) -> Option<(Head, Arrival)> {
+        if self.waiting == 0 {
+            return self.next_new();
         }
+        let waits = |it: &Packet| it.state == State::Waiting && (it.link == ANY_LINK || it.link == channel.0 as u8);
+        let place = (first_place..self.window.len()).find(|&at| waits(&self.window[at]))?;
+        let Packet { arrival, payload_bytes, deadline_us, is_timed, attempts, .. } = self.window[place];
+        // A saturated packet gains no age by being dealt early, or its stream would never yield its turn.
+        let at = if is_timed || attempts > 0 { arrival } else { self.saturated.since };
+        Some((Head::Numbered { place }, Arrival { at, payload_bytes, deadline_us }))
+    }
+
+    /// The packet that gets the next sequence number, if the window has room.
+    #[inline]
+    fn next_new(&self) -> Option<(Head, Arrival)> {
         if self.window.len() >= self.window_limit {
             return None;
         }
         let Saturated { ref payloads, turn, since } = self.saturated;
         match (self.fresh.front(), payloads.get(turn)) {
             (Some(&fresh), saturated) if saturated.is_none() || fresh.at <= since => Some((Head::Fresh, fresh)),
-            (_, saturated) => saturated.map(|&payload_bytes| (Head::Saturated, Arrival { at: since, payload_bytes })),
+            (_, saturated) => {
+                saturated.map(|&payload_bytes| (Head::Saturated, Arrival { at: since, payload_bytes, deadline_us: 0 }))
+            }
         }
     }
 
@@ -155,11 +213,14 @@ impl Stream {
     #[inline]
     pub fn take(&mut self, head: Head, arrival: Arrival, free_since: Time, now: Time) -> (u64, u32) {
         let contending_since = match head {
-            Head::Retry { place } => {
+            Head::Numbered { place } => {
+                self.stop_waiting(self.window[place].link);
+                if self.window[place].attempts == 0 {
+                    self.send_first(place, free_since, now);
+                }
                 let packet = &mut self.window[place];
                 packet.state = State::InFlight;
                 packet.attempts = packet.attempts.saturating_add(1);
-                self.awaiting_retry -= 1;
                 return (self.window_start + place as u64, packet.attempts);
             }
             Head::Fresh => {
@@ -167,22 +228,13 @@ impl Stream {
                 free_since.max(arrival.at)
             }
             Head::Saturated => {
-                let next = self.saturated.turn + 1;
-                self.saturated.turn = if next == self.saturated.payloads.len() { 0 } else { next };
+                self.saturated.pass_turn();
                 self.saturated.since = now;
                 free_since
             }
         };
-        self.window.push_back(Packet {
-            arrival: arrival.at,
-            contending_since,
-            received_at: Time::NEVER,
-            payload_bytes: arrival.payload_bytes,
-            attempts: 1,
-            channel: 0,
-            is_timed: matches!(head, Head::Fresh),
-            state: State::InFlight,
-        });
+        let new = Packet::new(arrival, matches!(head, Head::Fresh));
+        self.window.push_back(Packet { contending_since, attempts: 1, state: State::InFlight, ..new });
         (self.window_start + self.window.len() as u64 - 1, 1)
     }
 
@@ -193,8 +245,21 @@ impl Stream {
 
     #[inline]
     pub fn retry(&mut self, sequence: u64) {
-        self.packet(sequence).state = State::AwaitingRetry;
-        self.awaiting_retry += 1;
+        let packet = self.packet(sequence);
+        packet.state = State::Waiting;
+        let link = packet.link;
+        self.waiting += 1;
+        if let Some(dealer) = &mut self.dealer {
+            dealer.join(link);
+        }
+    }
+
+    #[inline]
+    fn stop_waiting(&mut self, link: u8) {
+        self.waiting -= 1;
+        if let Some(dealer) = &mut self.dealer {
+            dealer.leave(link);
+        }
     }
 
     /// The sender is done with a packet, which was acknowledged or dropped.
