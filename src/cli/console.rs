@@ -1,16 +1,41 @@
 //! Standard output and standard error. Unlike `println!`, nothing here panics on a closed pipe.
 
 use std::fmt::Display;
+use std::fs::File;
 use std::io::{self, BufWriter, ErrorKind, IsTerminal, Write};
+use std::sync::OnceLock;
 use std::time::Duration;
 
 use indicatif::{ProgressBar, ProgressFinish, ProgressStyle};
 
 use super::failure::Failure;
 
+/// The process's standard output, once it has been reserved.
+static RESERVED: OnceLock<File> = OnceLock::new();
+
+/// Keeps standard output for answers alone, until the process ends. On some large programmes CBC prints
+/// there whatever its log level, which would spoil `--json`; its lines go to standard error instead.
+#[cfg(unix)]
+pub fn reserve_standard_output() {
+    use std::os::fd::AsFd;
+
+    if let Ok(copy) = io::stdout().as_fd().try_clone_to_owned()
+        && RESERVED.set(copy.into()).is_ok()
+    {
+        // SAFETY: `dup2` touches no memory, and leaves both descriptors open.
+        unsafe { libc::dup2(libc::STDERR_FILENO, libc::STDOUT_FILENO) };
+    }
+}
+
+#[cfg(not(unix))]
+pub fn reserve_standard_output() {}
+
 /// Writes a command's answer to standard output. A reader that stops early, like `head`, is no failure.
 pub fn answer_with(write: impl FnOnce(&mut dyn Write) -> io::Result<()>) -> Result<(), Failure> {
-    let mut out = BufWriter::new(io::stdout().lock());
+    let mut out = BufWriter::new(match RESERVED.get() {
+        Some(file) => Box::new(file) as Box<dyn Write>,
+        None => Box::new(io::stdout().lock()),
+    });
     match write(&mut out).and_then(|()| out.flush()) {
         Err(error) if error.kind() != ErrorKind::BrokenPipe => {
             Err(Failure::Run(format!("writing to standard output failed: {error}")))

@@ -52,6 +52,10 @@ pub fn command_line(arguments: impl IntoIterator<Item = OsString>) -> u8 {
             return if usage.use_stderr() { failure::BAD_INPUT } else { 0 };
         }
     };
+    // `run` first opens its trace, which may be standard output.
+    if !matches!(command, Command::Run(_)) {
+        console::reserve_standard_output();
+    }
     let outcome = match command {
         Command::Init(command) => command.execute(),
         Command::Run(command) => command.execute(),

@@ -54,6 +54,7 @@ impl Run {
         let mut folder = self.out.as_deref().map(prepare).transpose()?;
         let mut trace = self.trace.as_deref().map(|path| self.start_trace(path, &scenario)).transpose()?;
 
+        console::reserve_standard_output();
         let started = Instant::now();
         let runs = scenario.run.replications;
         let (results, excerpt) =
