@@ -60,13 +60,6 @@ pub(super) fn domains(
     Ok(domains)
 }
 
-pub(super) fn is_silent(flow: &Flow) -> bool {
-    match flow.arrivals {
-        Arrivals::Saturated => false,
-        Arrivals::Poisson { packets_per_s } | Arrivals::Periodic { packets_per_s, .. } => packets_per_s == 0.0,
-    }
-}
-
 fn check_steady(scenario: &Scenario, coverage: &Coverage) -> Result<(), NotApplicable> {
     if !scenario.changes.is_empty() {
         return refuse("the model needs settings that stay the same, and the scenario has [[changes]]");
@@ -76,7 +69,7 @@ fn check_steady(scenario: &Scenario, coverage: &Coverage) -> Result<(), NotAppli
     }
     for (index, station) in scenario.stations.iter().enumerate() {
         let name = &station.device.name;
-        if station.flows.iter().any(|flow| flow.arrivals != Arrivals::Saturated && !is_silent(flow)) {
+        if station.flows.iter().any(|flow| flow.arrivals != Arrivals::Saturated && !flow.is_silent()) {
             return refuse(format!("the model needs saturated traffic, and that of {name} is not"));
         }
         if scenario.controller.is_none() {
@@ -106,7 +99,7 @@ fn check_steady(scenario: &Scenario, coverage: &Coverage) -> Result<(), NotAppli
 fn check_independent_links(scenario: &Scenario, assignment: &Assignment) -> Result<(), NotApplicable> {
     for (station, association) in scenario.stations.iter().zip(assignment) {
         let has_several = association.as_ref().is_some_and(|links| links.channels.len() > 1);
-        if station.mode != Mode::Str && has_several && !station.flows.iter().all(is_silent) {
+        if station.mode != Mode::Str && has_several && !station.flows.iter().all(Flow::is_silent) {
             let (name, mode) = (&station.device.name, station.mode.name());
             return refuse(format!("the model needs links that contend on their own, and {name} has mode \"{mode}\""));
         }
@@ -126,7 +119,7 @@ fn domain(
     let mut contenders = BTreeMap::<Node, Contender>::new();
     for (index, (station, association)) in scenario.stations.iter().zip(assignment).enumerate() {
         let Some(association) = association.as_ref().filter(|it| it.channels.contains(&channel)) else { continue };
-        for flow in station.flows.iter().filter(|flow| !is_silent(flow)) {
+        for flow in station.flows.iter().filter(|flow| !flow.is_silent()) {
             let usable = station.routing.usable(flow.category, &association.channels);
             if usable >> channel.0 & 1 == 0 {
                 continue;

@@ -4,7 +4,7 @@
 
 use std::collections::BTreeMap;
 
-use super::assumptions::{NotApplicable, domains, is_silent, refuse};
+use super::assumptions::{NotApplicable, domains, refuse};
 use super::backoff::Stages;
 use super::contention::Class;
 use super::prediction::{alike, class, predict};
@@ -168,7 +168,7 @@ fn sender_rates(scenario: &Scenario, assignment: &Assignment) -> Result<BTreeMap
     let mut rates = BTreeMap::new();
     for (index, (station, association)) in scenario.stations.iter().zip(assignment).enumerate() {
         let name = &station.device.name;
-        for flow in station.flows.iter().filter(|flow| !is_silent(flow)) {
+        for flow in station.flows.iter().filter(|flow| !flow.is_silent()) {
             let Arrivals::Poisson { packets_per_s } = flow.arrivals else {
                 return refuse(format!("the model needs Poisson arrivals, and those of {name} are not"));
             };

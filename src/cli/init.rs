@@ -32,6 +32,7 @@ const TEMPLATES: &[Template] = templates! {
     "sweep": "a sweep of delay against load",
     "hidden": "hidden stations, RTS/CTS, access categories and several flows",
     "steering": "voice on its own link, congestion-aware steering, lifetimes and deadlines",
+    "xr": "video frames, on/off bursts and a replayed trace",
     "handover": "a link that turns bad, and a controller that reacts",
     "tgax-residential": "the TGax apartment building: 5 floors, 100 APs and 200 stations",
     "tgax-enterprise": "the TGax office floor: 32 APs and 2,048 stations on three bands",

@@ -361,15 +361,39 @@ const SPLIT: &[Key] = &[
 ];
 
 const FLOW: &[Key] = &[
-    choice("kind", &["saturated", "poisson", "periodic"], "Always backlogged, random arrivals, or evenly spaced ones.")
-        .or_else("required"),
-    key("packets_per_s", Real(0.0, limits::PACKETS_PER_S), "The rate, for each station.").rate(),
+    choice(
+        "kind",
+        &["saturated", "poisson", "periodic", "on-off", "video", "trace"],
+        "Always backlogged, random, evenly spaced, in bursts, in frames, or replayed from a file.",
+    )
+    .or_else("required"),
+    key("packets_per_s", Real(0.0, limits::PACKETS_PER_S), "The mean rate, for each station.").rate(),
     key("rate_mbps", Real(0.0, 1e6), "The rate as megabits of payload per second.").rate(),
     key("probability_per_slot", SHARE, "The rate as mean arrivals in each `mac.slot_us`. Only for \"poisson\".").rate(),
     key("interval_us", Real(0.1, 1e12), "The rate as the time between packets. Only for \"periodic\".").rate(),
-    key("start_us", Real(0.0, 1e12), "The first arrival, from the start of the warm-up. Only for \"periodic\".")
-        .words(&["random"])
-        .or_word("random"),
+    key(
+        "start_us",
+        Real(0.0, 1e12),
+        "The first arrival, from the start of the warm-up. Not for \"poisson\" or \"saturated\".",
+    )
+    .words(&["random"])
+    .or_word("random"),
+    key("on_ms", Real(0.001, 1e6), "The mean length of an on period. Only for \"on-off\".").or_else("required"),
+    key("off_ms", Real(0.001, 1e6), "The mean length of an off period. Only for \"on-off\".").or_else("required"),
+    choice("lengths", &["exponential", "fixed"], "How long the periods are. Only for \"on-off\".")
+        .or_word("exponential"),
+    key("frames_per_s", Real(0.1, 1000.0), "The frame rate. Only for \"video\".").or(60.0),
+    key("jitter_ms", Real(0.0, 1000.0), "The standard deviation of a frame's arrival. Only for \"video\".").or(2.0),
+    key(
+        "size_deviation",
+        Real(0.0, 0.5),
+        "The standard deviation of a frame's size, over its mean. Only for \"video\".",
+    )
+    .or(0.105),
+    key("file", Kind::File, "The columns `time_s` and `bytes`. Only for \"trace\".").or_else("required"),
+    key("repeat_s", Real(1e-6, limits::SECONDS), "The time from one pass to the next. Only for \"trace\".")
+        .words(&["auto", "never"])
+        .or_word("auto"),
     key("payload_bytes", Whole(1, 11_416), "The size of a packet, without MAC headers.").or(1500.0),
     choice("category", &words_of(CATEGORIES), "The access category.").or_word("best-effort"),
     key("deadline_ms", Real(0.001, 1e6), "The delay past which a packet counts as a miss. Not for \"saturated\".")

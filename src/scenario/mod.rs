@@ -9,6 +9,7 @@ mod keys;
 mod limits;
 mod model;
 mod overrides;
+mod pattern;
 mod resolve;
 mod resolved;
 mod routing;
@@ -26,6 +27,7 @@ pub use error::InputError;
 pub(crate) use error::{excerpt, no_such};
 pub(crate) use keys::PAIRINGS;
 pub use model::*;
+pub use pattern::{OnOff, Pattern, Replay, Video};
 pub use routing::{Routing, Steering};
 pub use site::*;
 #[cfg(test)]

@@ -2,6 +2,7 @@
 
 use std::sync::Arc;
 
+use super::pattern::Pattern;
 use super::resolved::Resolved;
 use super::routing::Routing;
 use super::site::{Building, Placement, Wall};
@@ -352,6 +353,12 @@ pub enum Arrivals {
     Periodic {
         packets_per_s: f64,
         start: Option<Time>,
+    },
+    /// The rate is the mean, in full packets; a trace does not follow it. `start`: `None` draws a phase.
+    Bursty {
+        packets_per_s: f64,
+        start: Option<Time>,
+        pattern: Pattern,
     },
 }
 

@@ -6,7 +6,7 @@ use std::ops::Index;
 
 use crate::analytic::Contention;
 use crate::phy::{ChannelTiming, Coverage, Exchange, Link};
-use crate::scenario::{Arrivals, Category, Flow, Scenario};
+use crate::scenario::{Category, Scenario};
 use crate::units::{ApId, ChannelId, Direction, Mbps, StationId, Time};
 
 /// Guessed losses are rounded to this many steps, so that a large network has few distinct guesses.
@@ -79,7 +79,7 @@ impl Guesses {
     ) -> Option<GuessId> {
         let flows = scenario.stations[station.0].flows.iter();
         let flow =
-            flows.filter(|flow| flow.direction == direction && is_live(flow)).max_by_key(|flow| flow.category)?;
+            flows.filter(|flow| flow.direction == direction && !flow.is_silent()).max_by_key(|flow| flow.category)?;
         let link = Link::new(scenario, coverage, ap, station, channel, direction);
         let timing = &self.timings[channel.0];
         let exchange = Exchange::full(scenario, timing, &link, flow.payload_bytes);
@@ -128,12 +128,5 @@ impl Index<GuessId> for Guesses {
     type Output = Guess;
     fn index(&self, id: GuessId) -> &Guess {
         &self.guesses[id.0]
-    }
-}
-
-fn is_live(flow: &Flow) -> bool {
-    match flow.arrivals {
-        Arrivals::Saturated => true,
-        Arrivals::Poisson { packets_per_s } | Arrivals::Periodic { packets_per_s, .. } => packets_per_s > 0.0,
     }
 }

@@ -3,7 +3,7 @@
 use super::map::Map;
 use super::model::Prediction;
 use super::plan::Place;
-use crate::scenario::{Arrivals, Scenario};
+use crate::scenario::{Arrivals, Flow, Scenario};
 use crate::stats::Measurements;
 use crate::units::{ApId, ChannelId, Direction};
 
@@ -124,10 +124,9 @@ impl Learning {
             self.demands.iter_mut().zip(&measurements.stations).zip(&scenario.stations)
         {
             for direction in Direction::BOTH {
-                let sizes =
-                    station.flows.iter().filter(|flow| flow.direction == direction).map(|flow| flow.payload_bytes);
+                let sizes = station.flows.iter().filter(|flow| flow.direction == direction).map(Flow::lump_bytes);
                 let demand = &mut demands[direction as usize];
-                if let Some(bytes) = sizes.max().map(f64::from)
+                if let Some(bytes) = sizes.reduce(f64::max)
                     && demand.mbps.is_finite()
                 {
                     let packets = measured.queues[direction as usize].offered_bytes as f64 / bytes;

@@ -4,7 +4,7 @@ use super::SaturationError;
 use crate::controller::initial_assignment;
 use crate::phy::Coverage;
 use crate::random::Seed;
-use crate::scenario::{Arrivals, Assignment, Flow, Scenario};
+use crate::scenario::{Arrivals, Assignment, Flow, Pattern, Scenario};
 
 /// A network whose flows are all timed, and keep their proportions as the load changes.
 #[derive(Clone, Debug)]
@@ -13,10 +13,7 @@ pub(super) struct Network {
 }
 
 fn packets_per_s(flow: &Flow) -> Option<f64> {
-    match flow.arrivals {
-        Arrivals::Saturated => None,
-        Arrivals::Poisson { packets_per_s } | Arrivals::Periodic { packets_per_s, .. } => Some(packets_per_s),
-    }
+    flow.arrivals.packets_per_s()
 }
 
 fn flows(scenario: &Scenario) -> impl Iterator<Item = &Flow> {
@@ -30,6 +27,13 @@ impl Network {
             return Err(SaturationError::Input(
                 "a saturation point needs settings that stay the same, and the scenario has [[changes]]".into(),
             ));
+        }
+        let is_trace = |flow: &Flow| matches!(flow.arrivals, Arrivals::Bursty { pattern: Pattern::Trace(_), .. });
+        if let Some(station) = scenario.stations.iter().find(|station| station.flows.iter().any(is_trace)) {
+            return Err(SaturationError::Input(format!(
+                "a saturation point needs rates to scale, and {} has a flow of kind \"trace\"",
+                station.device.name
+            )));
         }
         let rates: Vec<f64> = flows(scenario).filter_map(packets_per_s).filter(|&rate| rate > 0.0).collect();
         let has_saturated = flows(scenario).any(|flow| flow.arrivals == Arrivals::Saturated);
@@ -89,7 +93,10 @@ impl Network {
     pub fn at(&self, load_mbps: f64) -> Scenario {
         let factor = load_mbps / self.offered_mbps();
         self.with_arrivals(|arrivals| {
-            if let Arrivals::Poisson { packets_per_s } | Arrivals::Periodic { packets_per_s, .. } = arrivals {
+            if let Arrivals::Poisson { packets_per_s }
+            | Arrivals::Periodic { packets_per_s, .. }
+            | Arrivals::Bursty { packets_per_s, .. } = arrivals
+            {
                 *packets_per_s *= factor;
             }
         })

@@ -93,7 +93,7 @@ impl Reader<'_> {
             let mode = super::modes::resolve(&mut group, self.scenario, radios, self.warnings)?;
             inherits_mcs |= !group.states("mcs");
             let mcs = super::mcs(&mut group).unwrap_or(self.mcs);
-            let flows = flows::resolve(&mut group, self.scenario.mac.slot)?;
+            let flows = flows::resolve(&mut group, self.scenario.mac.slot, self.warnings)?;
             if flows.is_empty() {
                 self.warnings.push(group.table_fault("has no traffic: it has neither an uplink nor a downlink"));
             }

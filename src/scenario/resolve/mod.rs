@@ -9,6 +9,7 @@ mod loss_table;
 mod mac;
 mod modes;
 mod names;
+mod patterns;
 mod per_table;
 mod placement;
 mod position_file;

@@ -3,6 +3,7 @@
 pub mod losses;
 pub mod per;
 pub mod rates;
+pub mod recording;
 
 use std::sync::Arc;
 

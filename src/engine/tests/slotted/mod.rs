@@ -15,7 +15,7 @@ use super::cases::{Action, Case};
 use crate::engine::calendar::access_rank;
 use crate::mac::{FadeDraws, LossDraws, Source};
 use crate::phy::{Coverage, Link};
-use crate::scenario::{Assignment, Association, Scenario};
+use crate::scenario::{Assignment, Association, Flow, Scenario};
 use crate::stats::{DeadlineCounts, Delays, FrameRecord, PacketBalance};
 use crate::units::{ApId, ChannelId, Direction, Node, StationId, Time};
 use air::Frame;
@@ -189,7 +189,8 @@ impl<'a> Simulator<'a> {
             while self.sources[index].next == self.now {
                 let source = &mut self.sources[index];
                 let flow = &self.scenario.stations[source.station.0].flows[source.flow];
-                self.queues.arrive(source.station, flow, self.now);
+                let packet = Flow { payload_bytes: source.payload_bytes, ..flow.clone() };
+                self.queues.arrive(source.station, &packet, self.now);
                 source.advance();
                 self.look_around();
             }

@@ -1,8 +1,16 @@
 //! When the packets of a timed flow arrive.
 
+mod bursts;
+mod on_off;
+mod replay;
+#[cfg(test)]
+mod tests;
+mod video;
+
 use rand::RngExt;
 use rand_distr::Exp1;
 
+use self::bursts::Bursts;
 use crate::random::{Generator, Seed};
 use crate::scenario::{Arrivals, Flow, Scenario};
 use crate::units::{Direction, StationId, Time};
@@ -14,11 +22,14 @@ pub struct Source {
     pub flow: usize,
     /// [`Time::NEVER`] while the rate is zero, and for a saturated flow.
     pub next: Time,
+    /// Of the packet that is due.
     pub payload_bytes: u32,
     arrivals: Arrivals,
     /// The part of the exact arrival time that `next` rounds away, so that no rate drifts.
     rounding_ns: f64,
     generator: Generator,
+    /// Times the packets of a bursty flow.
+    bursts: Option<Box<Bursts>>,
 }
 
 impl Source {
@@ -30,8 +41,24 @@ impl Source {
         let way = if direction == Direction::Uplink { "uplink" } else { "downlink" };
         let generator = seed.stream(&["arrivals", &owner.device.name, way, &number.to_string()]);
         let arrivals = arrivals.clone();
-        let mut source = Self { station, flow, next: Time::ZERO, payload_bytes, arrivals, rounding_ns: 0.0, generator };
-        source.start(Time::ZERO);
+        let mut source = Self {
+            station,
+            flow,
+            next: Time::ZERO,
+            payload_bytes,
+            arrivals,
+            rounding_ns: 0.0,
+            generator,
+            bursts: None,
+        };
+        if let Arrivals::Bursty { packets_per_s, start, ref pattern } = source.arrivals {
+            let span = (start, scenario.run.warmup + scenario.run.duration);
+            let bursts = Bursts::new(pattern, (packets_per_s, payload_bytes), span, source.generator.clone());
+            source.bursts = Some(Box::new(bursts));
+            source.with_bursts(|_| ());
+        } else {
+            source.start(Time::ZERO);
+        }
         source
     }
 
@@ -41,6 +68,7 @@ impl Source {
         let intervals = match self.arrivals {
             Arrivals::Poisson { .. } => self.generator.sample(Exp1),
             Arrivals::Periodic { .. } | Arrivals::Saturated => 1.0,
+            Arrivals::Bursty { .. } => return self.with_bursts(Bursts::advance),
         };
         self.wait(intervals);
     }
@@ -50,6 +78,11 @@ impl Source {
         if *arrivals == self.arrivals {
             return;
         }
+        if self.bursts.is_some() {
+            self.arrivals = arrivals.clone();
+            let packets_per_s = self.packets_per_s();
+            return self.with_bursts(|bursts| bursts.change(packets_per_s, now));
+        }
         let intervals_left = (self.next - now).as_s() * self.packets_per_s();
         let under_way = self.next < Time::NEVER && self.fixed_start().is_none_or(|start| start < now);
         self.arrivals = arrivals.clone();
@@ -58,6 +91,14 @@ impl Source {
             self.wait(intervals_left);
         } else {
             self.start(now);
+        }
+    }
+
+    #[inline(never)]
+    fn with_bursts(&mut self, step: impl FnOnce(&mut Bursts)) {
+        if let Some(bursts) = &mut self.bursts {
+            step(bursts);
+            (self.next, self.payload_bytes) = bursts.packet();
         }
     }
 
@@ -95,9 +136,6 @@ impl Source {
 
     #[inline]
     fn packets_per_s(&self) -> f64 {
-        match self.arrivals {
-            Arrivals::Saturated => 0.0,
-            Arrivals::Poisson { packets_per_s } | Arrivals::Periodic { packets_per_s, .. } => packets_per_s,
-        }
+        self.arrivals.packets_per_s().unwrap_or(0.0)
     }
 }
