@@ -14,6 +14,7 @@ mod reproduce;
 mod run;
 mod saturation;
 mod sweep;
+mod trace_file;
 mod validate;
 
 use std::ffi::OsString;

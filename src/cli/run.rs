@@ -9,10 +9,11 @@ use super::console;
 use super::failure::Failure;
 use super::options::{ScenarioOptions, ThreadOptions};
 use super::out_folder::OutFolder;
-use super::pending_file::{PendingFile, is_same_file};
+use super::pending_file::is_same_file;
+use super::trace_file::TraceFile;
 use crate::experiment::{self, OnFrames, Results};
+use crate::report;
 use crate::report::page::Excerpt;
-use crate::report::{self, TraceWriter};
 use crate::scenario::Scenario;
 use crate::stats::FrameRecord;
 use crate::units::Time;
@@ -20,7 +21,8 @@ use crate::units::Time;
 const EXAMPLES: &str = "Examples:
   mlosim run configs/paper.toml
   mlosim run configs/paper.toml --set run.replications=10 --out results
-  mlosim run configs/hidden.toml --set run.duration_s=0.1 --trace frames.csv";
+  mlosim run configs/hidden.toml --set run.duration_s=0.1 --trace frames.csv
+  mlosim run configs/hidden.toml --set run.duration_s=0.1 --trace frames.pcap";
 
 /// Simulate a scenario, and print the results beside Bianchi's prediction where that applies
 #[derive(Args)]
@@ -33,7 +35,7 @@ pub struct Run {
     #[arg(long, value_name = "DIR")]
     out: Option<PathBuf>,
 
-    /// Write every frame of the first replication to this CSV file
+    /// Write every frame of the first replication to this file: CSV, or for Wireshark if it ends in .pcap
     #[arg(long, value_name = "FILE")]
     trace: Option<PathBuf>,
 
@@ -44,8 +46,6 @@ pub struct Run {
     #[command(flatten)]
     threads: ThreadOptions,
 }
-
-type Trace<'a> = TraceWriter<'a, PendingFile>;
 
 impl Run {
     pub fn execute(self) -> Result<(), Failure> {
@@ -62,9 +62,9 @@ impl Run {
         let wall_s = started.elapsed().as_secs_f64();
 
         // Each output is tried even if another fails, so that a long run is not lost.
-        let traced = trace.zip(self.trace.as_deref()).map_or(Ok(()), |(trace, path)| {
-            trace.finish().and_then(PendingFile::commit).map_err(|error| Failure::while_writing(path, error))
-        });
+        let traced = trace
+            .zip(self.trace.as_deref())
+            .map_or(Ok(()), |(trace, path)| trace.commit().map_err(|error| Failure::while_writing(path, error)));
         let saved = folder.map_or(Ok(()), |folder| folder.finish(&results, &excerpt));
         let printed = match self.json {
             true => console::answer_with(|out| report::write_results_json(out, &results)),
@@ -80,18 +80,17 @@ impl Run {
         Ok(())
     }
 
-    fn start_trace<'a>(&self, path: &Path, scenario: &'a Scenario) -> Result<Trace<'a>, Failure> {
+    fn start_trace<'a>(&self, path: &Path, scenario: &'a Scenario) -> Result<TraceFile<'a>, Failure> {
         if is_same_file(path, &self.scenario.path) {
             return Err(Failure::unwritable(path, "it is the scenario"));
         }
-        TraceWriter::new(scenario, PendingFile::create_sparing(path, scenario)?)
-            .map_err(|error| Failure::unwritable(path, error))
+        TraceFile::create(path, scenario)
     }
 }
 
 fn simulate(
     scenario: &Scenario,
-    mut trace: Option<&mut Trace>,
+    mut trace: Option<&mut TraceFile>,
     mut folder: Option<&mut OutFolder>,
 ) -> Result<(Results, Excerpt), Failure> {
     let progress = console::progress(scenario.run.replications.into());

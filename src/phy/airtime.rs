@@ -11,7 +11,8 @@ pub const MAX_FRAME: Time = Time::micros(5484);
 
 const LEGACY_PREAMBLE: Time = Time::micros(20);
 const LEGACY_SYMBOL: Time = Time::micros(4);
-const CONTROL_MBPS: u32 = 24;
+/// The rate of every control frame.
+pub const CONTROL_MBPS: u32 = 24;
 const SERVICE_AND_TAIL_BITS: u32 = 16 + 6;
 const DELIMITER_BYTES: u32 = 4;
 /// An ACK or a CTS.

@@ -4,7 +4,7 @@ use std::collections::HashMap;
 use std::sync::{Arc, Mutex, PoisonError};
 
 use super::fading::FadingSetup;
-use super::{ChannelTiming, Exchange, Link};
+use super::{ChannelTiming, Exchange, Link, Losses};
 use crate::scenario::{Access, Category, Device, Flow, Scenario};
 use crate::units::{ChannelId, Db};
 
@@ -96,14 +96,7 @@ impl Ladder {
 fn best(scenario: &Scenario, kind: LinkKind, rungs: &[Rung], loss_at: impl Fn(u8) -> f64) -> u8 {
     let access = &scenario.mac.categories[kind.category as usize];
     let goodput = |rung: &Rung, loss: f64| {
-        let failure = match (kind.fading, scenario.phy.coherence) {
-            // An exchange fails only if all of its MPDUs do.
-            (None, _) => loss.powi(rung.mpdus as i32),
-            // They share a fade, and so their fate.
-            (Some(_), None) => loss,
-            // Nearly all that is delivered goes in good fades, where the window stays small.
-            (Some(_), Some(_)) => 0.0,
-        };
+        let failure = Losses::of(&scenario.phy).failure(loss, rung.mpdus.into());
         f64::from(rung.mpdus) * (1.0 - loss) / (rung.slots + mean_backoff(access, scenario.mac.max_attempts, failure))
     };
     let mut best = (0.0, rungs[0].mcs);

@@ -1,7 +1,7 @@
 //! The frames that follow one channel access.
 
 use super::{ChannelTiming, Link, MAX_FRAME};
-use crate::scenario::Scenario;
+use crate::scenario::{Phy, Scenario};
 use crate::units::Time;
 
 /// The durations of one exchange, without the AIFS after it.
@@ -42,5 +42,35 @@ impl Exchange {
         let eifs = if mac.always_eifs { timing.sifs + answer } else { Time::ZERO };
         let success = handshake + data + timing.sifs + response;
         Self { mpdus, protected, success, collision: first_frame + eifs, first_frame, response }
+    }
+}
+
+/// How the losses of MPDUs to noise hang together.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Losses {
+    Independent,
+    FadeForEachFrame,
+    HeldFades,
+}
+
+impl Losses {
+    pub fn of(phy: &Phy) -> Self {
+        match (phy.channel_model.fades(), phy.coherence) {
+            (false, _) => Self::Independent,
+            (true, None) => Self::FadeForEachFrame,
+            (true, Some(_)) => Self::HeldFades,
+        }
+    }
+
+    /// The share of exchanges that widen the contention window, when `loss` is the share of MPDUs lost.
+    pub fn failure(self, loss: f64, mpdus: f64) -> f64 {
+        match self {
+            // An exchange fails only if all of its MPDUs do.
+            Self::Independent => loss.powf(mpdus),
+            // They share a fade, and so their fate.
+            Self::FadeForEachFrame => loss,
+            // Nearly all that is delivered goes in good fades, where the window stays small.
+            Self::HeldFades => 0.0,
+        }
     }
 }

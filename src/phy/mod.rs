@@ -16,10 +16,10 @@ mod positions;
 mod rates;
 mod sgn;
 
-pub use airtime::{ChannelTiming, DataFormat, MAX_FRAME, MPDU_OVERHEAD_BYTES};
+pub use airtime::{CONTROL_MBPS, ChannelTiming, DataFormat, MAX_FRAME, MPDU_OVERHEAD_BYTES};
 pub use awgn::{awgn_per, threshold};
 pub use coverage::{CAPTURE, Coverage};
-pub use exchange::Exchange;
+pub use exchange::{Exchange, Losses};
 pub use link::Link;
 pub use measured_per::decoding_margins;
 pub use positions::positions;

@@ -4,6 +4,7 @@ mod csv;
 mod json;
 pub mod page;
 pub mod paper;
+mod pcap;
 pub mod per_curves;
 pub mod plan;
 pub mod plot;
@@ -18,6 +19,7 @@ mod validation_plots;
 
 pub use self::csv::CsvWriter;
 pub use json::{prediction_json, write_results_json};
+pub use pcap::PcapWriter;
 pub use rows::{Section, replication_row};
 pub use summary::{prediction_text, results_text};
 pub use trace::TraceWriter;

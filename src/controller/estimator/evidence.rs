@@ -67,7 +67,7 @@ impl Evidence {
 
         // The promise is for bursts of the size that was sent, so that short queues do not count against a link.
         let burst = sent / accesses;
-        let failure = 1.0 - (1.0 - met.collision) * (1.0 - guess.loss().powf(burst.max(1.0)));
+        let failure = 1.0 - (1.0 - met.collision) * (1.0 - guesses.losses.failure(guess.loss(), burst.max(1.0)));
         let tau = guesses.tau(guess.category, failure);
         let own_us = counters.airtime.as_us() / accesses + guess.aifs.as_us();
         let others_us = (1.0 - met.collision) * guesses.slot.as_us() + met.collision * met.busy_us;

@@ -5,7 +5,7 @@ use std::collections::BTreeMap;
 use std::ops::Index;
 
 use crate::analytic::Contention;
-use crate::phy::{ChannelTiming, Coverage, Exchange, Link};
+use crate::phy::{ChannelTiming, Coverage, Exchange, Link, Losses};
 use crate::scenario::{Category, Scenario};
 use crate::units::{ApId, ChannelId, Direction, Mbps, StationId, Time};
 
@@ -44,6 +44,7 @@ pub(super) struct Guesses {
     pub slot: Time,
     /// How long a fade is held, if for more than a frame.
     pub coherence: Option<Time>,
+    pub losses: Losses,
     /// Indexed by `Category`, like `taus`.
     contention: [Contention; 4],
     taus: [OnceCell<Vec<f64>>; 4],
@@ -58,6 +59,7 @@ impl Guesses {
         Self {
             slot: mac.slot,
             coherence: scenario.phy.coherence,
+            losses: Losses::of(&scenario.phy),
             contention: mac.categories.map(|access| Contention::new(&access, mac.countdown, mac.max_attempts)),
             taus: Default::default(),
             timings: scenario.channels.iter().map(|channel| ChannelTiming::new(mac, channel.band)).collect(),
@@ -103,8 +105,7 @@ impl Guesses {
     /// For each guess, the rate of one among `contenders` like it.
     pub fn rates(&self, contenders: f64) -> Vec<Mbps> {
         let rate = |guess: &Guess| {
-            // An exchange fails only if all of its MPDUs do.
-            let frame_error = guess.loss().powi(guess.mpdus as i32);
+            let frame_error = self.losses.failure(guess.loss(), guess.mpdus.into());
             let mpdus = f64::from(guess.mpdus) * (1.0 - guess.loss()) / (1.0 - frame_error);
             let (success, collision) = (guess.success + guess.aifs, guess.collision + guess.aifs);
             let contention = &self.contention[guess.category as usize];

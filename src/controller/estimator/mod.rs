@@ -8,6 +8,8 @@
 
 mod evidence;
 mod guess;
+#[cfg(test)]
+mod guess_tests;
 mod load;
 #[cfg(test)]
 mod tests;

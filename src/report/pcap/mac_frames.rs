@@ -1,0 +1,119 @@
+//! The bytes of 802.11 frames, without their FCS.
+
+use std::collections::{BTreeSet, HashMap};
+
+use crate::scenario::{Category, Scenario};
+use crate::stats::{FrameKind, FrameRecord, MpduRecord};
+use crate::units::{ChannelId, Node};
+
+/// The first byte of a frame: its subtype and type.
+const QOS_DATA: u8 = 0x88;
+const BLOCK_ACK: u8 = 0x94;
+const RTS: u8 = 0xb4;
+const CTS: u8 = 0xc4;
+const ACK: u8 = 0xd4;
+/// Flags in the second.
+const TO_AP: u8 = 0x1;
+const FROM_AP: u8 = 0x2;
+const RETRY: u8 = 0x8;
+
+const LONGEST_DURATION_US: u64 = 32_767;
+const COMPRESSED_BITMAP: u16 = 0x4;
+/// LLC and SNAP, with the EtherType that IEEE 802 keeps for local experiments.
+const LLC: [u8; 8] = [0xaa, 0xaa, 0x03, 0, 0, 0, 0x88, 0xb5];
+
+pub struct MacFrames<'a> {
+    scenario: &'a Scenario,
+    /// The latest sequence numbers that each stream has put on the air. A try whose RTS failed is not among them.
+    sent: HashMap<(Node, Category, bool), BTreeSet<u64>>,
+    /// The MPDUs of the last data frame of each radio, for the Block Ack that answers it.
+    last_data: HashMap<(Node, ChannelId), Vec<MpduRecord>>,
+}
+
+impl<'a> MacFrames<'a> {
+    pub fn new(scenario: &'a Scenario) -> Self {
+        Self { scenario, sent: HashMap::new(), last_data: HashMap::new() }
+    }
+
+    /// Each MPDU of a data frame, up to its payload.
+    pub fn data(&mut self, frame: &FrameRecord) -> Vec<Vec<u8>> {
+        self.last_data.insert((frame.sender, frame.channel), frame.mpdus.clone());
+        let is_uplink = matches!(frame.sender, Node::Station(_));
+        let (way, ap, station) =
+            if is_uplink { (TO_AP, frame.addressee, frame.sender) } else { (FROM_AP, frame.sender, frame.addressee) };
+        let sent = self.sent.entry((station, frame.category, is_uplink)).or_default();
+        let bytes = |mpdu: &MpduRecord| {
+            let retry = if sent.insert(mpdu.sequence) { 0 } else { RETRY };
+            let mut bytes = start(frame, [QOS_DATA, way | retry], &[frame.addressee, frame.sender, ap]);
+            bytes.extend([sequence_control(mpdu.sequence), tid(frame.category)].map(u16::to_le_bytes).as_flattened());
+            bytes.extend(LLC);
+            bytes
+        };
+        let mpdus = frame.mpdus.iter().map(bytes).collect();
+        while sent.len() > self.scenario.mac.block_ack_window as usize {
+            sent.pop_first();
+        }
+        mpdus
+    }
+
+    pub fn control(&self, frame: &FrameRecord) -> Vec<u8> {
+        match frame.kind {
+            FrameKind::Rts => start(frame, [RTS, 0], &[frame.addressee, frame.sender]),
+            FrameKind::Cts => start(frame, [CTS, 0], &[frame.addressee]),
+            FrameKind::Ack => start(frame, [ACK, 0], &[frame.addressee]),
+            FrameKind::BlockAck => self.block_ack(frame),
+            FrameKind::Data => unreachable!("data frames have a record for each MPDU"),
+        }
+    }
+
+    fn block_ack(&self, frame: &FrameRecord) -> Vec<u8> {
+        let mpdus = self.last_data.get(&(frame.addressee, frame.channel)).map_or(&[][..], Vec::as_slice);
+        let first = mpdus.iter().map(|mpdu| mpdu.sequence).min().unwrap_or(0);
+        let window = self.scenario.mac.block_ack_window;
+        let mut bitmap = vec![0_u8; window as usize / 8];
+        for place in mpdus.iter().filter(|mpdu| mpdu.decoded).map(|mpdu| (mpdu.sequence - first) as usize) {
+            bitmap[place / 8] |= 1 << (place % 8);
+        }
+        // The fragment number gives the bitmap's length.
+        let length_code = match window {
+            64 => 0b0000,
+            256 => 0b0100,
+            _ => 0b1010,
+        };
+        let mut bytes = start(frame, [BLOCK_ACK, 0], &[frame.addressee, frame.sender]);
+        let fields = [COMPRESSED_BITMAP | tid(frame.category) << 12, sequence_control(first) | length_code];
+        bytes.extend(fields.map(u16::to_le_bytes).as_flattened());
+        bytes.extend(bitmap);
+        bytes
+    }
+}
+
+/// The frame control, the duration and the addresses.
+fn start(frame: &FrameRecord, control: [u8; 2], nodes: &[Node]) -> Vec<u8> {
+    let duration_us = (frame.nav.0.max(0) as u64).div_ceil(1000).min(LONGEST_DURATION_US) as u16;
+    let addresses = nodes.iter().flat_map(|&node| address(node, frame.channel));
+    control.into_iter().chain(duration_us.to_le_bytes()).chain(addresses).collect()
+}
+
+/// Locally administered, and one for each link of a device: the channel, the role, and the device's number.
+fn address(node: Node, channel: ChannelId) -> [u8; 6] {
+    let (role, index) = match node {
+        Node::Ap(ap) => (0, ap.0),
+        Node::Station(station) => (1, station.0),
+    };
+    let [_, high, middle, low] = (index as u32 + 1).to_be_bytes();
+    [0x02, channel.0 as u8 + 1, role, high, middle, low]
+}
+
+fn sequence_control(sequence: u64) -> u16 {
+    ((sequence % 4096) as u16) << 4
+}
+
+fn tid(category: Category) -> u16 {
+    match category {
+        Category::Background => 1,
+        Category::BestEffort => 0,
+        Category::Video => 5,
+        Category::Voice => 6,
+    }
+}
