@@ -109,6 +109,10 @@ pub(super) fn check_shared_queues(
             caveats.insert("a packet's attempts are counted across links, and the model counts them on each");
         }
 
+        for &(link, collides) in &links {
+            check_mixed_attempts(link, collides, mac.max_attempts, name, caveats)?;
+        }
+
         // The packets that all links send during the longest exchange, and how often that fits the window.
         let longest_us = links.iter().map(|(link, _)| link.exchange.success.as_us()).fold(0.0, f64::max);
         let sent = |link: &Contender| f64::from(link.exchange.mpdus) * longest_us / link.exchange.success.as_us();
@@ -123,6 +127,31 @@ pub(super) fn check_shared_queues(
         if stalls > 0.02 {
             caveats.insert("a sender sometimes waits for its Block Ack window");
         }
+    }
+    Ok(())
+}
+
+/// After losses the packets of an A-MPDU differ in their attempts. The oldest is dropped early in a run of collisions,
+/// and that resets the contention window, which the model lets grow to the limit.
+fn check_mixed_attempts(
+    link: &Contender,
+    collides: f64,
+    max_attempts: Option<u32>,
+    name: &str,
+    caveats: &mut Caveats,
+) -> Result<(), NotApplicable> {
+    let Some(most) = max_attempts.filter(|&most| most > 1 && link.exchange.mpdus > 1 && collides > RARE) else {
+        return Ok(());
+    };
+    let fails = collides + (1.0 - collides) * link.loss;
+    let early_drops = f64::from(link.exchange.mpdus) * (fails.powf(most.into()) - collides.powf(most.into()));
+    if early_drops > 0.1 {
+        return refuse(format!(
+            "the model needs one retry count for a frame, and {name} often drops part of an A-MPDU at its retry limit"
+        ));
+    }
+    if early_drops > 0.01 {
+        caveats.insert("part of an A-MPDU sometimes reaches the retry limit, which resets the contention window");
     }
     Ok(())
 }

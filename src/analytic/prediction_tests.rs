@@ -102,6 +102,11 @@ fn a_refusal_names_the_assumption_that_fails() {
         ("[channels.b]", &["stations.sta.count=20", "mac.max_attempts=3"], "retry limit"),
         ("", &["stations.sta.count=100", "mac.cw_max=16", "mac.timing=paper"], "nearly every attempt collides"),
         ("", &["stations.sta.count=3", "mac.ack_timeout_us=25", "phy.per=0.1"], "before the bystanders"),
+        (
+            "",
+            &["stations.sta.count=10", "mac.max_attempts=3", "mac.ampdu_packets=16", "phy.per=0.1"],
+            "part of an A-MPDU",
+        ),
         (other, &["mac.cw_min=1"], "cw_min below 8"),
         (other, &["mac.ack_timeout_us=5000"], "ACK timeout"),
         ("[channels.b]", &["mac.ampdu_packets=64", "mac.block_ack_window=64", "phy.mcs=13"], "Block Ack window"),

@@ -11,7 +11,7 @@ pub const MAX_FRAME: Time = Time::micros(5484);
 
 const LEGACY_PREAMBLE: Time = Time::micros(20);
 const LEGACY_SYMBOL: Time = Time::micros(4);
-/// The rate of every control frame.
+/// The rate of control frames.
 pub const CONTROL_MBPS: u32 = 24;
 const SERVICE_AND_TAIL_BITS: u32 = 16 + 6;
 const DELIMITER_BYTES: u32 = 4;
@@ -21,7 +21,7 @@ const RTS_BYTES: u32 = 20;
 /// A trigger frame for one station, without padding.
 const MU_RTS_BYTES: u32 = 33;
 /// The rate of the CTS that answers an MU-RTS.
-const LOWEST_MBPS: u32 = 6;
+pub const LOWEST_MBPS: u32 = 6;
 /// A compressed Block Ack without its bitmap.
 const BLOCK_ACK_BYTES: u32 = 24;
 

@@ -16,7 +16,7 @@ mod positions;
 mod rates;
 mod sgn;
 
-pub use airtime::{CONTROL_MBPS, ChannelTiming, DataFormat, MAX_FRAME, MPDU_OVERHEAD_BYTES};
+pub use airtime::{CONTROL_MBPS, ChannelTiming, DataFormat, LOWEST_MBPS, MAX_FRAME, MPDU_OVERHEAD_BYTES};
 pub use awgn::{awgn_per, threshold};
 pub use coverage::{CAPTURE, Coverage};
 pub use exchange::{Exchange, Losses};

@@ -5,9 +5,10 @@ use std::process::Command;
 
 use crate::support::Folder;
 
-/// Three bands, both directions, three categories, RTS/CTS before long frames, losses and hidden stations.
+/// Three bands, both directions, three categories, RTS/CTS before long frames, losses, hidden stations and
+/// EMLSR. It ends before a sequence number wraps.
 const BUSY: &str = r#"
-    run = { duration_s = 0.15, warmup_s = 0 }
+    run = { duration_s = 0.05, warmup_s = 0 }
     mac = { ampdu_packets = 16, rts_threshold_bytes = 3000 }
     phy = { mcs = 9, streams = 2, per = 0.2 }
     propagation.hidden = [["phone-1", "phone-2"]]
@@ -20,6 +21,12 @@ const BUSY: &str = r#"
     count = 3
     uplink = [{ kind = "saturated" }, { kind = "poisson", packets_per_s = 200, payload_bytes = 1, category = "voice" }]
     downlink = { kind = "video", rate_mbps = 10, category = "video" }
+
+    [stations.tablet]
+    mode = "emlsr"
+    emlsr_padding_us = 32
+    channels = ["mid", "high"]
+    downlink = { kind = "periodic", packets_per_s = 500, category = "voice" }
 "#;
 const CHANNELS: [(&str, u16); 4] = [("low", 2412), ("mid", 5180), ("upper", 5500), ("high", 5955)];
 
@@ -92,7 +99,8 @@ fn the_records_are_the_frames_of_the_csv_trace() {
     for row in 0..kinds.len() {
         let (own, later) = rest.split_at((mpdus[row] as usize).max(1));
         let (_, frequency) = CHANNELS.into_iter().find(|channel| channel.0 == channels[row]).unwrap();
-        let subtypes = [("data", 0x88), ("rts", 0xb4), ("cts", 0xc4), ("ack", 0xd4), ("block-ack", 0x94)];
+        let subtypes =
+            [("data", 0x88), ("rts", 0xb4), ("mu-rts", 0x24), ("cts", 0xc4), ("ack", 0xd4), ("block-ack", 0x94)];
         for record in own {
             assert!(subtypes.contains(&(&kinds[row], record.mac[0])));
             assert_eq!(record.nanoseconds, (starts[row] * 1e3).round() as u64);
@@ -118,7 +126,7 @@ fn the_records_are_the_frames_of_the_csv_trace() {
         }
     }
     assert!(rest.is_empty() && retries > 100);
-    assert_eq!(kinds.iter().collect::<HashSet<_>>().len(), 5);
+    assert_eq!(kinds.iter().collect::<HashSet<_>>().len(), 6);
 }
 
 #[test]
@@ -144,10 +152,13 @@ fn tshark_reads_every_record() {
         let sound = "wlan && !_ws.malformed && !(_ws.expert.severity >= warning)";
         assert_eq!(tshark(&folder, sound, &["frame.number"]).len(), records.len());
         if window == 64 {
-            let radio = ["channel", "11ax.mcs", "data_rate"].map(|field| format!("wlan_radio.{field}"));
-            let found =
-                tshark(&folder, "wlan.qos.tid == 5 && wlan.fc.fromds == 1", &radio.each_ref().map(String::as_str));
-            assert_eq!(found, ["1 9", "1 9 229.4", "100 9 1921.6", "36 9 960.8"]);
+            let radio = ["wlan_radio.frequency", "radiotap.he.data_3.data_mcs", "wlan_radio.data_rate"];
+            let rates = ["2412 0x0009 229.4", "5180 0x0009 960.8", "5500 0x0009 1921.6", "5955 0x0009"];
+            assert_eq!(tshark(&folder, "wlan.qos", &radio), rates);
+            // The fourth station, and 29 bytes with 32 us of padding at 24 Mb/s after 14 of radiotap.
+            let calls = "wlan.trigger.he.trigger_type == 3 && wlan.trigger.he.user_info.aid12 == 4";
+            assert_eq!(tshark(&folder, calls, &["frame.len"]), ["139"]);
+            assert_eq!(tshark(&folder, "wlan.fc.type_subtype == 0x1c", &["wlan_radio.data_rate"]), ["24", "6"]);
         }
     }
 }

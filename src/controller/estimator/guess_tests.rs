@@ -38,7 +38,6 @@ fn the_guess_and_the_model_are_within_the_tolerances_of_the_ns3_cases() {
                 let value = &figures["cases"][case][figure][part];
                 value.clone().try_into::<f64>().unwrap()
             });
-            println!("{case} {figure} {ours} {mean} {tolerance}");
             assert!((ours - mean).abs() <= tolerance, "{case}: {figure} is {ours}, and {mean} in ns-3");
         }
     }
@@ -49,21 +48,18 @@ fn guess_ratio(settings: &[&str]) -> f64 {
     let cell = "run.duration_s = 10\nchannels.a.width_mhz = 80\nstations.sta.uplink.kind = 'saturated'";
     let scenario = Scenario::from_toml(cell, settings).unwrap();
     let results: Value = serde_json::from_str(&crate::run(&scenario).unwrap().to_json()).unwrap();
-    let ratio = guessed_mbps(&scenario) / results["network"]["throughput_mbps"].as_f64().unwrap();
-    println!(
-        "{settings:?} {ratio} {} {}",
-        results["network"]["throughput_mbps"], results["network"]["failure_probability"]
-    );
-    ratio
+    guessed_mbps(&scenario) / results["network"]["throughput_mbps"].as_f64().unwrap()
 }
 
 #[test]
 fn the_guess_follows_the_simulator_under_rts_and_aggregation() {
+    // The guess leaves out what a retry limit does to lossy A-MPDUs: see docs/controller.md.
+    let cell = ["stations.sta.count=10", "run.duration_s=5", "mac.max_attempts=unlimited"];
     let mut ratios = Vec::new();
     for rts in ["mac.rts=false", "mac.rts=true"] {
         for ampdu in ["mac.ampdu_packets=1", "mac.ampdu_packets=16"] {
             for snr in ["propagation.snr_db=40", "propagation.snr_db=16.2"] {
-                ratios.push(guess_ratio(&["stations.sta.count=10", "run.duration_s=5", rts, ampdu, snr]));
+                ratios.push(guess_ratio(&[cell, [rts, ampdu, snr]].concat()));
             }
         }
     }

@@ -109,7 +109,7 @@ fn flow(direction: &'static str) -> BoxedStrategy<String> {
             "kind = 'poisson'\npackets_per_s = 2000",
             "kind = 'periodic'\npackets_per_s = 2000",
             "kind = 'on-off'\npackets_per_s = 2000\non_ms = 0.5\noff_ms = 1",
-            "kind = 'video'\nrate_mbps = 10\nframes_per_s = 500\njitter_ms = 0.2",
+            "kind = 'video'\nrate_mbps = 0.6\nframes_per_s = 300\njitter_ms = 0.2",
             "kind = 'periodic'\ninterval_us = 1000\nstart_us = 0",
             "kind = 'periodic'\ninterval_us = 333\nstart_us = 43\ndeadline_ms = 0.4",
             "kind = 'periodic'\ninterval_us = 100\nstart_us = 34",

@@ -2,11 +2,13 @@
 
 use std::collections::{BTreeSet, HashMap};
 
+use crate::phy::{CONTROL_MBPS, ChannelTiming};
 use crate::scenario::{Category, Scenario};
 use crate::stats::{FrameKind, FrameRecord, MpduRecord};
 use crate::units::{ChannelId, Node};
 
 /// The first byte of a frame: its subtype and type.
+const TRIGGER: u8 = 0x24;
 const QOS_DATA: u8 = 0x88;
 const BLOCK_ACK: u8 = 0x94;
 const RTS: u8 = 0xb4;
@@ -19,6 +21,12 @@ const RETRY: u8 = 0x8;
 
 const LONGEST_DURATION_US: u64 = 32_767;
 const COMPRESSED_BITMAP: u16 = 0x4;
+/// A trigger's common field: its type, that the medium must be sensed first, and the reserved bits that are set.
+const MU_RTS: u64 = 3 | 1 << 17 | 0x1ff << 54;
+/// In its field for a user.
+const CTS_ON_PRIMARY_20_MHZ: u64 = 61 << 13;
+const ASSOCIATION_IDS: usize = 2006;
+const BROADCAST: [u8; 6] = [0xff; 6];
 /// LLC and SNAP, with the EtherType that IEEE 802 keeps for local experiments.
 const LLC: [u8; 8] = [0xaa, 0xaa, 0x03, 0, 0, 0, 0x88, 0xb5];
 
@@ -59,11 +67,26 @@ impl<'a> MacFrames<'a> {
     pub fn control(&self, frame: &FrameRecord) -> Vec<u8> {
         match frame.kind {
             FrameKind::Rts => start(frame, [RTS, 0], &[frame.addressee, frame.sender]),
+            FrameKind::MuRts => self.mu_rts(frame),
             FrameKind::Cts => start(frame, [CTS, 0], &[frame.addressee]),
             FrameKind::Ack => start(frame, [ACK, 0], &[frame.addressee]),
             FrameKind::BlockAck => self.block_ack(frame),
             FrameKind::Data => unreachable!("data frames have a record for each MPDU"),
         }
+    }
+
+    /// A broadcast that names its station by association ID.
+    fn mu_rts(&self, frame: &FrameRecord) -> Vec<u8> {
+        let station = self.scenario.node_index(frame.addressee).saturating_sub(self.scenario.aps.len());
+        let user = (station % ASSOCIATION_IDS + 1) as u64 | CTS_ON_PRIMARY_20_MHZ;
+        let timing = ChannelTiming::new(&self.scenario.mac, self.scenario.channels[frame.channel.0].band);
+        let padding_bits = (frame.end - frame.start - timing.mu_rts).as_us() * f64::from(CONTROL_MBPS);
+        let mut bytes = start(frame, [TRIGGER, 0], &[]);
+        bytes.extend(BROADCAST.into_iter().chain(address(frame.sender, frame.channel)));
+        bytes.extend(MU_RTS.to_le_bytes());
+        bytes.extend(&user.to_le_bytes()[..5]);
+        bytes.resize(bytes.len() + padding_bits as usize / 8, 0xff);
+        bytes
     }
 
     fn block_ack(&self, frame: &FrameRecord) -> Vec<u8> {

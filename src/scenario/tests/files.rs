@@ -13,10 +13,11 @@ fn load_bytes(bytes: &[u8]) -> Result<Scenario, String> {
 
 #[test]
 fn every_config_loads_without_a_warning() {
-    let configs: Vec<_> = fs::read_dir(Path::new(env!("CARGO_MANIFEST_DIR")).join("configs")).unwrap().collect();
+    let entries = fs::read_dir(Path::new(env!("CARGO_MANIFEST_DIR")).join("configs")).unwrap();
+    let configs: Vec<_> = entries.map(|entry| entry.unwrap().path()).filter(|path| path.is_file()).collect();
     assert!(configs.len() >= 5);
     for config in configs {
-        let scenario = Source::load(&config.unwrap().path()).unwrap().resolve_point(&[]).unwrap();
+        let scenario = Source::load(&config).unwrap().resolve_point(&[]).unwrap();
         assert_eq!(scenario.warnings(), [""; 0]);
         assert_resolved_loads_alike(&scenario);
     }
