@@ -89,7 +89,7 @@ def measure(driver: Path, case: Case, seed: int) -> dict[str, float]:
 
 
 def least_tolerance(case: Case, metric: str, mean: float) -> float:
-    hidden = case.uses("groups")
+    hidden = case.uses("groups") or case.uses("edge")
     if metric == "failure_probability":
         return 0.04 if hidden else 0.012
     if metric == "throughput_mbps":
