@@ -200,9 +200,10 @@ impl MacLayer {
             let channels = self.association(station).filter(|_| connected).map_or(&[][..], |links| &links.channels);
             self.streams[id].usable = self.routings[station.0].usable(self.streams[id].category, channels);
             self.weigh_links(id);
-            self.refresh(id, now);
         }
+        // First, so that no contender is woken for a link that is barred.
         self.assign_device(station, now);
+        self.station_streams[station.0].clone().for_each(|id| self.refresh(id, now));
     }
 
     /// Takes over the PHY settings and packet rates of a changed scenario.

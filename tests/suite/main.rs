@@ -9,6 +9,7 @@ mod feedback;
 mod floors;
 mod init;
 mod joint;
+mod modes;
 mod out_folder;
 mod pcap;
 mod phy;

@@ -58,6 +58,13 @@ pub enum Layout {
     PathLoss,
 }
 
+#[derive(Clone, Copy, PartialEq)]
+pub enum Modes {
+    /// Which leaves channels to the one-group medium.
+    Str,
+    Mixed,
+}
+
 const MOST_STATIONS: usize = 5;
 /// Off the grid of the other times, because a run stops partway through the events of its last instant.
 const END: Time = Time(12_000_001);
@@ -135,7 +142,29 @@ fn position(layout: Layout) -> BoxedStrategy<String> {
     (0..70, 0..20).prop_map(line).boxed()
 }
 
-fn text(layout: Layout) -> impl Strategy<Value = String> {
+/// How a station's links work together, and which packets take which.
+fn links(modes: Modes) -> BoxedStrategy<String> {
+    if modes == Modes::Str {
+        return routing();
+    }
+    let mode = one_of(&[
+        "",
+        "mode = 'emlsr'",
+        "mode = 'emlsr'\nemlsr_padding_us = 0\nemlsr_transition_us = 0\nmedium_sync_us = 0",
+        "mode = 'emlsr'\nemlsr_padding_us = 128\nemlsr_transition_us = 256\nmedium_sync_us = 700",
+        "mode = 'nstr'",
+        "mode = 'nstr'\nmedium_sync_us = 300",
+        "mode = 'mlsr'\nmlsr_dwell_ms = 0.5",
+        "mode = 'mlsr'\nmlsr_dwell_ms = 1.3\nmlsr_switch_us = 0\nmedium_sync_us = 900",
+    ]);
+    let combine = |(mode, routing): (String, String)| {
+        let is_refused = mode.contains("'mlsr'") || (mode.contains("mode") && routing.contains("mcab"));
+        if is_refused { mode } else { mode + &routing }
+    };
+    (mode, routing()).prop_map(combine).boxed()
+}
+
+fn text(layout: Layout, modes: Modes) -> impl Strategy<Value = String> {
     let named = |prefix: &'static str| {
         move |tables: Vec<String>| -> Vec<String> {
             tables.iter().enumerate().map(|(index, table)| table.replace("NAME", &format!("{prefix}{index}"))).collect()
@@ -145,8 +174,14 @@ fn text(layout: Layout) -> impl Strategy<Value = String> {
     let channel = joined(vec![one_of(&["[channels.NAME]"]), channel]);
     let ap = joined(vec![one_of(&["[aps.NAME]"]), position(layout)]);
     let mcs = key("mcs", 3, &["1", "3", "9"]);
-    let station =
-        joined(vec![one_of(&["[stations.NAME]"]), position(layout), mcs, routing(), flow("uplink"), flow("downlink")]);
+    let station = joined(vec![
+        one_of(&["[stations.NAME]"]),
+        position(layout),
+        mcs,
+        links(modes),
+        flow("uplink"),
+        flow("downlink"),
+    ]);
     let propagation = match layout {
         Layout::AllInRange => key("snr_db", 3, &["17"]),
         Layout::HiddenPairs => one_of(&["hidden = [['s0', 's1']]", "hidden = [['s0', 's1'], ['s1', 'a0']]"]),
@@ -194,9 +229,9 @@ fn assignment(scenario: &Scenario, picks: &[Option<(usize, usize)>]) -> Assignme
     picks[..scenario.stations.len()].iter().map(|pick| pick.map(association)).collect()
 }
 
-pub fn cases(layout: Layout) -> impl Strategy<Value = Case> {
+pub fn cases(layout: Layout, modes: Modes) -> impl Strategy<Value = Case> {
     let step = (0..120i64, proptest::option::weighted(0.7, (picks(), select(vec![0, 300, 2000]))));
-    (text(layout), 0..1000u64, picks(), vec(step, 0..=4)).prop_map(|(text, seed, picks, steps)| {
+    (text(layout, modes), 0..1000u64, picks(), vec(step, 0..=4)).prop_map(|(text, seed, picks, steps)| {
         let seed = Seed { seed, replication: 0 };
         let text = match text.matches("[channels.").count() {
             1 => text.replace(", { channel = 'LAST', weight = 0.7 }", "").replace("LAST", "c0"),

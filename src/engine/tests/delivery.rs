@@ -5,7 +5,7 @@ use std::collections::BTreeMap;
 use proptest::prelude::*;
 use proptest::test_runner::{Config, RngSeed, TestRunner};
 
-use super::cases::{Action, Case, Layout, cases};
+use super::cases::{Action, Case, Layout, Modes, cases};
 use crate::engine::Engine;
 use crate::stats::{FrameRecord, MpduRecord};
 use crate::units::{Direction, Node, Time};
@@ -66,7 +66,9 @@ fn check(case: &Case) -> Result<Hazards, TestCaseError> {
 #[test]
 fn no_packet_is_delivered_twice_or_out_of_order() {
     let config = Config { cases: 300, rng_seed: RngSeed::Fixed(1), failure_persistence: None, ..Config::default() };
-    let networks = prop_oneof![cases(Layout::AllInRange), cases(Layout::HiddenPairs), cases(Layout::PathLoss)];
+    let layouts = [Layout::AllInRange, Layout::HiddenPairs, Layout::PathLoss];
+    let kinds = layouts.into_iter().flat_map(|layout| [Modes::Str, Modes::Mixed].map(|modes| cases(layout, modes)));
+    let networks = proptest::strategy::Union::new(kinds);
     let seen = std::cell::Cell::new((0, 0));
     let result = TestRunner::new(config).run(&networks, |case| {
         let hazards = check(&case)?;

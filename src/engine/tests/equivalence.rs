@@ -8,14 +8,18 @@ use std::collections::BTreeMap;
 use proptest::prelude::*;
 use proptest::test_runner::{Config, RngSeed, TestRunner};
 
-use super::cases::{Action, Case, Layout, cases};
+use super::cases::{Action, Case, Layout, Modes, cases};
+use super::mode_invariants;
 use super::slotted::{Outcome, simulate};
 use crate::engine::Engine;
 use crate::mac::MacLayer;
 use crate::stats::{Delays, Fate, FrameKind, FrameRecord, PacketBalance};
 use crate::units::{Node, Time};
 
-const CASES: u32 = 500;
+/// Link modes make the slot-by-slot simulator slower.
+fn cases_for(modes: Modes) -> u32 {
+    if modes == Modes::Str { 500 } else { 200 }
+}
 
 /// Runs the engine, stopping to take its frames and measurements after every `slice`.
 fn run(case: &Case, one_group: bool, slice: Time) -> Outcome {
@@ -90,6 +94,7 @@ fn events(outcome: &Outcome) -> impl Iterator<Item = &'static str> {
         ("a collision", any(|frame| frame.fate == Fate::Collided)),
         ("a corrupted frame", any(|frame| frame.fate == Fate::Corrupted)),
         ("a lost RTS", any(|frame| frame.kind == FrameKind::Rts && frame.fate != Fate::Received)),
+        ("a lost MU-RTS", any(|frame| frame.kind == FrameKind::MuRts && frame.fate != Fate::Received)),
         ("a lost ACK", any(|frame| frame.kind == FrameKind::Ack && frame.fate != Fate::Received)),
         ("a retry", any(|frame| frame.mpdus.iter().any(|mpdu| mpdu.attempt > 1))),
         ("a part of an A-MPDU lost", any(|f| f.fate == Fate::Received && f.mpdus.iter().any(|mpdu| !mpdu.decoded))),
@@ -119,15 +124,16 @@ const EVERYWHERE: [&str; 15] = [
 ];
 
 /// Checks random cases, among which each of `EVERYWHERE` and `also` must occur.
-fn check(layout: Layout, also: &[&str]) {
-    let count = if std::env::var_os("PROPTEST_CASES").is_some() { Config::default().cases } else { CASES };
+fn check(layout: Layout, modes: Modes, also: &[&str]) {
+    let count = if std::env::var_os("PROPTEST_CASES").is_some() { Config::default().cases } else { cases_for(modes) };
     let config = Config { cases: count, rng_seed: RngSeed::Fixed(1), failure_persistence: None, ..Config::default() };
     let seen = RefCell::new(BTreeMap::<_, u32>::new());
-    let result = TestRunner::new(config).run(&(cases(layout), 20..3000i64), |(case, slice_us)| {
+    let result = TestRunner::new(config).run(&(cases(layout, modes), 20..3000i64), |(case, slice_us)| {
         let expected = simulate(&case);
         let one_group = layout == Layout::AllInRange;
         let whole = run(&case, one_group, case.end);
         check_invariants(&whole)?;
+        mode_invariants::check(&case.scenario, &whole.frames)?;
         compare("in one go", &whole, &expected)?;
         compare("in slices", &run(&case, one_group, Time::micros(slice_us)), &expected)?;
         if one_group {
@@ -145,17 +151,39 @@ fn check(layout: Layout, also: &[&str]) {
 
 #[test]
 fn with_everyone_in_range() {
-    check(Layout::AllInRange, &[]);
+    check(Layout::AllInRange, Modes::Str, &[]);
 }
 
 #[test]
 fn with_hidden_pairs() {
-    check(Layout::HiddenPairs, &["an EIFS", "a lost ACK"]);
+    check(Layout::HiddenPairs, Modes::Str, &["an EIFS", "a lost ACK"]);
 }
 
 #[test]
 fn with_path_loss() {
-    check(Layout::PathLoss, &["an EIFS", "a lost ACK", "a NAV forbade a CTS", "a later frame captured a radio"]);
+    check(
+        Layout::PathLoss,
+        Modes::Str,
+        &["an EIFS", "a lost ACK", "a NAV forbade a CTS", "a later frame captured a radio"],
+    );
+}
+
+const WITH_MODES: [&str; 5] = [
+    "a lost MU-RTS",
+    "a second link joined in",
+    "no room to join",
+    "a move to another link",
+    "a recovery's one attempt was used",
+];
+
+#[test]
+fn with_link_modes_in_range() {
+    check(Layout::AllInRange, Modes::Mixed, &WITH_MODES);
+}
+
+#[test]
+fn with_link_modes_and_path_loss() {
+    check(Layout::PathLoss, Modes::Mixed, &WITH_MODES);
 }
 
 /// Both cells succeed after picking the same slot, and the second ACK ends one symbol into the first cell's gap.

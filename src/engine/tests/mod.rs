@@ -33,6 +33,8 @@ mod delivery;
 mod edca;
 mod equivalence;
 mod hidden;
+mod mode_invariants;
+mod modes;
 mod protection;
 mod queues;
 mod rig;

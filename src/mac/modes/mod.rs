@@ -114,9 +114,12 @@ impl MacLayer {
         self.update_device(station, now, |device| device.send(start, end));
     }
 
-    /// A station that was recovering has decoded a frame.
+    /// A station that was recovering has decoded a frame. Any bar lifts once the instant's other frames have ended.
     pub fn synchronise(&mut self, station: StationId, channel: ChannelId, now: Time) {
-        self.update_device(station, now, |device| device.synchronise(channel));
+        if let Some(device) = &mut self.modes.devices[station.0] {
+            device.synchronise(channel);
+            self.modes.deadlines.push(station, Reverse((now, station)));
+        }
     }
 
     pub fn meet_mode_deadline(&mut self, now: Time) {
@@ -131,7 +134,7 @@ impl MacLayer {
         let Some(device) = &mut devices[station.0] else { return };
         event(device);
         let streams = self.station_streams[station.0].clone();
-        let has_traffic = self.streams[streams.clone()].iter().any(|stream| stream.counted_waiting);
+        let has_traffic = self.streams[streams.clone()].iter().any(|stream| stream.usable != 0 && stream.has_traffic());
         device.advance(now, has_traffic, |channel, sight| sight_changes.push((station, channel, sight)));
         deadlines.push(station, Reverse((device.deadline(now), station)));
         for stream in &mut self.streams[streams.clone()] {

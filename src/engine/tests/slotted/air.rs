@@ -108,7 +108,11 @@ impl Simulator<'_> {
     }
 
     pub(super) fn end_frames(&mut self) {
-        while let Some(place) = self.air.iter().position(|frame| frame.record.end == self.now) {
+        let now = self.now;
+        let first = |air: &[Frame]| {
+            (0..air.len()).filter(|&at| air[at].record.end == now).min_by_key(|&at| air[at].record.channel)
+        };
+        while let Some(place) = first(&self.air) {
             let mut frame = self.air.remove(place);
             for radio in 0..self.radios.len() {
                 self.finish_listening(radio, &mut frame);
@@ -139,6 +143,7 @@ impl Simulator<'_> {
         let is_received = is_addressee && frame.record.fate == Fate::Received;
         if is_received || decoded {
             (self.radios[index].eifs_until, self.radios[index].decoded_at) = (Time::ZERO, now);
+            self.radios[index].eyes.recovering_until = Time::ZERO;
         }
         if is_received {
             self.act_on(index, &frame.record);
@@ -147,6 +152,7 @@ impl Simulator<'_> {
         } else if self.scenario.mac.always_eifs && frame.heard[index] && self.radios[index].decoded_at != now {
             let response = match frame.record.kind {
                 FrameKind::Rts => timing.cts,
+                FrameKind::MuRts => timing.mu_cts,
                 FrameKind::Data if frame.record.mpdus.len() > 1 => timing.block_ack,
                 _ => timing.ack,
             };
@@ -161,8 +167,9 @@ impl Simulator<'_> {
     fn set_nav(&mut self, index: usize, frame: &FrameRecord) {
         let (now, radio) = (self.now, &mut self.radios[index]);
         let timing = radio.timing;
-        if frame.kind == FrameKind::Rts {
-            let patience = timing.sifs * 2 + timing.cts + Time::micros(20) + timing.slot * 2;
+        if matches!(frame.kind, FrameKind::Rts | FrameKind::MuRts) {
+            let cts = if frame.kind == FrameKind::Rts { timing.cts } else { timing.mu_cts };
+            let patience = timing.sifs * 2 + cts + Time::micros(20) + timing.slot * 2;
             radio.rts_nav = Some((now + frame.nav, now + patience));
         } else {
             radio.nav_until = radio.nav_until.max(now + frame.nav);

@@ -1,11 +1,12 @@
 //! What senders and addressees do: `[RTS, CTS,] data, ACK`, a SIFS apart.
 
 use super::Simulator;
+use super::modes::Opening;
 use super::queues::Stream;
 use crate::phy::{Link, MAX_FRAME};
 use crate::scenario::Category;
 use crate::stats::{Backoff, Fate, FrameKind, FrameRecord, MpduRecord};
-use crate::units::{Node, Time};
+use crate::units::{Node, StationId, Time};
 
 pub struct Exchange {
     pub category: Category,
@@ -23,6 +24,17 @@ enum Step {
     Acknowledged(Time),
     /// In the SIFS between two exchanges of a TXOP.
     NextDue(Time),
+}
+
+/// How a sender comes to start an exchange.
+#[derive(Clone, Copy)]
+enum Access {
+    Won(Backoff),
+    /// Within a TXOP, after an exchange with `partner`.
+    Kept {
+        since: Time,
+        partner: StationId,
+    },
 }
 
 struct Plan {
@@ -56,6 +68,10 @@ impl Exchange {
         !matches!(self.step, Step::NextDue(_))
     }
 
+    pub fn stream(&self) -> usize {
+        self.plan.stream
+    }
+
     pub fn link(&self) -> &Link {
         &self.plan.link
     }
@@ -67,52 +83,85 @@ impl Exchange {
 }
 
 impl Simulator<'_> {
-    /// Starts whatever frame a radio has due.
-    pub(super) fn take_turn(&mut self, index: usize) {
+    /// Starts whatever frame a radio has due. Returns whether it had anything to do.
+    pub(super) fn take_turn(&mut self, index: usize) -> bool {
         let (now, radio) = (self.now, &mut self.radios[index]);
         if let Some(reply) = radio.reply.take_if(|reply| reply.at == now) {
             self.send(index, reply.frame);
         } else if radio.exchange.as_ref().is_some_and(|exchange| exchange.step == Step::DataDue(now)) {
             self.send_own(index, FrameKind::Data, None);
         } else if let Some(last) = radio.exchange.take_if(|exchange| exchange.step == Step::NextDue(now)) {
-            if self.start_exchange(index, last.category, last.access_start, None) {
+            let partner = self.station_in(&last);
+            if self.start_exchange(index, last.category, Access::Kept { since: last.access_start, partner }) {
                 self.note("a TXOP went on");
             } else {
                 self.radios[index].contender(last.category).draw(now);
             }
+            self.disengage(partner);
         } else {
-            let mut due = radio.contenders.iter_mut().rev().filter(|contender| contender.due && contender.has_packet);
-            let Some(winner) = due.next() else { return };
-            let (category, backoff) = (winner.category, winner.drawn);
-            for loser in due {
-                loser.double_window();
-                loser.draw(now);
-                *self.seen.entry("an internal collision").or_default() += 1;
+            let due = radio.contenders.iter().rev().filter(|contender| contender.due && contender.has_packet);
+            let due: Vec<_> = due.map(|contender| (contender.category, contender.drawn)).collect();
+            if due.is_empty() {
+                return false;
             }
-            self.start_exchange(index, category, now, Some(backoff));
+            let mut has_begun = false;
+            for (category, backoff) in due {
+                if !has_begun {
+                    has_begun = self.start_exchange(index, category, Access::Won(backoff));
+                } else if self
+                    .queues
+                    .next_stream(self.radios[index].node, self.radios[index].channel, category)
+                    .is_some()
+                {
+                    let loser = self.radios[index].contender(category);
+                    loser.double_window();
+                    loser.draw(now);
+                    self.note("an internal collision");
+                }
+            }
         }
         self.look_around();
+        true
     }
 
-    /// The frames of an exchange that carries these payloads, and its length.
-    fn frames_for(&self, index: usize, link: &Link, payloads: &[u32]) -> (Vec<(FrameKind, Time)>, Time) {
+    /// The frames of an exchange that carries these payloads, and its length. `None`: they cannot join in.
+    fn frames_for(
+        &self,
+        index: usize,
+        link: &Link,
+        payloads: &[u32],
+        opening: Opening,
+    ) -> Option<(Vec<(FrameKind, Time)>, Time)> {
         let (timing, format) = (self.radios[index].timing, link.format);
         let bytes = payloads.iter().fold(0, |bytes, &payload| format.append(bytes, payload));
         let mut frames = Vec::new();
-        if self.scenario.mac.rts_threshold_bytes.is_some_and(|threshold| bytes >= threshold) {
+        if let Opening::MuRts(padding) = opening {
+            frames.extend([(FrameKind::MuRts, timing.mu_rts + padding), (FrameKind::Cts, timing.mu_cts)]);
+        } else if opening == Opening::Rts
+            || self.scenario.mac.rts_threshold_bytes.is_some_and(|threshold| bytes >= threshold)
+        {
             frames.extend([(FrameKind::Rts, timing.rts), (FrameKind::Cts, timing.cts)]);
         }
-        frames.push((FrameKind::Data, format.airtime(bytes)));
+        let data = match opening {
+            Opening::Joining(end) if frames.is_empty() && self.now + format.airtime(bytes) <= end => end - self.now,
+            Opening::Joining(_) => return None,
+            _ => format.airtime(bytes),
+        };
+        frames.push((FrameKind::Data, data));
         frames.push(match payloads {
             [_] => (FrameKind::Ack, timing.ack),
             _ => (FrameKind::BlockAck, timing.block_ack),
         });
         let length = frames.iter().map(|frame| frame.1 + timing.sifs).sum::<Time>() - timing.sifs;
-        (frames, length)
+        Some((frames, length))
     }
 
     /// Returns whether anything was waiting and fitted.
-    fn start_exchange(&mut self, index: usize, category: Category, access_start: Time, won: Option<Backoff>) -> bool {
+    fn start_exchange(&mut self, index: usize, category: Category, access: Access) -> bool {
+        let (access_start, won, partner) = match access {
+            Access::Won(backoff) => (self.now, Some(backoff), None),
+            Access::Kept { since, partner } => (since, None, Some(partner)),
+        };
         let radio = &mut self.radios[index];
         let (node, channel, contender) = (radio.node, radio.channel, radio.contender(category));
         let (txop, free_since) = (contender.access.txop, contender.free_since);
@@ -129,11 +178,12 @@ impl Simulator<'_> {
             end: self.now,
             last_frame_end: self.now,
         };
+        let opening = self.opening(index, station, partner == Some(station));
         let mut payloads = Vec::new();
         while payloads.len() < plan.link.ampdu_packets as usize {
             let Some(payload) = self.queues.next_payload(stream, channel) else { break };
             payloads.push(payload);
-            let (frames, length) = self.frames_for(index, &plan.link, &payloads);
+            let Some((frames, length)) = self.frames_for(index, &plan.link, &payloads, opening) else { break };
             let too_long = frames.iter().any(|frame| frame.1 > MAX_FRAME);
             let must_go = won.is_some() && payloads.len() == 1;
             if !must_go && (too_long || txop > Time::ZERO && self.now + length > access_start + txop) {
@@ -143,13 +193,17 @@ impl Simulator<'_> {
             plan.mpdus.push(self.queues.take(stream, channel, free_since, self.now));
         }
         if plan.mpdus.is_empty() {
-            return false;
+            let Opening::Joining(_) = opening else { return false };
+            self.leave_out(station, channel);
+            return self.start_exchange(index, category, access);
         }
         if self.queues.window_is_full(stream) {
             self.note("a full window");
         }
-        let first = plan.frames[0].0;
+        let (first, airtime) = plan.frames[0];
         self.radios[index].exchange = Some(Exchange { category, access_start, step: Step::DataDue(self.now), plan });
+        self.engage(index, station, opening, (first == FrameKind::Data).then_some(self.now + airtime));
+        self.turn_to_sending(index, self.now, self.now + airtime);
         self.send_own(index, first, won);
         true
     }
@@ -187,11 +241,13 @@ impl Simulator<'_> {
             FrameKind::Cts => {
                 self.exchange_of(frame.addressee, frame).step = Step::DataDue(now + sifs);
                 self.radios[index].deaf_until = now + sifs;
+                let (_, data) = self.exchange_of(frame.addressee, frame).frame_after(FrameKind::Cts).unwrap();
+                self.turn_to_sending(index, now + sifs, now + sifs + data);
             }
             FrameKind::Ack | FrameKind::BlockAck => {
                 self.exchange_of(frame.addressee, frame).step = Step::Acknowledged(now);
             }
-            FrameKind::Rts if self.radios[index].has_nav(now) => self.note("a NAV forbade a CTS"),
+            FrameKind::Rts | FrameKind::MuRts if self.radios[index].has_nav(now) => self.note("a NAV forbade a CTS"),
             FrameKind::Rts | FrameKind::MuRts => self.answer(index, frame),
             FrameKind::Data => {
                 let plan = &mut self.exchange_of(frame.sender, frame).plan;
@@ -229,6 +285,7 @@ impl Simulator<'_> {
         if kind == FrameKind::Cts {
             radio.expects_data_until = end + radio.timing.sifs + radio.timing.cca;
         }
+        self.turn_to_sending(index, start, end);
     }
 
     pub(super) fn exchange_of(&mut self, node: Node, frame: &FrameRecord) -> &mut Exchange {
@@ -243,6 +300,10 @@ impl Simulator<'_> {
         let Some(exchange) = self.radios[index].exchange.take_if(is_over) else { return };
         let succeeded = exchange.step == Step::Acknowledged(now);
         self.note_exchange(index, exchange.plan.start, exchange.plan.last_frame_end);
+        let station = self.station_in(&exchange);
+        if succeeded {
+            self.succeed(station);
+        }
         let mut dropped = false;
         for mpdu in &exchange.plan.mpdus {
             dropped |= self.queues.settle(exchange.plan.stream, mpdu.sequence, succeeded && mpdu.decoded, now);
@@ -263,6 +324,7 @@ impl Simulator<'_> {
             self.radios[index].exchange = Some(Exchange { step: Step::NextDue(next_start), ..exchange });
         } else {
             contender.draw(now);
+            self.disengage(station);
         }
         self.look_around();
     }

@@ -5,6 +5,7 @@
 
 mod air;
 mod exchange;
+mod modes;
 mod queues;
 mod radio;
 mod steering;
@@ -15,7 +16,7 @@ use super::cases::{Action, Case};
 use crate::engine::calendar::access_rank;
 use crate::mac::{FadeDraws, LossDraws, Source};
 use crate::phy::{Coverage, Link};
-use crate::scenario::{Assignment, Association, Flow, Scenario};
+use crate::scenario::{Assignment, Association, Flow, Mode, Scenario};
 use crate::stats::{DeadlineCounts, Delays, FrameRecord, PacketBalance};
 use crate::units::{ApId, ChannelId, Direction, Node, StationId, Time};
 use air::Frame;
@@ -40,6 +41,7 @@ struct Simulator<'a> {
     case: &'a Case,
     now: Time,
     radios: Vec<Radio>,
+    stations: Vec<modes::Station>,
     assignment: Assignment,
     /// When each station's handover ends.
     handovers: Vec<Option<Time>>,
@@ -84,6 +86,7 @@ impl<'a> Simulator<'a> {
             sensed: vec![Sensed::default(); radios.len()],
             radios,
             case,
+            stations: vec![Default::default(); scenario.stations.len()],
             assignment: vec![None; scenario.stations.len()],
             handovers: vec![None; scenario.stations.len()],
             losses: BTreeMap::new(),
@@ -110,14 +113,17 @@ impl<'a> Simulator<'a> {
         for radio in 0..self.radios.len() {
             self.conclude_exchange(radio);
         }
+        for (station, _) in self.scenario.stations.iter().enumerate().filter(|(_, it)| it.mode != Mode::Str) {
+            self.attend(StationId(station));
+            self.look_around();
+        }
         self.expire_packets();
         self.end_mcab_period();
         self.admit_arrivals();
         let mut turns: Vec<usize> = (0..self.radios.len()).collect();
         turns.sort_by_key(|&radio| access_rank(self.now, self.radios[radio].channel));
-        for radio in turns {
-            self.take_turn(radio);
-        }
+        // The end of a TXOP can lift a bar from a radio whose turn has passed.
+        while turns.iter().any(|&radio| self.take_turn(radio)) {}
     }
 
     fn next_instant(&self) -> Time {
@@ -131,6 +137,7 @@ impl<'a> Simulator<'a> {
             .chain(self.queues.expiries())
             .chain(self.scenario.mac.mcab_period.map(|period| Time((self.now.0 / period.0 + 1) * period.0)))
             .chain(scripted)
+            .chain(self.mode_deadlines())
             .filter(|&time| time > self.now)
             .min()
             .unwrap_or(Time::NEVER)
@@ -163,8 +170,10 @@ impl<'a> Simulator<'a> {
             if association.is_some() && ap(association) != ap(&self.assignment[station]) && handover > Time::ZERO {
                 self.handovers[station] = Some(self.now + handover);
             }
-            self.assignment[station].clone_from(association);
-            self.connect(station);
+            if self.assignment[station] != *association {
+                self.assignment[station].clone_from(association);
+                self.connect(station);
+            }
         }
     }
 
@@ -177,6 +186,7 @@ impl<'a> Simulator<'a> {
             stream.channels =
                 usable.map_or(Vec::new(), |links| steering::channels(routing, stream.category, &links.channels));
         }
+        self.attend(StationId(station));
         self.look_around();
     }
 

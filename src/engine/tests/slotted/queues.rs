@@ -32,6 +32,8 @@ pub struct Stream {
     pub ap: Option<ApId>,
     /// The channels that it may use now.
     pub channels: Vec<ChannelId>,
+    /// Those from which its station's mode keeps it.
+    pub barred: Vec<ChannelId>,
     lifetime: Option<Time>,
     /// Of a steered stream: the weight and the credit of each of `channels`.
     shares: Option<Vec<(ChannelId, f64, f64)>>,
@@ -105,6 +107,10 @@ impl Stream {
         }
     }
 
+    pub fn is_waiting(&self) -> bool {
+        !self.channels.is_empty() && (self.held().next().is_some() || !self.saturated.is_empty())
+    }
+
     fn held(&self) -> impl Iterator<Item = &Packet> {
         self.fresh.iter().chain(&self.window).filter(|packet| !packet.is_done)
     }
@@ -143,6 +149,7 @@ impl Queues {
                         channels: Vec::new(),
                         lifetime: scenario.mac.lifetimes[flow.category as usize],
                         shares: (scenario.stations[station.0].routing.steering != Steering::FirstFree).then(Vec::new),
+                        barred: Vec::new(),
                         fresh: Vec::new(),
                         saturated: Vec::new(),
                         last_made: Time::ZERO,
@@ -186,6 +193,7 @@ impl Queues {
     /// Of the streams that a contender can serve, the one whose next packet is oldest.
     pub fn next_stream(&self, node: Node, channel: ChannelId, category: Category) -> Option<usize> {
         let own = self.queue(Some(node), category).filter(|(_, stream)| stream.channels.contains(&channel));
+        let own = own.filter(|(_, stream)| !stream.barred.contains(&channel));
         own.filter_map(|(index, stream)| Some((stream.next(self.window, channel)?.arrival, index)))
             .min()
             .map(|(_, index)| index)

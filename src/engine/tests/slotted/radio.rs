@@ -1,6 +1,7 @@
 //! One radio's view of its medium, and its backoff counters.
 
 use super::exchange::{Exchange, Reply};
+use super::modes::Eyes;
 use crate::mac::BackoffDraws;
 use crate::phy::ChannelTiming;
 use crate::random::Seed;
@@ -32,6 +33,7 @@ pub struct Radio {
     pub exchange: Option<Exchange>,
     /// The response that it owes.
     pub reply: Option<Reply>,
+    pub eyes: Eyes,
     busy: bool,
 }
 
@@ -108,6 +110,7 @@ impl Radio {
             decoded_at: Time::ZERO,
             exchange: None,
             reply: None,
+            eyes: Eyes::default(),
             busy: true,
         }
     }
@@ -126,6 +129,7 @@ impl Radio {
             || now < self.sending_until
             || self.exchange.as_ref().is_some_and(Exchange::is_under_way)
             || self.reply.is_some()
+            || self.eyes.blind_since.is_some()
     }
 
     /// Every time at which it may have something to do.
