@@ -1,6 +1,6 @@
 //! The `utility` controller: its gain over `optimal` + `pf` on seeded floors, and the cost of one decision.
 //!
-//! `-- floors [FIRST_SEED COUNT]` or `-- decision` runs one part. Develop on seeds from 1,000 on: 1 to 100 are reported.
+//! `-- floors [FIRST_SEED COUNT]` or `-- decision` runs one part. Seeds 101 to 200 are reported: develop on others.
 
 mod floors;
 #[path = "../support/mod.rs"]
@@ -126,7 +126,7 @@ fn main() {
     let is_wanted = |part| arguments.first().is_none_or(|first| first == part);
     let number = |place: usize, default| arguments.get(place).map_or(default, |it| it.parse().expect("a whole number"));
     if is_wanted("floors") {
-        compare_on_floors(number(1, 1), number(2, 100).max(1));
+        compare_on_floors(number(1, 101), number(2, 100).max(1));
     }
     if is_wanted("decision") {
         time_a_decision();

@@ -80,6 +80,26 @@ impl Coverage {
     /// The SNR at `to` of a frame of `from`; `None` if they are hidden from each other.
     #[inline]
     pub fn snr(&self, from: Node, to: Node, channel: ChannelId) -> Option<Db> {
+        self.snr_given(from, to, channel, || self.arriving(from, to))
+    }
+
+    /// [`Coverage::snr`] on each channel in turn, for little more than the cost of one.
+    pub(crate) fn snrs(&self, from: Node, to: Node) -> impl Iterator<Item = Option<Db>> {
+        let arriving = self.arriving(from, to);
+        (0..self.floors.len()).map(move |channel| self.snr_given(from, to, ChannelId(channel), || arriving))
+    }
+
+    /// The transmit power less the losses that are the same on every channel.
+    #[inline]
+    fn arriving(&self, from: Node, to: Node) -> Option<Dbm> {
+        let (sender, receiver) = (self.index(from), self.index(to));
+        let ends = [self.sites[sender].position_m?, self.sites[receiver].position_m?];
+        let distance_loss = self.distance_loss.as_ref()?.between(ends[0], ends[1]);
+        Some(self.sites[sender].tx_power - (distance_loss + self.obstacles.between([sender, receiver], ends)))
+    }
+
+    #[inline]
+    fn snr_given(&self, from: Node, to: Node, channel: ChannelId, arriving: impl Fn() -> Option<Dbm>) -> Option<Db> {
         let (sender, receiver) = (self.index(from), self.index(to));
         if self.hidden.contains(sender, receiver) {
             return None;
@@ -92,10 +112,7 @@ impl Coverage {
         if let Some(snr) = self.measured.as_ref().and_then(|measured| measured.snr(sender, receiver, channel)) {
             return Some(snr);
         }
-        let Some(distance_loss) = &self.distance_loss else { return self.is_uniform().then_some(self.uniform_snr) };
-        let ends = [self.sites[sender].position_m?, self.sites[receiver].position_m?];
-        let loss = distance_loss.between(ends[0], ends[1]) + self.obstacles.between([sender, receiver], ends);
-        Some(self.sites[sender].tx_power - loss - self.floors[channel.0])
+        if self.is_uniform() { Some(self.uniform_snr) } else { Some(arriving()? - self.floors[channel.0]) }
     }
 
     /// Whether a frame of `from` makes the medium busy at `to`, and can be received there.

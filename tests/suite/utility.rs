@@ -153,7 +153,7 @@ fn either_key_implies_the_other_and_a_mixture_is_refused() {
 #[test]
 fn a_network_whose_map_would_not_fit_in_memory_is_refused() {
     let huge = format!(
-        "{LOOP}aps.ap.count = 6000\nstations.phone = {{ count = 4000, ap = \"ap-1\", uplink = {{ kind = \"saturated\" }} }}"
+        "{LOOP}aps.ap.count = 8000\nstations.phone = {{ count = 4000, ap = \"ap-1\", uplink = {{ kind = \"saturated\" }} }}"
     );
     Folder::with_scenario(&huge).mlosim(&["run", "input.toml"]).assert_refused(&["too large", "\"utility\"", "MB"]);
 }

@@ -1,5 +1,6 @@
 //! What the senders of a channel put on the air, and what a path makes of it.
 
+use super::couplings::{LANES, Lanes, View};
 use super::map::Path;
 
 /// How steeply a sender loses out when its neighbours do not hear each other, and so seldom pause together.
@@ -21,8 +22,11 @@ pub struct Emission {
 pub struct Air {
     /// For each source.
     pub emissions: Vec<Emission>,
-    /// The sources that have a link here.
-    pub active: Vec<usize>,
+    /// The same as they were last published, in the form that sums over the sources take.
+    starts: Vec<Lanes>,
+    loads: Vec<Lanes>,
+    shares: Vec<Lanes>,
+    whole_load: f64,
 }
 
 /// The emissions that a path waits for, its own sender's included.
@@ -54,29 +58,32 @@ pub struct Slot {
 }
 
 impl Air {
-    pub fn heard(&self, path: &Path) -> Heard {
-        let mut heard = Heard::default();
-        for &source in &self.active {
-            let (defers, emission) = (f64::from(path.couplings[source].defers), &self.emissions[source]);
-            heard.starts += defers * emission.starts;
-            heard.load += defers * emission.load;
-        }
-        heard
+    pub fn silent(sources: usize) -> Self {
+        let zeros = || vec![[0.0; LANES]; sources.div_ceil(LANES)];
+        let emissions = vec![Emission::default(); sources];
+        Self { emissions, starts: zeros(), loads: zeros(), shares: zeros(), whole_load: 0.0 }
     }
 
-    pub fn threat(&self, path: &Path, slot_us: f64) -> Threat {
-        let (mut threat, mut harmful_load, mut unheard_load) = (Threat::default(), 0.0, slot_us);
-        for &source in &self.active {
-            let (coupling, emission) = (&path.couplings[source], &self.emissions[source]);
-            let (defers, harms) = (f64::from(coupling.defers), f64::from(coupling.harms));
-            threat.clashing += f64::from(coupling.clashes) * emission.starts;
-            threat.occupied += defers * emission.share;
-            threat.hidden += harms * emission.share;
-            harmful_load += harms * (1.0 - defers) * emission.load;
-            unheard_load += (1.0 - defers) * emission.load;
+    /// Lets `heard` and `threat` see the present `emissions`.
+    pub fn publish(&mut self) {
+        for (source, emission) in self.emissions.iter().enumerate() {
+            let (block, lane) = (source / LANES, source % LANES);
+            self.starts[block][lane] = emission.starts as f32;
+            self.loads[block][lane] = emission.load as f32;
+            self.shares[block][lane] = emission.share as f32;
         }
+        self.whole_load = self.emissions.iter().map(|emission| emission.load).sum();
+    }
+
+    pub fn heard(&self, couplings: View) -> Heard {
+        Heard { starts: couplings.deferred(&self.starts), load: couplings.deferred(&self.loads) }
+    }
+
+    pub fn threat(&self, couplings: View, heard: Heard, slot_us: f64) -> Threat {
+        let unheard_load = slot_us + (self.whole_load - heard.load).max(0.0);
         // While the path sends its neighbours are silent, and those beyond them have the air to themselves.
-        Threat { hidden: threat.hidden.max(harmful_load / unheard_load), ..threat }
+        let hidden = couplings.harmful(&self.shares).max(couplings.harmful_unheard(&self.loads) / unheard_load);
+        Threat { clashing: couplings.clashing(&self.starts), hidden, occupied: couplings.deferred(&self.shares) }
     }
 }
 

@@ -3,6 +3,7 @@
 use super::map::Map;
 use super::model::Prediction;
 use super::plan::Place;
+use super::shortfall::Shortfall;
 use crate::scenario::{Arrivals, Flow, Scenario};
 use crate::stats::Measurements;
 use crate::units::{ApId, ChannelId, Direction};
@@ -18,7 +19,7 @@ const DEMAND_BAND: f64 = 1.05;
 const SHARED_BAND: f64 = 1.05;
 const PATH_BAND: f64 = 1.15;
 /// The evidence of a path that is no longer used halves in this time, and its correction returns halfway to 1.
-const HALF_LIFE_S: f64 = 600.0;
+pub const HALF_LIFE_S: f64 = 600.0;
 
 fn hold(held: &mut f64, evidence: f64, band: f64) {
     if evidence > *held * band || evidence * band < *held {
@@ -27,7 +28,7 @@ fn hold(held: &mut f64, evidence: f64, band: f64) {
 }
 
 /// Takes counts to vary as Poisson's do, which is at least as much as successes among accesses.
-fn is_surprising(count: f64, expected: f64) -> bool {
+pub fn is_surprising(count: f64, expected: f64) -> bool {
     (count - expected).abs() > DEVIATIONS * ((count + expected) / 2.0 + 1.0).sqrt()
 }
 
@@ -80,6 +81,7 @@ pub struct Learning {
     /// The correction of a path that was never used. Were it 1, a loss that all links share would send every
     /// station round all its links.
     typical: f64,
+    pub shortfall: Shortfall,
 }
 
 impl Learning {
@@ -95,6 +97,7 @@ impl Learning {
             demands: demands.collect(),
             evidence: scenario.stations.iter().map(|_| Vec::new()).collect(),
             typical: 1.0,
+            shortfall: Shortfall::new(scenario.aps.len() * scenario.channels.len()),
         }
     }
 
@@ -109,14 +112,19 @@ impl Learning {
     }
 
     /// Losses at one MCS or SNR say little about another, so only paths whose frames are unchanged keep theirs.
-    pub fn forget_changed(&mut self, old: &Map, new: &Map) {
+    /// Returns the stations that lost some.
+    pub fn forget_changed(&mut self, old: &Map, new: &Map) -> Vec<usize> {
+        let mut changed = Vec::new();
         for (station, row) in self.evidence.iter_mut().enumerate() {
+            let known = row.len();
             row.retain(|&Evidence { key: (ap, channel, direction), .. }| {
                 let frames =
                     |map: &Map| map.path(station, ap, channel, direction).map(|it| (it.duration_us(1.0), it.clean));
                 frames(old) == frames(new)
             });
+            changed.extend((row.len() < known).then_some(station));
         }
+        changed
     }
 
     pub fn observe_demand(&mut self, scenario: &Scenario, measurements: &Measurements) {

@@ -1,7 +1,10 @@
 //! What a scan shows of each link: its frames, and whose frames hold it up or destroy it.
 
+use std::array::from_fn;
 use std::cell::OnceCell;
+use std::ops::Range;
 
+use super::couplings::{Couplings, LANES, Lanes};
 use crate::controller::survey::Survey;
 use crate::phy::{ChannelTiming, Coverage, Exchange, Link, threshold};
 use crate::scenario::{Category, Scenario};
@@ -13,17 +16,6 @@ const LONE_SOURCES: usize = 64;
 const SAMPLES: usize = 8;
 /// Interference does harm from this far below what a link can stand, as several senders may add up.
 const HARM_ONSET_DB: f32 = 3.0;
-
-/// How a source bears on a path, each as a share of the source's senders.
-#[derive(Clone, Copy, Debug, Default)]
-pub struct Coupling {
-    /// The path waits while they send.
-    pub defers: f32,
-    /// Of those, the ones that destroy its frame if both start in one slot.
-    pub clashes: f32,
-    /// They send during its frames, and destroy them.
-    pub harms: f32,
-}
 
 /// One direction of one link.
 pub struct Path {
@@ -39,8 +31,7 @@ pub struct Path {
     pub exposed: f64,
     /// The share of MPDUs that noise should spare.
     pub clean: f64,
-    /// For each source.
-    pub couplings: Vec<Coupling>,
+    pub couplings: Couplings,
     overhead_us: f64,
     mpdu_us: f64,
 }
@@ -58,17 +49,29 @@ struct Candidate {
     paths: OnceCell<Box<[Option<Path>; 2]>>,
 }
 
+/// One sender from each of `LANES` neighbouring sources, so that all are weighed at once.
+struct Rank {
+    senders: [Option<Node>; LANES],
+    /// 1 where there is a sender.
+    present: Lanes,
+    tx_power_dbm: Lanes,
+}
+
 /// The senders, gathered into *sources*, and the paths between APs and stations.
 pub struct Map {
     pub scenario: Scenario,
     coverage: Coverage,
     /// For each station, sorted.
     candidates: Vec<Vec<Candidate>>,
-    /// The senders that stand for each source. The APs come first, each a source of its own.
-    sources: Vec<Vec<Node>>,
+    /// The APs come first, each a source of its own.
+    sources: usize,
+    /// The senders that stand for the sources.
+    ranks: Vec<Rank>,
+    /// For each `LANES` sources, their part of `ranks`.
+    blocks: Vec<Range<usize>>,
     station_sources: Vec<usize>,
-    /// For each node and channel, the SNR in dB at which it receives each sender of `sources`.
-    levels: Vec<OnceCell<Vec<f32>>>,
+    /// For each node, channel by channel, the SNR in dB at which it receives each sender of `ranks`.
+    levels: Vec<OnceCell<Vec<Lanes>>>,
 }
 
 impl Map {
@@ -87,26 +90,40 @@ impl Map {
             station_sources[station] = aps + pool;
         }
         let sample = |pool: &Vec<Node>| pool.iter().copied().step_by(pool.len().div_ceil(SAMPLES).max(1)).collect();
+        let sources: Vec<Vec<_>> =
+            (0..aps).map(|ap| vec![Node::Ap(ApId(ap))]).chain(pools.iter().map(sample)).collect();
+        let (mut ranks, mut blocks) = (Vec::new(), Vec::new());
+        for block in sources.chunks(LANES) {
+            let first = ranks.len();
+            ranks.extend((0..block.iter().map(Vec::len).max().unwrap_or(0)).map(|rank| {
+                let senders: [_; LANES] = from_fn(|lane| block.get(lane)?.get(rank).copied());
+                let tx_power_dbm = senders.map(|it| it.map_or(0.0, |node| scenario.device(node).tx_power.0 as f32));
+                Rank { senders, present: senders.map(|it| f32::from(it.is_some())), tx_power_dbm }
+            }));
+            blocks.push(first..ranks.len());
+        }
         let candidate = |&key| Candidate { key, paths: OnceCell::new() };
         Self {
             scenario: scenario.clone(),
             coverage: coverage.clone(),
             candidates: survey.links.iter().map(|links| links.iter().map(candidate).collect()).collect(),
-            sources: (0..aps).map(|ap| vec![Node::Ap(ApId(ap))]).chain(pools.iter().map(sample)).collect(),
+            sources: sources.len(),
+            ranks,
+            blocks,
             station_sources,
-            levels: vec![OnceCell::new(); scenario.nodes().count() * scenario.channels.len()],
+            levels: vec![OnceCell::new(); scenario.nodes().count()],
         }
     }
 
     pub fn sources(&self) -> usize {
-        self.sources.len()
+        self.sources
     }
 
     /// The memory that the couplings and levels take once every station has looked at this many APs.
     pub fn bytes(&self, aps: usize) -> usize {
         let paths = self.candidates.iter().map(|row| 2 * row.len().min(aps * self.scenario.channels.len()));
-        let levels = self.levels.len() * self.sources.iter().map(Vec::len).sum::<usize>();
-        paths.sum::<usize>() * self.sources() * size_of::<Coupling>() + levels * size_of::<f32>()
+        let levels = self.levels.len() * self.scenario.channels.len() * self.ranks.len();
+        paths.sum::<usize>() * Couplings::bytes(self.sources()) + levels * size_of::<Lanes>()
     }
 
     /// The channels on which a station reaches an AP, in order.
@@ -147,16 +164,17 @@ impl Map {
         } else if access.txop > Time::ZERO {
             most = ((access.txop.as_us() - framing_us) / mpdu_us).floor().max(1.0);
         }
+        let source = if direction == Direction::Uplink { self.station_sources[station.0] } else { ap.0 };
         let aifs_us = timing.aifs(access.aifsn).as_us();
         Some(Path {
-            source: if direction == Direction::Uplink { self.station_sources[station.0] } else { ap.0 },
+            source,
             category: flow.category,
             payload_bits: f64::from(flow.payload_bytes) * 8.0,
             most,
             collision_us: (exchange.protected || exchanges > 1.0).then(|| exchange.collision.as_us() + aifs_us),
             exposed: if exchange.protected { 0.0 } else { 1.0 / exchanges },
             clean: (1.0 - link.channel_loss(flow.payload_bytes)).max(1e-3),
-            couplings: self.couplings(direction.ends(ap, station), channel, &link, exchange.protected),
+            couplings: self.couplings(source, direction.ends(ap, station), channel, &link, exchange.protected),
             overhead_us: framing_us + aifs_us,
             mpdu_us,
         })
@@ -164,53 +182,68 @@ impl Map {
 
     fn couplings(
         &self,
+        source: usize,
         (sender, addressee): (Node, Node),
         channel: ChannelId,
         link: &Link,
         rts: bool,
-    ) -> Vec<Coupling> {
+    ) -> Couplings {
         let sensed = self.coverage.carrier_sense(channel).0 as f32;
         let spare = link.snr.map_or(0.0, |snr| (snr - threshold(link.mcs)).linear() - 1.0);
         let tolerated = Db::from_linear(spare.max(0.2)).0 as f32;
-        let power = |node| self.scenario.device(node).tx_power.0 as f32;
-        let mut levels = self.levels(sender, channel).iter().zip(self.levels(addressee, channel));
-        let couple = |members: &Vec<Node>| {
-            let (mut sum, mut others) = (Coupling::default(), 0.0);
-            for (&other, (&at_sender, &at_addressee)) in members.iter().zip(&mut levels) {
-                if other == sender {
-                    continue;
+        let power = self.scenario.device(sender).tx_power.0 as f32;
+        let (at_senders, at_addressees) = (self.levels(sender, channel), self.levels(addressee, channel));
+        // Shares of 0 and 1 stand in for branches, so that the lanes run side by side.
+        let hears = |level: f32| if level >= sensed { 1.0_f32 } else { 0.0 };
+        let either = |a: f32, b: f32| a + b - a * b;
+        let couple = |(block, ranks): (usize, &Range<usize>)| {
+            let [mut others, mut defers, mut clashes, mut harms] = [[0.0; LANES]; 4];
+            for place in ranks.clone() {
+                let (rank, at_sender, at_addressee) = (&self.ranks[place], at_senders[place], at_addressees[place]);
+                let mut counts = rank.present;
+                if block == source / LANES && rank.senders[source % LANES] == Some(sender) {
+                    counts[source % LANES] = 0.0;
                 }
-                others += 1.0;
-                let damage = ((at_addressee - tolerated) / HARM_ONSET_DB + 1.0).clamp(0.0, 1.0);
-                let (we_hear, they_hear) = (at_sender >= sensed, at_sender + power(sender) - power(other) >= sensed);
-                let addressee_hears = at_addressee >= sensed;
-                if we_hear || (rts && addressee_hears) {
-                    sum.defers += 1.0;
-                    sum.clashes += damage;
-                }
-                if !(rts && addressee_hears) {
+                for lane in 0..LANES {
+                    let damage = ((at_addressee[lane] - tolerated) / HARM_ONSET_DB + 1.0).clamp(0.0, 1.0);
+                    let (we_hear, addressee_hears) = (hears(at_sender[lane]), hears(at_addressee[lane]));
+                    let they_hear = hears(at_sender[lane] + power - rank.tx_power_dbm[lane]);
+                    let warned = f32::from(rts) * addressee_hears;
+                    let waits = counts[lane] * either(we_hear, warned);
                     // One that starts first takes the addressee's receiver, however weak it is beside our frame.
-                    let first = if addressee_hears { 1.0 } else { damage };
-                    sum.harms += (if we_hear { 0.0 } else { first } + if they_hear { 0.0 } else { damage }) / 2.0;
+                    let harm = (1.0 - we_hear) * either(addressee_hears, damage) + (1.0 - they_hear) * damage;
+                    others[lane] += counts[lane];
+                    defers[lane] += waits;
+                    clashes[lane] += waits * damage;
+                    harms[lane] += counts[lane] * (1.0 - warned) * harm / 2.0;
                 }
             }
-            if others == 0.0 {
-                return Coupling { defers: 1.0, ..sum };
-            }
-            Coupling { defers: sum.defers / others, clashes: sum.clashes / others, harms: sum.harms / others }
+            // A sender that is a source by itself waits for its own frames.
+            let alone: Lanes = from_fn(|lane| if others[lane] == 0.0 { 1.0 } else { 0.0 });
+            let mean = |sums: Lanes| from_fn(|lane| sums[lane] / (others[lane] + alone[lane]));
+            [mean(from_fn(|lane| defers[lane] + alone[lane])), mean(clashes), mean(harms)]
         };
-        self.sources.iter().map(couple).collect()
+        Couplings::new(self.blocks.iter().enumerate().map(couple))
     }
 
     /// Under the uniform model any overlap is fatal, so whoever is heard at all is infinitely strong.
-    fn levels(&self, listener: Node, channel: ChannelId) -> &[f32] {
-        let level = |&sender: &Node| match self.coverage.snr(sender, listener, channel) {
-            _ if sender == listener => f32::INFINITY,
-            None => f32::NEG_INFINITY,
-            Some(_) if self.coverage.is_uniform() => f32::INFINITY,
-            Some(snr) => snr.0 as f32,
+    fn levels(&self, listener: Node, channel: ChannelId) -> &[Lanes] {
+        let ranks = self.ranks.len();
+        let scan = || {
+            let mut levels = vec![[0.0; LANES]; ranks * self.scenario.channels.len()];
+            for (place, sender) in self.ranks.iter().flat_map(|rank| rank.senders).enumerate() {
+                let Some(sender) = sender else { continue };
+                for (channel, snr) in self.coverage.snrs(sender, listener).enumerate() {
+                    levels[channel * ranks + place / LANES][place % LANES] = match snr {
+                        _ if sender == listener => f32::INFINITY,
+                        None => f32::NEG_INFINITY,
+                        Some(_) if self.coverage.is_uniform() => f32::INFINITY,
+                        Some(snr) => snr.0 as f32,
+                    };
+                }
+            }
+            levels
         };
-        let place = self.scenario.node_index(listener) * self.scenario.channels.len() + channel.0;
-        self.levels[place].get_or_init(|| self.sources.iter().flatten().map(level).collect())
+        &self.levels[self.scenario.node_index(listener)].get_or_init(scan)[channel.0 * ranks..][..ranks]
     }
 }

@@ -1,18 +1,22 @@
 //! The `utility` controller: the alpha-fair sum of station throughput, over pairing and links together.
 //!
-//! `map` holds what a scan shows, and `learning` what traffic has shown since. From both, `model` predicts the
-//! throughputs under a plan. `search` improves the present plan by the `moves` that `prices` recommend.
+//! `map` holds what a scan shows, and `learning` and `shortfall` what traffic has shown since. From these, `model`
+//! predicts the throughputs under a plan. `search` improves the present plan by the `moves` that `prices` recommend.
 
 mod air;
+mod couplings;
 mod learning;
 mod map;
 mod model;
 mod moves;
+mod overflow;
 mod plan;
 mod prices;
 mod search;
+mod shortfall;
 #[cfg(test)]
 mod tests;
+mod unrest;
 
 use super::ControlError;
 use super::pairing::{self, Pairs};
@@ -27,6 +31,7 @@ use map::Map;
 use model::{Model, Rules};
 use moves::Bounds;
 use plan::{Objective, Place, Plan};
+use unrest::Unrest;
 
 /// How many of its strongest APs a station may be moved to.
 const SHORTLIST: usize = 6;
@@ -38,6 +43,7 @@ pub struct Utility {
     map: Map,
     rules: Rules,
     learning: Learning,
+    unrest: Unrest,
 }
 
 impl Utility {
@@ -57,24 +63,35 @@ impl Utility {
             map,
             rules: Rules::new(&scenario.mac),
             learning: Learning::new(scenario),
+            unrest: Unrest(vec![0.0; scenario.stations.len()]),
         })
     }
 
     pub fn reconfigure(&mut self, scenario: &Scenario, coverage: &Coverage, survey: &Survey) {
         let old = std::mem::replace(&mut self.map, Map::new(scenario, coverage, survey));
-        self.learning.forget_changed(&old, &self.map);
+        for station in self.learning.forget_changed(&old, &self.map) {
+            self.unrest.0[station] = 0.0;
+        }
     }
 
     /// Learns from a stretch of time during which `assignment` held.
     pub fn observe(&mut self, measurements: &Measurements, assignment: &Assignment) {
         self.learning.observe_demand(&self.map.scenario, measurements);
         let plan = plan_of(assignment);
-        let expected = Expected::all(&self.model().predict(&plan));
+        let prediction = self.model().predict(&plan);
+        let (expected, tallies) =
+            (Expected::all(&prediction), self.learning.shortfall.tally(measurements, &prediction));
+        self.learning.shortfall.revise(&tallies, measurements.span);
         self.learning.observe_losses(measurements, &plan, &expected);
     }
 
-    pub fn decide(&self, survey: &Survey, limits: &Limits, present: &Assignment) -> Result<Assignment, ControlError> {
-        let objective = Objective::new(&self.settings, plan_of(present));
+    pub fn decide(
+        &mut self,
+        survey: &Survey,
+        limits: &Limits,
+        present: &Assignment,
+    ) -> Result<Assignment, ControlError> {
+        let objective = Objective::new(&self.settings, plan_of(present), &self.unrest);
         let pairs = serve_most(survey, limits, present)?;
         let place = |(station, ap): (usize, &Option<ApId>)| {
             let (ap, radios) = ((*ap)?, limits.radios[station]);
@@ -83,10 +100,15 @@ impl Utility {
             let kept = kept.filter(|old| old.channels().all(|channel| offered().any(|it| it == channel)));
             Some(kept.unwrap_or_else(|| Place::new(ap, offered().take(radios))))
         };
-        let start = pairs.iter().enumerate().map(place).collect();
+        let start: Plan = pairs.iter().enumerate().map(place).collect();
         let shortlists = pairs.iter().enumerate().map(|(station, &ap)| shortlist(survey, limits, station, ap));
-        let plan =
-            search::improve(self.model(), &objective, &Bounds { limits, shortlists: shortlists.collect() }, start);
+        let plan = search::improve(
+            self.model(),
+            &objective,
+            &Bounds { limits, shortlists: shortlists.collect() },
+            start.clone(),
+        );
+        self.unrest.record(&plan_of(present), &start, &plan);
         Ok(plan.into_iter().map(|place| place.map(Place::association)).collect())
     }
 

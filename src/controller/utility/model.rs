@@ -3,12 +3,15 @@
 use std::ops::Range;
 
 use super::air::{Air, Emission, Heard, Odds, Slot, Threat};
+use super::couplings::Couplings;
 use super::learning::Learning;
 use super::map::{Map, Path};
+use super::overflow;
 use super::plan::Place;
+use super::shortfall::Shortfall;
 use crate::analytic::Contention;
 use crate::scenario::{Category, Mac};
-use crate::units::{ChannelId, Direction};
+use crate::units::{ApId, ChannelId, Direction};
 
 /// A fixed number from a cold start, so that a plan's worth does not depend on the way to it.
 pub const ITERATIONS: usize = 14;
@@ -24,6 +27,7 @@ pub struct Rules {
     taus: [Vec<[f64; 2]>; 4],
     attempts: i32,
     window: f64,
+    queue_packets: f64,
 }
 
 impl Rules {
@@ -34,7 +38,13 @@ impl Rules {
             (0..=FAILURE_STEPS).map(tau).map(|tau| [tau, -(-tau).ln_1p()]).collect()
         });
         let attempts = mac.max_attempts.unwrap_or(MANY_ATTEMPTS).min(MANY_ATTEMPTS) as i32;
-        Self { slot_us: mac.slot.as_us(), taus, attempts, window: f64::from(mac.block_ack_window) }
+        Self {
+            slot_us: mac.slot.as_us(),
+            taus,
+            attempts,
+            window: f64::from(mac.block_ack_window),
+            queue_packets: f64::from(mac.queue_packets),
+        }
     }
 
     /// A backlogged sender's tau, and its [`Emission::starts`].
@@ -71,7 +81,7 @@ impl Rules {
         }
         // All links of a stream share one Block Ack window.
         let activity = (wanted / sent).min(self.window / in_flight).min(1.0);
-        Pace { activity, burst, is_met: wanted <= sent * activity * (1.0 + 1e-9) }
+        Pace { activity, burst, served: (sent * activity / wanted).min(1.0) }
     }
 }
 
@@ -95,7 +105,14 @@ pub struct Pace {
     pub activity: f64,
     /// The packets that wait when an access is won.
     pub burst: f64,
-    pub is_met: bool,
+    /// The share of its demand that leaves the queue, delivered or given up.
+    pub served: f64,
+}
+
+impl Pace {
+    pub fn is_met(&self) -> bool {
+        self.served >= 1.0 - 1e-9
+    }
 }
 
 /// One direction of one station.
@@ -104,7 +121,17 @@ pub struct Stream {
     pub direction: Direction,
     pub flows: Range<usize>,
     pub pace: Pace,
-    demand: f64,
+    /// In packets per microsecond.
+    pub demand: f64,
+    /// Where its packets wait, if it is a downlink.
+    pub queue: (ApId, Category),
+    pub mbps: f64,
+}
+
+impl Stream {
+    pub fn is_timed_downlink(&self) -> bool {
+        self.direction == Direction::Downlink && self.demand.is_finite()
+    }
 }
 
 /// A stream's part on one link.
@@ -122,6 +149,8 @@ pub struct Flow<'a> {
     pub threat: Threat,
     pub odds: Odds,
     pub mbps: f64,
+    /// For each microsecond.
+    pub accesses: f64,
     slot: Slot,
     /// The share of its stream's turns at the AP that it takes. 1 on an uplink.
     turns: f64,
@@ -144,6 +173,8 @@ pub struct Prediction<'a> {
     /// Each AP's radios by channel, then one for each uplink flow.
     pub senders: Vec<Sender>,
     pub airs: Vec<Air>,
+    /// Those of the flows, one after another: reading them from all over the map would miss the cache.
+    couplings: Couplings,
 }
 
 /// All that a prediction is made from.
@@ -160,19 +191,24 @@ impl<'a> Model<'a> {
         for iteration in 0..ITERATIONS {
             prediction.emit(self.rules, if iteration == 0 { 1.0 } else { DAMPING });
             prediction.listen(self.rules);
-            prediction.serve(self.rules);
+            prediction.serve(self.rules, &self.learning.shortfall);
         }
-        for stream in &prediction.streams {
-            prediction.mbps[stream.station] +=
-                prediction.flows[stream.flows.clone()].iter().map(|it| it.mbps).sum::<f64>();
+        let factors = overflow::factors(&prediction.streams, self.rules.queue_packets);
+        for (stream, factor) in prediction.streams.iter_mut().zip(factors) {
+            stream.mbps = factor * prediction.flows[stream.flows.clone()].iter().map(|it| it.mbps).sum::<f64>();
+            prediction.mbps[stream.station] += stream.mbps;
         }
         prediction
     }
 
     fn lay_out(&self, plan: &[Option<Place>]) -> Prediction<'a> {
         let (aps, channels) = (self.map.scenario.aps.len(), self.map.scenario.channels.len());
-        let silence = Air { emissions: vec![Emission::default(); self.map.sources()], active: Vec::new() };
-        let (mut streams, mut flows, mut airs) = (Vec::new(), Vec::new(), vec![silence; channels]);
+        let silence = Air::silent(self.map.sources());
+        let (mut streams, mut flows, airs) = (
+            Vec::new(),
+            Vec::<Flow>::with_capacity(2 * plan.iter().flatten().map(|place| place.links()).sum::<usize>()),
+            vec![silence; channels],
+        );
         let mut senders = aps * channels;
         for (station, place) in plan.iter().enumerate() {
             let Some(place) = place else { continue };
@@ -180,7 +216,6 @@ impl<'a> Model<'a> {
                 let (first, is_uplink) = (flows.len(), direction == Direction::Uplink);
                 for channel in place.channels() {
                     let Some(path) = self.map.path(station, place.ap, channel, direction) else { continue };
-                    airs[channel.0].active.push(path.source);
                     flows.push(Flow {
                         path,
                         channel,
@@ -193,6 +228,7 @@ impl<'a> Model<'a> {
                         threat: Threat::default(),
                         odds: Odds { alone: 0.7, delivery: 0.7, failure: 0.3 },
                         mbps: 0.0,
+                        accesses: 0.0,
                         slot: Slot::default(),
                         turns: if is_uplink { 1.0 } else { 1.0 / place.links() as f64 },
                     });
@@ -202,16 +238,29 @@ impl<'a> Model<'a> {
                     let demand = self.learning.demand_mbps(station, direction) / flow.path.payload_bits;
                     // The first guess is an access every millisecond.
                     let burst = 1.0 + demand * 1e3;
-                    let pace = Pace { activity: 1.0 - 1.0 / burst, burst, is_met: false };
-                    streams.push(Stream { station, direction, flows: first..flows.len(), pace, demand });
+                    let pace = Pace { activity: 1.0 - 1.0 / burst, burst, served: 0.0 };
+                    let queue = (place.ap, flow.path.category);
+                    streams.push(Stream {
+                        station,
+                        direction,
+                        flows: first..flows.len(),
+                        pace,
+                        demand,
+                        queue,
+                        mbps: 0.0,
+                    });
                 }
             }
         }
-        for air in &mut airs {
-            air.active.sort_unstable();
-            air.active.dedup();
+        let couplings = Couplings::chain(flows.iter().map(|flow| &flow.path.couplings));
+        Prediction {
+            couplings,
+            mbps: vec![0.0; plan.len()],
+            streams,
+            flows,
+            senders: vec![Sender::default(); senders],
+            airs,
         }
-        Prediction { mbps: vec![0.0; plan.len()], streams, flows, senders: vec![Sender::default(); senders], airs }
     }
 }
 
@@ -262,22 +311,25 @@ impl Prediction<'_> {
 
     /// Works out every flow's slots and odds from the emissions.
     fn listen(&mut self, rules: &Rules) {
-        for flow in &mut self.flows {
+        let flows = self.flows.len();
+        self.airs.iter_mut().for_each(Air::publish);
+        for (flow, couplings) in self.flows.iter_mut().zip(self.couplings.split(flows)) {
             let air = &mut self.airs[flow.channel.0];
-            flow.heard = air.heard(flow.path);
+            flow.heard = air.heard(couplings);
             flow.slot = flow.heard.slot(rules.slot_us);
             flow.emission.share = flow.emission.load * flow.slot.overlap / flow.slot.mean_us;
             air.emissions[flow.path.source].share += flow.emission.share;
         }
-        for flow in &mut self.flows {
-            flow.threat = self.airs[flow.channel.0].threat(flow.path, rules.slot_us);
-            flow.threat.clashing -= f64::from(flow.path.couplings[flow.path.source].clashes) * flow.emission.starts;
+        self.airs.iter_mut().for_each(Air::publish);
+        for (flow, couplings) in self.flows.iter_mut().zip(self.couplings.split(flows)) {
+            flow.threat = self.airs[flow.channel.0].threat(couplings, flow.heard, rules.slot_us);
+            flow.threat.clashing -= f64::from(couplings.of(flow.path.source).clashes) * flow.emission.starts;
             flow.odds = Odds::new(flow.path, &flow.threat, flow.mpdus, flow.correction);
         }
     }
 
     /// Sets every stream's pace and throughput from what its links offer.
-    fn serve(&mut self, rules: &Rules) {
+    fn serve(&mut self, rules: &Rules, shortfall: &Shortfall) {
         let mut outlets = Vec::new();
         for stream in &mut self.streams {
             let flows = &mut self.flows[stream.flows.clone()];
@@ -288,7 +340,7 @@ impl Prediction<'_> {
                 // Less competition than the slot shows cannot give more than all the time.
                 let alone_us = flow.slot.mean_us * flow.slot.idle + flow.emission.share * flow.slot.mean_us;
                 let slot_us = (flow.slot.mean_us * flow.threat.squeeze(&flow.slot)).max(alone_us);
-                let turn_rate = flow.turns * tau / slot_us;
+                let turn_rate = flow.turns * tau * shortfall.factor(flow.sender) / slot_us;
                 let accesses = turn_rate * claim_per_turn(rules, stream.direction, &flow.odds);
                 outlets.push(Outlet { path: flow.path, accesses, delivery: flow.odds.delivery });
                 if stream.direction == Direction::Downlink {
@@ -298,7 +350,7 @@ impl Prediction<'_> {
             }
             stream.pace = rules.pace(stream.demand, &outlets);
             for (flow, outlet) in flows.iter_mut().zip(&outlets) {
-                flow.mbps = outlet.mbps(&stream.pace);
+                (flow.mbps, flow.accesses) = (outlet.mbps(&stream.pace), outlet.accesses * stream.pace.activity);
                 // A turn on one link sends the station to the back of the AP's queue on all, so turns drift to
                 // the link whose round is shortest.
                 if stream.direction == Direction::Downlink {

@@ -1,5 +1,6 @@
 //! An assignment in the form that the search works on, and what it is worth.
 
+use super::unrest::Unrest;
 use crate::scenario::{self, Association};
 use crate::units::{ApId, ChannelId};
 
@@ -7,6 +8,8 @@ use crate::units::{ApId, ChannelId};
 const FLOOR_MBPS: f64 = 0.01;
 /// A handover must pay for itself within this many periods.
 const HORIZON_PERIODS: f64 = 4.0;
+/// Each recent handover of a station makes its next one this many times as dear.
+const RELUCTANCE: f64 = 3.0;
 
 /// A station's AP and channels.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
@@ -51,17 +54,18 @@ pub struct Objective {
     alpha: f64,
     present: Plan,
     /// The share of its throughput that counts for a station that changes AP, and for one that changes channels.
-    after_handover: f64,
+    after_handover: Vec<f64>,
     after_retuning: f64,
 }
 
 impl Objective {
-    pub fn new(settings: &scenario::Controller, present: Plan) -> Self {
+    pub fn new(settings: &scenario::Controller, present: Plan, unrest: &Unrest) -> Self {
         let on_air = 1.0 - settings.handover.as_s() / (HORIZON_PERIODS * settings.period.as_s());
+        let first = on_air.max(0.0) / (1.0 + settings.margin);
         Self {
             alpha: settings.alpha,
             present,
-            after_handover: on_air.max(0.0) / (1.0 + settings.margin),
+            after_handover: unrest.0.iter().map(|&recent| first.powf(RELUCTANCE.powf(recent))).collect(),
             after_retuning: 1.0 / (1.0 + settings.margin / 2.0),
         }
     }
@@ -72,7 +76,7 @@ impl Objective {
 
     pub fn worth(&self, station: usize, place: Option<Place>, mbps: f64) -> f64 {
         let kept = match self.present[station].zip(place) {
-            Some((old, new)) if old.ap != new.ap => self.after_handover,
+            Some((old, new)) if old.ap != new.ap => self.after_handover[station],
             Some((old, new)) if old != new => self.after_retuning,
             _ => 1.0,
         };

@@ -2,7 +2,7 @@
 //!
 //! It only puts moves in order. The model decides which are made.
 
-use super::air::{Emission, Heard, Odds, Threat};
+use super::air::{Emission, Heard, Odds};
 use super::map::Path;
 use super::model::{Flow, Model, Outlet, Prediction, Sender, busy_us, claim_per_turn};
 use super::plan::{Objective, Place};
@@ -26,7 +26,7 @@ struct Price {
 
 impl Price {
     fn add(&mut self, flow: &Flow, stake: f64, source: usize, slot_us: f64) {
-        let coupling = flow.path.couplings[source];
+        let coupling = flow.path.couplings.view().of(source);
         let waiting = stake * f64::from(coupling.defers);
         self.waiting += waiting;
         self.per_load += waiting / (slot_us + flow.heard.load);
@@ -43,6 +43,7 @@ struct Opening<'a> {
     direction: Direction,
     channel: ChannelId,
     heard: Heard,
+    /// The factor by which its accesses are rarer than the slots that it hears suggest.
     squeeze: f64,
     odds: Odds,
     sender: Sender,
@@ -67,7 +68,7 @@ impl<'a> Prices<'a> {
         let mut stakes = Vec::new();
         for stream in &prediction.streams {
             // A stream whose demand is met has little to lose until it is nearly always busy.
-            let exposure = if stream.pace.is_met { stream.pace.activity.powi(4) / 4.0 } else { 1.0 };
+            let exposure = if stream.pace.is_met() { stream.pace.activity.powi(4) / 4.0 } else { 1.0 };
             let slope = objective.slope(prediction.mbps[stream.station]) * exposure;
             for flow in &prediction.flows[stream.flows.clone()] {
                 stakes.push(slope * flow.mbps);
@@ -113,7 +114,8 @@ impl<'a> Prices<'a> {
         let Prediction { streams, flows, senders, airs, .. } = self.prediction;
         let (path, air) = (self.model.map.path(station, ap, channel, direction)?, &airs[channel.0]);
         let slot_us = self.model.rules.slot_us;
-        let (mut heard, mut threat): (Heard, Threat) = (air.heard(path), air.threat(path, slot_us));
+        let mut heard = air.heard(path.couplings.view());
+        let mut threat = air.threat(path.couplings.view(), heard, slot_us);
         let squeeze = threat.squeeze(&heard.slot(slot_us)).max(0.5);
         let mut price = self.prices[channel.0][path.source];
         let radio = (direction == Direction::Downlink).then_some(ap.0 * airs.len() + channel.0);
@@ -140,10 +142,11 @@ impl<'a> Prices<'a> {
             } else if radio.is_none() && flow.path.source == path.source {
                 heard.starts -= flow.emission.starts;
                 heard.load -= flow.emission.load;
-                threat.clashing -= f64::from(path.couplings[path.source].clashes) * flow.emission.starts;
+                threat.clashing -= f64::from(path.couplings.view().of(path.source).clashes) * flow.emission.starts;
             }
         }
         let odds = Odds::new(path, &threat, path.most, self.model.learning.correction(station, ap, channel, direction));
+        let squeeze = squeeze / radio.map_or(1.0, |radio| self.model.learning.shortfall.factor(radio));
         Some(Opening { path, direction, channel, heard, squeeze, odds, sender, emission, price })
     }
 

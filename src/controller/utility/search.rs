@@ -8,7 +8,7 @@ use super::plan::{Objective, Place, Plan};
 use super::prices::Prices;
 
 /// The work of one decision, in visits of a flow to a source. Counting work, not time, keeps runs repeatable.
-const WORK: usize = 200_000_000;
+const WORK: usize = 100_000_000;
 /// What a flow costs in an iteration besides those visits.
 const FLOW_WORK: usize = 40;
 const FEWEST_PREDICTIONS: usize = 8;

@@ -67,6 +67,8 @@ const DOWN: &str = r#"downlink = { kind = "saturated" }"#;
 fn where_all_hear_each_other_the_model_is_within_a_tenth_of_the_simulator() {
     let light = r#"uplink = { kind = "poisson", rate_mbps = 2 }"#;
     let two = "channels = { x = { band_ghz = 5, width_mhz = 40 }, y = { band_ghz = 6, width_mhz = 40 } }";
+    let timed =
+        |mbps, channel| format!(r#"downlink = {{ kind = "poisson", rate_mbps = {mbps} }}, channels = ["{channel}"]"#);
     // Each has three stations of a first kind, and then three of a second.
     let cases = [
         ("", UP.to_owned(), format!("{UP}, mcs = 0")),
@@ -76,6 +78,8 @@ fn where_all_hear_each_other_the_model_is_within_a_tenth_of_the_simulator() {
         ("mac.txop_us = 1000", UP.to_owned(), DOWN.to_owned()),
         ("", light.to_owned(), UP.to_owned()),
         (two, format!("{DOWN}, radios = 2"), format!("{DOWN}, radios = 1")),
+        // The first kind fills the AP's queue, so the second loses half its packets on an idle channel.
+        (two, format!("{}, mcs = 0", timed(10, "x")), timed(4, "y")),
     ];
     for (settings, first, second) in cases {
         let toml = format!("{settings}\nstations = {{ a = {{ count = 3, {first} }}, b = {{ count = 3, {second} }} }}");
@@ -85,6 +89,43 @@ fn where_all_hear_each_other_the_model_is_within_a_tenth_of_the_simulator() {
             assert!((ratio - 1.0).abs() < 0.1, "{predicted:?} for {simulated:?} in\n{toml}");
         }
     }
+}
+
+/// The simulated AP backs off far longer than the model knows, which no count of losses shows.
+#[test]
+fn a_backlog_corrects_a_radio_that_wins_fewer_accesses_than_predicted() {
+    let toml = r#"stations.phone = { count = 3, radios = 1, downlink = { kind = "poisson", rate_mbps = 6 } }"#;
+    let (mut rig, slow) = (Rig::new(toml), Scenario::from_toml(toml, &["mac.cw_min=255"]).unwrap());
+    let mut engine = Engine::new(&slow, &rig.coverage, SEED, &rig.present);
+    let ratios = (1..=6).map(|second| {
+        engine.run_until(Time::from_s(f64::from(second)));
+        let measured = engine.take_measurements();
+        rig.utility.learning.observe_demand(&rig.scenario, &measured);
+        let predicted: f64 = rig.utility.model().predict(&plan_of(&rig.present)).mbps.iter().sum();
+        rig.utility.observe(&measured, &rig.present);
+        let links = measured.stations.iter().flat_map(|station| &station.links);
+        predicted / Mbps::of(links.flat_map(|link| link.counters).map(|it| it.delivered_bytes).sum(), measured.span).0
+    });
+    let ratios: Vec<_> = ratios.collect();
+    assert!(ratios[0] > 1.5 && (ratios[5] - 1.0).abs() < 0.15, "{ratios:?}");
+}
+
+#[test]
+fn a_handover_makes_the_next_three_times_as_dear_unless_it_was_forced() {
+    let settings = Rig::new("stations.phone.count = 1").utility.settings;
+    let [here, there] = [0, 1].map(|ap| vec![Some(Place::new(ApId(ap), [ChannelId(0)]))]);
+    let cost = |unrest: &Unrest| {
+        let objective = Objective::new(&settings, here.clone(), unrest);
+        objective.total(&here, &[10.0]) - objective.total(&there, &[10.0])
+    };
+    let mut unrest = Unrest(vec![0.0]);
+    let first = cost(&unrest);
+    unrest.record(&there, &there, &here);
+    assert!((cost(&unrest) / first - 3.0).abs() < 1e-9);
+    (0..32).for_each(|_| unrest.record(&here, &here, &here));
+    assert!((cost(&unrest) / first - 3.0_f64.sqrt()).abs() < 1e-9);
+    unrest.record(&there, &here, &here);
+    assert_eq!(cost(&unrest), first);
 }
 
 /// Two or three APs, two channels and four stations: up to 6,561 plans.
@@ -111,8 +152,8 @@ fn small_case(seed: u64) -> String {
 #[test]
 fn small_cases_come_within_two_per_cent_of_exhaustive_search() {
     for seed in 0..30 {
-        let rig = Rig::new(&small_case(seed));
-        let objective = Objective::new(&rig.utility.settings, plan_of(&rig.present));
+        let mut rig = Rig::new(&small_case(seed));
+        let objective = Objective::new(&rig.utility.settings, plan_of(&rig.present), &rig.utility.unrest);
         let mut plan = plan_of(&rig.utility.decide(&rig.survey, &rig.survey.limits, &rig.present).unwrap());
         let found = objective.total(&plan, &rig.utility.model().predict(&plan).mbps);
         // As a ratio of geometric means, since a share of a sum of logarithms would depend on the unit.
