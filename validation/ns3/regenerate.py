@@ -45,15 +45,15 @@ class Case:
         return any(word.startswith(f"--{option}=") for word in self.options)
 
 
-def read_case(name: str) -> Case:
+def read_case(scenario: Path) -> Case:
     """Reads the comments `# ns3-driver OPTION...` and `# ns3-flows GROUP=FLOW,FLOW...` of a scenario."""
-    lines = [line.split() for line in (CASES / f"{name}.toml").read_text().splitlines()]
+    lines = [line.split() for line in scenario.read_text().splitlines()]
     comments = {words[1]: words[2:] for words in lines if len(words) > 1 and words[0] == "#"}
     if "ns3-driver" not in comments:
-        raise ValueError(f"{name}.toml has no line `# ns3-driver OPTION...`")
+        raise ValueError(f"{scenario.name} has no line `# ns3-driver OPTION...`")
     pairs = (word.split("=") for word in comments.get("ns3-flows", []))
     groups = {group: [int(flow) for flow in flows.split(",")] for group, flows in pairs}
-    return Case(name, comments["ns3-driver"], groups)
+    return Case(scenario.stem, comments["ns3-driver"], groups)
 
 
 def build_driver(cache: Path) -> Path:
@@ -73,9 +73,13 @@ def build_driver(cache: Path) -> Path:
     return partial.replace(driver)
 
 
+def run_driver(driver: Path, options: list[str]) -> dict[str, Any]:
+    run: dict[str, Any] = json.loads(subprocess.run([driver, *options], check=True, stdout=subprocess.PIPE).stdout)
+    return run
+
+
 def measure(driver: Path, case: Case, seed: int) -> dict[str, float]:
-    done = subprocess.run([driver, *case.options, f"--run={seed}"], check=True, stdout=subprocess.PIPE)
-    run: dict[str, Any] = json.loads(done.stdout)
+    run = run_driver(driver, [*case.options, f"--run={seed}"])
     metrics = {
         "throughput_mbps": run["throughput_mbps"],
         # An MPDU sent just before the measured time can be acknowledged within it.
@@ -151,19 +155,23 @@ def regenerate(cases: list[Case], figures: Path, cache: Path) -> None:
         print(case.name, *(f"{metric}={figure['mean']:g}" for metric, figure in entries[case.name].items()))
 
 
+def add_cache_option(parser: argparse.ArgumentParser) -> None:
+    cache = Path(os.environ.get("XDG_CACHE_HOME") or Path.home() / ".cache") / "mlosim-peers"
+    parser.add_argument("--cache", type=Path, default=cache, help="for ns-3 and the driver (default: %(default)s)")
+
+
 def main() -> None:
     known = sorted(path.stem for path in CASES.glob("*.toml"))
-    cache = Path(os.environ.get("XDG_CACHE_HOME") or Path.home() / ".cache") / "mlosim-peers"
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("cases", nargs="*", metavar="CASE", help="the cases to run (default: all)")
     parser.add_argument("--figures", type=Path, default=HERE / "figures.toml", help="the file to update")
-    parser.add_argument("--cache", type=Path, default=cache, help="for ns-3 and the driver (default: %(default)s)")
+    add_cache_option(parser)
     arguments = parser.parse_args()
     for name in arguments.cases:
         if name not in known:
             parser.error(f"no case is named {name}; the cases are {', '.join(known)}")
     try:
-        cases = [read_case(name) for name in arguments.cases or known]
+        cases = [read_case(CASES / f"{name}.toml") for name in arguments.cases or known]
         regenerate(cases, arguments.figures, arguments.cache.resolve())
     except (OSError, ValueError, subprocess.CalledProcessError) as error:
         sys.exit(f"error: {error}")
