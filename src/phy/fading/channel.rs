@@ -3,6 +3,7 @@
 use std::collections::BTreeMap;
 use std::sync::{Arc, Mutex, PoisonError};
 
+use multiversion::multiversion;
 use rand_distr::{Distribution, StandardNormal};
 
 use super::complex::Complex;
@@ -11,7 +12,7 @@ use super::eigenvalues::eigenvalues;
 use super::gains::Gains;
 use super::profile::{self, ARRIVAL_OFFSETS, Angles, DEPARTURE_OFFSETS};
 use super::setup::{FadingSetup, MAX_ANTENNAS, TgnModel};
-use super::tones::{LANES, Phasors};
+use super::tones::{LANES, Phasors, Response};
 use crate::random::Generator;
 
 const MAX_PATHS: usize = (MAX_ANTENNAS * MAX_ANTENNAS) as usize;
@@ -83,12 +84,18 @@ impl TgnChannel {
     pub fn draw(&self, generator: &mut Generator, gains: &mut Gains) {
         let tables = &*self.0;
         tables.draw_taps(generator, &mut gains.amplitudes);
-        match tables.setup.rx_antennas.min(tables.setup.tx_antennas) {
-            1 => tables.fill::<1>(gains),
-            2 => tables.fill::<2>(gains),
-            3 => tables.fill::<3>(gains),
-            _ => tables.fill::<4>(gains),
-        }
+        fill_tones(tables, gains);
+    }
+}
+
+/// Each tone is a lane of its own, so the width of the vectors changes no result.
+#[multiversion(targets("x86_64+avx2"))]
+fn fill_tones(tables: &Tables, gains: &mut Gains) {
+    match tables.setup.rx_antennas.min(tables.setup.tx_antennas) {
+        1 => tables.fill::<1>(gains),
+        2 => tables.fill::<2>(gains),
+        3 => tables.fill::<3>(gains),
+        _ => tables.fill::<4>(gains),
     }
 }
 
@@ -119,25 +126,61 @@ impl Tables {
     }
 
     /// `N` is the smaller number of antennas. The squared singular values are the eigenvalues on that side.
+    #[inline(always)]
     fn fill<const N: usize>(&self, Gains { values, amplitudes }: &mut Gains) {
         let (receivers, senders) = self.antennas();
         let (others, step, other_step) = if receivers == N { (senders, senders, 1) } else { (receivers, 1, senders) };
         let share = 1.0 / f64::from(self.setup.streams);
-        let mut paths = [[Complex::ZERO; 2 * LANES]; MAX_PATHS];
+        let mut paths = [Response::default(); MAX_PATHS];
         values.clear();
         for block in self.phasors.blocks() {
             for (path, amplitudes) in paths.iter_mut().zip(amplitudes.chunks_exact(self.phasors.delays())) {
                 *path = block.response(amplitudes);
             }
-            let entry = |tone: usize, m: usize, k: usize| paths[m * step + k * other_step][tone];
-            for tone in 0..block.tones {
-                let mut gram = [[Complex::ZERO; N]; N];
-                for (m, n) in (0..N).flat_map(|m| (0..=m).map(move |n| (m, n))) {
-                    gram[m][n] = (0..others).map(|k| entry(tone, m, k) * entry(tone, n, k).conj()).sum();
-                    gram[n][m] = gram[m][n].conj();
+            let mut grams = [[Response::default(); N]; N];
+            for (m, row) in grams.iter_mut().enumerate() {
+                for (n, sums) in row[..=m].iter_mut().enumerate() {
+                    for k in 0..others {
+                        add_products(sums, &paths[m * step + k * other_step], &paths[n * step + k * other_step]);
+                    }
                 }
-                values.extend(eigenvalues(&gram)[..self.setup.streams as usize].iter().map(|value| value * share));
+            }
+            let mut modes = [[0.0; 2 * LANES]; N];
+            for lane in 0..2 * LANES {
+                for (mode, value) in modes.iter_mut().zip(eigenvalues(&gram_at(&grams, lane))) {
+                    mode[lane] = value * share;
+                }
+            }
+            let (streams, start) = (self.setup.streams as usize, values.len());
+            values.resize(start + block.tones * streams, 0.0);
+            for (stream, mode) in modes.iter().take(streams).enumerate() {
+                for tone in 0..block.tones {
+                    values[start + tone * streams + stream] = mode[tone / 2 + tone % 2 * LANES];
+                }
             }
         }
     }
+}
+
+/// Adds a times the conjugate of b, at each tone.
+#[inline(always)]
+fn add_products([re, im]: &mut Response, a: &Response, b: &Response) {
+    for lane in 0..2 * LANES {
+        let product = Complex::new(a[0][lane], a[1][lane]) * Complex::new(b[0][lane], b[1][lane]).conj();
+        re[lane] += product.re;
+        im[lane] += product.im;
+    }
+}
+
+/// One tone's whole matrix, from the lower triangles of all.
+#[inline(always)]
+fn gram_at<const N: usize>(grams: &[[Response; N]; N], lane: usize) -> [[Complex; N]; N] {
+    let mut gram = [[Complex::ZERO; N]; N];
+    for (m, row) in grams.iter().enumerate() {
+        for (n, [re, im]) in row.iter().enumerate().take(m + 1) {
+            gram[m][n] = Complex::new(re[lane], im[lane]);
+            gram[n][m] = gram[m][n].conj();
+        }
+    }
+    gram
 }

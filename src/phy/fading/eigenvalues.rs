@@ -9,7 +9,7 @@ use super::complex::Complex;
 const MAX_STEPS: usize = 40;
 
 /// Largest first. `gram` is Hermitian, with no negative eigenvalue.
-#[inline]
+#[inline(always)]
 pub(super) fn eigenvalues<const N: usize>(gram: &[[Complex; N]; N]) -> [f64; N] {
     let mut values = [0.0; N];
     if N == 1 {
@@ -30,7 +30,7 @@ pub(super) fn eigenvalues<const N: usize>(gram: &[[Complex; N]; N]) -> [f64; N] 
 }
 
 /// Highest power first, by Newton's identities on the traces of the matrix's powers.
-#[inline]
+#[inline(always)]
 fn characteristic_polynomial<const N: usize>(gram: &[[Complex; N]; N]) -> [f64; 5] {
     let mut traces = [0.0; 4];
     for m in 0..N {

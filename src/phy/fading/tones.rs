@@ -2,13 +2,14 @@
 
 use std::f64::consts::TAU;
 
-use super::complex::Complex;
-
 const TONE_SPACING_GHZ: f64 = 78.125e-6;
 /// Tones above the carrier that are worked on at once; as many below it come with them.
 pub(super) const LANES: usize = 8;
 
 type Lanes = [f32; LANES];
+
+/// The real parts and then the imaginary parts of a block: its tones, followed by their mirrors.
+pub(super) type Response = [[f64; 2 * LANES]; 2];
 
 /// The phasor of each delay at each tone. A tone and its mirror below the carrier share theirs.
 #[derive(Debug)]
@@ -65,8 +66,9 @@ impl Phasors {
 }
 
 impl Block<'_> {
-    /// Each tone and then its mirror, from the real and imaginary amplitude at each delay.
-    pub fn response(&self, amplitudes: &[[f32; 2]]) -> [Complex; 2 * LANES] {
+    /// From the real and imaginary amplitude at each delay.
+    #[inline(always)]
+    pub fn response(&self, amplitudes: &[[f32; 2]]) -> Response {
         let [mut re_cos, mut im_cos, mut re_sin, mut im_sin] = [[0.0f32; LANES]; 4];
         for ([cosines, sines], &[re, im]) in self.phasors.iter().zip(amplitudes) {
             add_scaled(&mut re_cos, cosines, re);
@@ -76,10 +78,14 @@ impl Block<'_> {
         }
         // Keeps the sums in lanes: the optimiser would otherwise shuffle them in the loop to suit the pairs below.
         let [re_cos, im_cos, re_sin, im_sin] = std::hint::black_box([re_cos, im_cos, re_sin, im_sin]);
-        std::array::from_fn(|tone| {
-            let (lane, sign) = (tone / 2, if tone % 2 == 0 { 1.0 } else { -1.0 });
-            Complex::new((re_cos[lane] + sign * im_sin[lane]).into(), (im_cos[lane] - sign * re_sin[lane]).into())
-        })
+        let [mut re, mut im] = Response::default();
+        for lane in 0..LANES {
+            re[lane] = (re_cos[lane] + im_sin[lane]).into();
+            im[lane] = (im_cos[lane] - re_sin[lane]).into();
+            re[LANES + lane] = (re_cos[lane] - im_sin[lane]).into();
+            im[LANES + lane] = (im_cos[lane] + re_sin[lane]).into();
+        }
+        [re, im]
     }
 }
 
