@@ -1,6 +1,6 @@
 //! What a link should carry, going by its signal strength and Bianchi's model.
 
-use std::cell::OnceCell;
+use std::cell::{OnceCell, RefCell};
 use std::collections::BTreeMap;
 use std::ops::Index;
 
@@ -13,6 +13,8 @@ use crate::units::{ApId, ChannelId, Direction, Mbps, StationId, Time};
 const LOSS_STEPS: u32 = 1000;
 /// Tau is interpolated between this many steps of the failure rate, as every link needs it in every period.
 const TAU_STEPS: usize = 64;
+/// Rates are remembered for this many numbers of contenders. Saturated senders keep returning to a few.
+const MOST_REMEMBERED: usize = 32;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(super) struct GuessId(pub usize);
@@ -47,7 +49,10 @@ pub(super) struct Guesses {
     pub losses: Losses,
     /// Indexed by `Category`, like `taus`.
     contention: [Contention; 4],
-    taus: [OnceCell<Vec<f64>>; 4],
+    /// Each is solved on first use, because a short run needs few of them.
+    taus: [Vec<OnceCell<f64>>; 4],
+    /// By the bits of the number of contenders.
+    remembered: RefCell<BTreeMap<u64, Vec<Mbps>>>,
     timings: Vec<ChannelTiming>,
     guesses: Vec<Guess>,
     ids: BTreeMap<Guess, GuessId>,
@@ -61,7 +66,8 @@ impl Guesses {
             coherence: scenario.phy.coherence,
             losses: Losses::of(&scenario.phy),
             contention: mac.categories.map(|access| Contention::new(&access, mac.countdown, mac.max_attempts)),
-            taus: Default::default(),
+            taus: std::array::from_fn(|_| vec![OnceCell::new(); TAU_STEPS + 1]),
+            remembered: RefCell::default(),
             timings: scenario.channels.iter().map(|channel| ChannelTiming::new(mac, channel.band)).collect(),
             guesses: Vec::new(),
             ids: BTreeMap::new(),
@@ -97,6 +103,7 @@ impl Guesses {
             loss_steps: ((loss * f64::from(LOSS_STEPS)).round() as u32).min(LOSS_STEPS - 1),
         };
         Some(*self.ids.entry(guess).or_insert_with(|| {
+            self.remembered.get_mut().clear();
             self.guesses.push(guess);
             GuessId(self.guesses.len() - 1)
         }))
@@ -104,6 +111,14 @@ impl Guesses {
 
     /// For each guess, the rate of one among `contenders` like it.
     pub fn rates(&self, contenders: f64) -> Vec<Mbps> {
+        let mut remembered = self.remembered.borrow_mut();
+        if remembered.len() > MOST_REMEMBERED {
+            remembered.clear();
+        }
+        remembered.entry(contenders.to_bits()).or_insert_with(|| self.solve_rates(contenders)).clone()
+    }
+
+    fn solve_rates(&self, contenders: f64) -> Vec<Mbps> {
         let rate = |guess: &Guess| {
             let frame_error = self.losses.failure(guess.loss(), guess.mpdus.into());
             let mpdus = f64::from(guess.mpdus) * (1.0 - guess.loss()) / (1.0 - frame_error);
@@ -118,10 +133,10 @@ impl Guesses {
     /// The probability that a backlogged sender starts in a slot, when this share of its exchanges fail.
     pub fn tau(&self, category: Category, failure: f64) -> f64 {
         let solve = |step| self.contention[category as usize].solve(1.0, step as f64 / TAU_STEPS as f64).tau;
-        let taus = self.taus[category as usize].get_or_init(|| (0..=TAU_STEPS).map(solve).collect());
+        let tau = |step: usize| *self.taus[category as usize][step].get_or_init(|| solve(step));
         let position = failure.clamp(0.0, 1.0) * TAU_STEPS as f64;
         let step = (position as usize).min(TAU_STEPS - 1);
-        taus[step] + (taus[step + 1] - taus[step]) * (position - step as f64)
+        tau(step) + (tau(step + 1) - tau(step)) * (position - step as f64)
     }
 }
 
