@@ -1,8 +1,9 @@
-//! The cost of an attempt under fading beside its cost under `awgn`, where fades lose a good share of frames.
+//! The cost of an attempt under fading beside its cost under `awgn`, where fades lose a good share of frames,
+//! and on the exact path.
 
 mod support;
 
-use support::{ns_per_attempt, run};
+use support::{least_of, ns_per_attempt, run};
 
 const ROUNDS: usize = 5;
 const MODELS: [(&str, &[&str]); 3] = [
@@ -16,7 +17,24 @@ const CASES: [(&str, &[&str]); 3] = [
     ("20 stations, A-MPDUs of 4", &["mac.ampdu_packets=4"]),
 ];
 
+/// Model, MHz and antennas, with as many streams.
+const EXACT: [(&str, u32, u32); 4] = [("b", 20, 1), ("d", 160, 1), ("d", 80, 2), ("d", 80, 4)];
+
+/// With a fade for each frame and one station, an attempt is little but a draw of taps, its tones and EESM.
+fn exact_path() {
+    println!("the exact path, a fade for each frame");
+    for (model, width_mhz, streams) in EXACT {
+        let setup = format!("phy.channel_model={model} channels.ch0.width_mhz={width_mhz} phy.streams={streams}");
+        let rest = "phy.fading_method=exact phy.coherence_s=frame propagation.snr_db=24 stations.sta0.count=1";
+        let all = format!("{setup} phy.antennas={streams} {rest} run.warmup_s=0 run.duration_s=2");
+        let settings: Vec<_> = all.split(' ').collect();
+        let [ns] = least_of(ROUNDS, || [ns_per_attempt(&run("validation/cases/sat-20.toml", &settings))]);
+        println!("  model {model}, {width_mhz} MHz, {streams}x{streams}: {:.2} us per attempt", ns / 1e3);
+    }
+}
+
 fn main() {
+    exact_path();
     for (case, settings) in CASES {
         // The least of a few rounds, taken in turn, leaves out what else the machine was doing.
         let (mut least, mut failures) = ([f64::INFINITY; MODELS.len()], [0.0; MODELS.len()]);

@@ -4,8 +4,6 @@
 
 mod support;
 
-use std::process::Command;
-
 use rand::{RngExt, SeedableRng};
 use rand_chacha::ChaCha8Rng;
 
@@ -30,7 +28,7 @@ fn floor(aps: usize, stations: usize, in_reach: usize) -> Vec<Vec<(usize, f64)>>
 /// CPU seconds for each pairing, and its sum of D.
 fn time(method: &str, size: [usize; 3], rounds: usize) -> (f64, f64) {
     let [idle, busy] = [0, rounds].map(|rounds| {
-        let mut command = Command::new(std::env::current_exe().expect("the benchmark has a path"));
+        let mut command = support::this_program();
         support::measure(command.args(["pair", method]).args(size.iter().chain([&rounds]).map(usize::to_string)))
     });
     // On a large programme CBC prints lines of its own first.

@@ -49,3 +49,16 @@ pub fn run(scenario: &str, settings: &[&str]) -> Usage {
 pub fn ns_per_attempt(usage: &Usage) -> f64 {
     usage.cpu_s * 1e9 / usage.json()["network"]["attempts"].as_f64().expect("a count")
 }
+
+/// The benchmark itself, for a part that is measured as a process of its own.
+pub fn this_program() -> Command {
+    Command::new(std::env::current_exe().expect("the benchmark has a path"))
+}
+
+/// The least of each figure over a few rounds, which leaves out what else the machine was doing.
+pub fn least_of<const N: usize>(rounds: usize, round: impl Fn() -> [f64; N]) -> [f64; N] {
+    (0..rounds).fold([f64::INFINITY; N], |least, _| {
+        let figures = round();
+        std::array::from_fn(|index| least[index].min(figures[index]))
+    })
+}
