@@ -1,4 +1,5 @@
 //! Standard output and standard error. Unlike `println!`, nothing here panics on a closed pipe.
+//! When a command runs for a [`Caller`], that gets the answer and the warnings, and nothing is printed.
 
 use std::fmt::Display;
 use std::fs::File;
@@ -8,6 +9,7 @@ use std::time::Duration;
 
 use indicatif::{ProgressBar, ProgressFinish, ProgressStyle};
 
+use super::caller::{Caller, Event};
 use super::failure::Failure;
 
 /// The process's standard output, once it has been reserved.
@@ -19,7 +21,8 @@ static RESERVED: OnceLock<File> = OnceLock::new();
 pub fn reserve_standard_output() {
     use std::os::fd::AsFd;
 
-    if let Ok(copy) = io::stdout().as_fd().try_clone_to_owned()
+    if Caller::current().is_none()
+        && let Ok(copy) = io::stdout().as_fd().try_clone_to_owned()
         && RESERVED.set(copy.into()).is_ok()
     {
         // SAFETY: `dup2` touches no memory, and leaves both descriptors open.
@@ -32,6 +35,12 @@ pub fn reserve_standard_output() {}
 
 /// Writes a command's answer to standard output. A reader that stops early, like `head`, is no failure.
 pub fn answer_with(write: impl FnOnce(&mut dyn Write) -> io::Result<()>) -> Result<(), Failure> {
+    if let Some(caller) = Caller::current() {
+        let mut bytes = Vec::new();
+        write(&mut bytes).map_err(|error| Failure::Run(error.to_string()))?;
+        caller.send(Event::Answer(String::from_utf8(bytes).expect("answers are UTF-8")));
+        return Ok(());
+    }
     let mut out = BufWriter::new(match RESERVED.get() {
         Some(file) => Box::new(file) as Box<dyn Write>,
         None => Box::new(io::stdout().lock()),
@@ -50,7 +59,24 @@ pub fn answer(text: &str) -> Result<(), Failure> {
 
 /// Writes a line to standard error, if anyone is listening.
 pub fn note(line: impl Display) {
-    let _ = writeln!(io::stderr(), "{line}");
+    if Caller::current().is_none() {
+        let _ = writeln!(io::stderr(), "{line}");
+    }
+}
+
+pub fn warn(warning: impl Display) {
+    match Caller::current() {
+        Some(caller) => caller.send(Event::Warning(warning.to_string())),
+        None => note(format_args!("warning: {warning}")),
+    }
+}
+
+/// Reports one of several errors, ahead of the failure that sums them up.
+pub fn cause(error: impl Display) {
+    match Caller::current() {
+        Some(caller) => caller.send(Event::Cause(error.to_string())),
+        None => note(format_args!("error: {error}")),
+    }
 }
 
 /// Like [`progress`], for a number of runs that is not known beforehand. Its message names the stage.
@@ -61,7 +87,7 @@ pub fn open_ended_progress() -> ProgressBar {
 
 /// Shows progress through `steps` runs on a terminal, until it is dropped.
 pub fn progress(steps: u64) -> ProgressBar {
-    if !io::stderr().is_terminal() {
+    if !io::stderr().is_terminal() || Caller::current().is_some() {
         return ProgressBar::hidden();
     }
     let template = match steps {

@@ -1,6 +1,7 @@
 //! Arguments, progress and exit codes. The only module that prints.
 
 mod bianchi;
+pub mod caller;
 mod console;
 mod failure;
 mod init;
@@ -21,7 +22,7 @@ use std::ffi::OsString;
 
 use clap::{Parser, Subcommand};
 
-use failure::Failure;
+pub use failure::Failure;
 
 #[derive(Parser)]
 #[command(name = "mlosim", version, about)]
@@ -43,6 +44,22 @@ enum Command {
     Reproduce(reproduce::Reproduce),
 }
 
+impl Command {
+    fn execute(self) -> Result<(), Failure> {
+        match self {
+            Self::Init(command) => command.execute(),
+            Self::Run(command) => command.execute(),
+            Self::Bianchi(command) => command.execute(),
+            Self::Sweep(command) => command.execute(),
+            Self::Saturation(command) => command.execute(),
+            Self::Plan(command) => command.execute(),
+            Self::Phy(command) => command.execute(),
+            Self::Validate(command) => command.execute(),
+            Self::Reproduce(command) => command.execute(),
+        }
+    }
+}
+
 /// Runs the `mlosim` command, and returns its exit code. The first argument is the program's name.
 pub fn command_line(arguments: impl IntoIterator<Item = OsString>) -> u8 {
     let command = match Arguments::try_parse_from(arguments) {
@@ -57,16 +74,5 @@ pub fn command_line(arguments: impl IntoIterator<Item = OsString>) -> u8 {
     if !matches!(command, Command::Run(_)) {
         console::reserve_standard_output();
     }
-    let outcome = match command {
-        Command::Init(command) => command.execute(),
-        Command::Run(command) => command.execute(),
-        Command::Bianchi(command) => command.execute(),
-        Command::Sweep(command) => command.execute(),
-        Command::Saturation(command) => command.execute(),
-        Command::Plan(command) => command.execute(),
-        Command::Phy(command) => command.execute(),
-        Command::Validate(command) => command.execute(),
-        Command::Reproduce(command) => command.execute(),
-    };
-    outcome.map_or_else(Failure::report, |()| 0)
+    command.execute().map_or_else(Failure::report, |()| 0)
 }

@@ -1,13 +1,16 @@
 //! Arguments that several commands share.
 
 use std::path::PathBuf;
+use std::thread;
 
 use clap::{Args, value_parser};
-use rayon::ThreadPoolBuilder;
+use rayon::{ThreadBuilder, ThreadPoolBuilder};
 
+use super::caller::{self, Caller};
 use super::console;
 use super::failure::Failure;
-use crate::scenario::Scenario;
+use crate::scenario::source::Source;
+use crate::scenario::{InputError, Scenario};
 
 #[derive(Args)]
 pub struct ScenarioOptions {
@@ -21,11 +24,15 @@ pub struct ScenarioOptions {
 }
 
 impl ScenarioOptions {
+    pub fn source(&self) -> Result<Source, InputError> {
+        caller::text_of(&self.path).map_or_else(|| Source::load(&self.path), |text| Source::parse(&text, None))
+    }
+
     /// Loads the scenario, and prints its warnings.
     pub fn load(&self) -> Result<Scenario, Failure> {
         let overrides: Vec<&str> = self.overrides.iter().map(String::as_str).collect();
-        let scenario = Scenario::load(&self.path, &overrides)?;
-        scenario.warnings().iter().for_each(|warning| console::note(format_args!("warning: {warning}")));
+        let scenario = self.source()?.resolve(&overrides)?;
+        scenario.warnings().iter().for_each(console::warn);
         Ok(scenario)
     }
 }
@@ -44,8 +51,22 @@ impl ThreadOptions {
         runs: usize,
         work: impl FnOnce() -> Result<T, Failure> + Send,
     ) -> Result<T, Failure> {
-        let Some(threads) = self.threads else { return work() };
-        let pool = ThreadPoolBuilder::new().num_threads(runs.min(threads.into())).build();
+        let caller = Caller::current();
+        let threads = match (self.threads, &caller) {
+            (Some(threads), _) => threads.into(),
+            // The global pool serves no caller, and would be left without threads in a forked process.
+            (None, Some(_)) => thread::available_parallelism().map_or(1, usize::from),
+            (None, None) => return work(),
+        };
+        let spawn = |worker: ThreadBuilder| {
+            let caller = caller.clone();
+            let serve = || match caller {
+                Some(caller) => caller.serve(|| worker.run()),
+                None => worker.run(),
+            };
+            thread::Builder::new().spawn(serve).map(drop)
+        };
+        let pool = ThreadPoolBuilder::new().num_threads(runs.min(threads)).spawn_handler(spawn).build();
         pool.map_err(|error| Failure::Run(format!("cannot start {threads} threads: {error}")))?.install(work)
     }
 }

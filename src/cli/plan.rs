@@ -1,19 +1,19 @@
 //! `mlosim plan`.
 
 use std::ops::RangeInclusive;
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 use std::time::Duration;
 
 use clap::Args;
 use clap::builder::{PossibleValuesParser, RangedU64ValueParser, TypedValueParser};
 
-use super::console;
 use super::failure::Failure;
+use super::{caller, console};
 use crate::experiment::plan::{self, Request};
 use crate::report;
-use crate::scenario::sheet::Sheet;
+use crate::scenario::sheet::{Column, Sheet};
 use crate::scenario::tables::rates::{AP_COLUMNS, PRESENT_COLUMNS, RATE_COLUMNS, STATION_COLUMNS};
-use crate::scenario::{Allocation, Pairing};
+use crate::scenario::{Allocation, InputError, Pairing};
 
 /// Run the controller on a table of measured rates, with no simulation
 #[derive(Args)]
@@ -82,11 +82,18 @@ fn one_of<T: Copy + Send + Sync + 'static>(choices: Vec<(&'static str, T)>) -> i
         .map(move |word| choices.iter().find(|choice| choice.0 == word).expect("clap takes only these words").1)
 }
 
+fn sheet(path: &Path, columns: &'static [Column]) -> Result<Sheet, InputError> {
+    match caller::text_of(path) {
+        Some(text) => Sheet::parse(&path.to_string_lossy(), &text, columns),
+        None => Sheet::load(path, columns),
+    }
+}
+
 impl Plan {
     pub fn execute(self) -> Result<(), Failure> {
-        let load = |path: Option<PathBuf>, columns| path.map(|path| Sheet::load(&path, columns)).transpose();
+        let load = |path: Option<PathBuf>, columns| path.map(|path| sheet(&path, columns)).transpose();
         let plan = plan::plan(&Request {
-            rates: Sheet::load(&self.rates, RATE_COLUMNS)?,
+            rates: sheet(&self.rates, RATE_COLUMNS)?,
             aps: load(self.aps, AP_COLUMNS)?,
             stations: load(self.stations, STATION_COLUMNS)?,
             present: load(self.present, PRESENT_COLUMNS)?,
@@ -99,7 +106,7 @@ impl Plan {
             time_limit: self.time_limit_s.map(Duration::from_secs_f64),
         })?;
         if plan.timed_out {
-            console::note("warning: --time-limit-s ended the search, so another run may give another plan");
+            console::warn("--time-limit-s ended the search, so another run may give another plan");
         }
         console::answer(&if self.json { report::plan::json(&plan) } else { report::plan::text(&plan) })
     }

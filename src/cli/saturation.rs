@@ -3,16 +3,15 @@
 use std::fs;
 use std::io::{self, Write};
 use std::path::{Path, PathBuf};
-use std::sync::atomic::AtomicBool;
 use std::time::Instant;
 
 use clap::Args;
 
-use super::console;
 use super::failure::Failure;
 use super::options::{ScenarioOptions, ThreadOptions};
 use super::pending_file::{PendingFile, is_same_file};
 use super::plot_files::PlotFiles;
+use super::{caller, console};
 use crate::experiment::saturation::{self, DEFAULT_MAX_DURATION_S, Options, SaturationError};
 use crate::report::{CsvWriter, saturation as report};
 
@@ -74,7 +73,7 @@ impl Saturation {
                 progress.set_message(stage);
                 progress.inc(1);
             };
-            Ok(saturation::study(&scenario, &options, &on_run, &AtomicBool::new(false))?)
+            Ok(saturation::study(&scenario, &options, &on_run, &caller::cancel_flag())?)
         })?;
         let wall_s = started.elapsed().as_secs_f64();
 

@@ -2,11 +2,11 @@
 
 use std::io;
 use std::path::PathBuf;
-use std::sync::atomic::AtomicBool;
 use std::time::Instant;
 
 use clap::Args;
 
+use super::caller::{self, Caller};
 use super::console;
 use super::failure::Failure;
 use super::options::{ScenarioOptions, ThreadOptions};
@@ -15,7 +15,6 @@ use super::plot_files::PlotFiles;
 use crate::experiment::sweep::{self, Finished, Folder, Shard, Study, SweepError};
 use crate::report::CsvWriter;
 use crate::report::sweep::{Overview, SweepJson, sweep_run_row, sweep_summary_row};
-use crate::scenario::source::Source;
 use crate::scenario::sweep::SweepArguments;
 
 const OUTPUTS: [&str; 4] = ["results.csv", "summary.csv", "plot.svg", "plot.png"];
@@ -98,8 +97,8 @@ impl Sweep {
     }
 
     fn sweep(&self) -> Result<(), Failure> {
-        let study = Study::new(Source::load(&self.scenario.path)?, &self.arguments())?;
-        study.warnings.iter().for_each(|warning| console::note(format_args!("warning: {warning}")));
+        let study = Study::new(self.scenario.source()?, &self.arguments())?;
+        study.warnings.iter().for_each(console::warn);
         let mut folder = Folder::open(&self.out, &study, self.shard.unwrap_or(Shard::WHOLE), &OUTPUTS)?;
         self.merge.iter().try_for_each(|other| folder.merge(other))?;
         if folder.runs_done() > 0 {
@@ -156,10 +155,13 @@ impl Sweep {
 }
 
 fn simulate(folder: &mut Folder) -> Result<(), Failure> {
+    if let Some(outcome) = Caller::current().and_then(|caller| caller.delegate(folder)) {
+        return outcome;
+    }
     let started = Instant::now();
     let progress = console::progress(folder.missing().len() as u64);
     // Ctrl-C needs no handler: every finished run is already in the journal.
-    let made = sweep::execute(folder, &AtomicBool::new(false), |made, needed| {
+    let made = sweep::execute(folder, &caller::cancel_flag(), |made, needed| {
         progress.set_length(needed);
         progress.set_position(made);
     })?;
@@ -187,7 +189,7 @@ fn report_failures(finished: &Finished, of_all_shards: bool) -> Result<(), Failu
         if last.replace(point) != Some(point) {
             points += 1;
             if points <= MOST_FAILURES_SHOWN {
-                console::note(format_args!("error: at {}: {error}", finished.study.grid.describe(point)));
+                console::cause(format_args!("at {}: {error}", finished.study.grid.describe(point)));
             }
         }
     }

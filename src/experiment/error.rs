@@ -21,6 +21,8 @@ enum Cause {
     Policy(#[source] PolicyError),
     #[error("cannot write the trace: {0}")]
     Frames(io::Error),
+    #[error("the run was interrupted")]
+    Interrupted,
 }
 
 impl From<InputError> for RunError {
@@ -47,6 +49,10 @@ impl RunError {
 
     pub(super) fn policy(error: PolicyError) -> Self {
         Self(Cause::Policy(error))
+    }
+
+    pub(super) fn interrupted() -> Self {
+        Self(Cause::Interrupted)
     }
 
     pub(super) fn frames(error: io::Error) -> Self {

@@ -2,7 +2,7 @@
 
 use std::io;
 
-use super::RunError;
+use super::{RunError, interrupt};
 use crate::engine::Engine;
 use crate::stats::FrameRecord;
 use crate::units::Time;
@@ -22,15 +22,14 @@ pub(super) struct FrameFeed<'a>(pub Option<OnFrames<'a>>);
 impl FrameFeed<'_> {
     pub fn run_until(&mut self, engine: &mut Engine, end: Time) -> Result<(), RunError> {
         let Some(OnFrames { from, sink }) = self.0.as_mut().filter(|request| request.from <= end) else {
-            engine.run_until(end);
-            return Ok(());
+            return interrupt::run_until(engine, end);
         };
         if engine.now() < *from {
-            engine.run_until(*from);
+            interrupt::run_until(engine, *from)?;
         }
         engine.record_frames(true);
         loop {
-            engine.run_until(end.min(engine.now() + SLICE));
+            interrupt::run_until(engine, end.min(engine.now() + SLICE))?;
             sink(&engine.take_frames()).map_err(RunError::frames)?;
             if engine.now() >= end {
                 return Ok(());

@@ -2,6 +2,7 @@
 
 mod error;
 mod frame_feed;
+pub mod interrupt;
 pub mod paper;
 pub mod per_curves;
 pub mod plan;

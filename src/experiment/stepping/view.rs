@@ -17,7 +17,7 @@ pub struct View {
     stations: Vec<StationView>,
     channels: Vec<ChannelView>,
     present: Assignment,
-    figures: Figures,
+    pub(crate) figures: Figures,
 }
 
 /// An AP in a [`View`].
@@ -43,7 +43,7 @@ pub struct StationView {
 pub struct ChannelView {
     name: Arc<str>,
     width_mhz: u32,
-    figures: Figures,
+    pub(crate) figures: Figures,
 }
 
 /// A link that a station could use.

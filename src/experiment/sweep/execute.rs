@@ -12,7 +12,7 @@ use super::job::Row;
 /// Runs on the current rayon pool, and returns how many runs it made.
 ///
 /// `on_progress` gets the runs made and the runs known to be needed, which grow under a precision.
-/// Once `cancel` is set no run starts, and those under way are kept.
+/// Once `cancel` is set no run starts, and those that finish are kept.
 pub fn execute(
     folder: &mut Folder,
     cancel: &AtomicBool,
@@ -43,6 +43,10 @@ pub(super) fn execute_with(
                 return Err(SweepError::Cancelled);
             }
             let row = job(run);
+            // A run that was cut short has not failed.
+            if row.error.is_some() && cancel.load(Ordering::Relaxed) {
+                return Err(SweepError::Cancelled);
+            }
             let (folder, made) = &mut *shared.lock().expect("recording a row does not panic");
             folder.record(&row)?;
             **made += 1;

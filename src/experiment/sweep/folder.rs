@@ -30,7 +30,7 @@ struct Manifest<S> {
 }
 
 pub struct Folder<'a> {
-    pub(super) study: &'a Study,
+    pub study: &'a Study,
     path: PathBuf,
     shard: Shard,
     journal: Journal,

@@ -15,6 +15,7 @@ mod study;
 pub use error::SweepError;
 pub use execute::execute;
 pub use folder::Folder;
+pub use job::Row;
 pub use outcome::{Finished, Point};
 pub use schedule::Shard;
 pub use study::Study;
