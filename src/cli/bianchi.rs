@@ -4,18 +4,22 @@ use clap::Args;
 
 use super::console;
 use super::failure::Failure;
-use super::options::ScenarioOptions;
+use super::options::{OutputOptions, ScenarioOptions};
 use crate::{experiment, report};
+
+const EXAMPLES: &str = "Examples:
+  mlosim bianchi configs/bianchi.toml
+  mlosim bianchi configs/bianchi.toml --set stations.sta.count=50 --json";
 
 /// Predict saturated throughput with Bianchi's model, with no simulation
 #[derive(Args)]
+#[command(after_help = EXAMPLES)]
 pub struct Bianchi {
     #[command(flatten)]
     scenario: ScenarioOptions,
 
-    /// Print one JSON document in place of the table
-    #[arg(long)]
-    json: bool,
+    #[command(flatten)]
+    output: OutputOptions,
 }
 
 impl Bianchi {
@@ -24,7 +28,7 @@ impl Bianchi {
         let prediction = experiment::predict(&scenario).map_err(|reason| {
             Failure::Input(format!("Bianchi's model does not apply: {reason}. `mlosim run` simulates any scenario."))
         })?;
-        let text = match self.json {
+        let text = match self.output.json {
             true => report::prediction_json(&scenario, &prediction),
             false => report::prediction_text(&prediction),
         };

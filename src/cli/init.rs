@@ -9,6 +9,7 @@ use serde_json::json;
 
 use super::console;
 use super::failure::Failure;
+use super::options::OutputOptions;
 use crate::report::{FORMAT, VERSION};
 use crate::scenario::no_such;
 
@@ -54,9 +55,8 @@ pub struct Init {
     #[arg(long, value_name = "FILE", requires = "template")]
     out: Option<PathBuf>,
 
-    /// Print one JSON document
-    #[arg(long)]
-    json: bool,
+    #[command(flatten)]
+    output: OutputOptions,
 }
 
 impl Init {
@@ -70,7 +70,7 @@ impl Init {
             write_new(&path, template.text)?;
             console::note(format_args!("Wrote {file}"));
         }
-        match (self.json, &file) {
+        match (self.output.json, &file) {
             (true, _) => answer_json(json!({ "template": name, "file": file, "text": template.text })),
             (false, None) => console::answer(template.text),
             (false, Some(_)) => Ok(()),
@@ -78,7 +78,7 @@ impl Init {
     }
 
     fn list(&self) -> Result<(), Failure> {
-        if self.json {
+        if self.output.json {
             let rows = TEMPLATES.iter().map(|it| json!({ "name": it.name, "summary": it.summary }));
             return answer_json(json!({ "templates": rows.collect::<Vec<_>>() }));
         }

@@ -2,6 +2,8 @@
 
 mod bianchi;
 pub mod caller;
+mod check;
+mod completions;
 mod console;
 mod failure;
 mod init;
@@ -14,18 +16,28 @@ mod plot_files;
 mod reproduce;
 mod run;
 mod saturation;
+mod schema;
 mod sweep;
 mod trace_file;
 mod validate;
 
 use std::ffi::OsString;
 
-use clap::{Parser, Subcommand};
+use clap::{CommandFactory, Parser, Subcommand};
 
 pub use failure::Failure;
 
+const EXAMPLES: &str = "Examples:
+  mlosim init paper                                write paper.toml, a scenario to start from
+  mlosim check paper.toml                          find its mistakes
+  mlosim run paper.toml --out results              simulate it; open results/report.html
+  mlosim sweep paper.toml --vary phy.mcs=3,6,9 --out mcs
+  mlosim run --help                                every command has examples of its own
+
+The exit code is 0 on success, 1 on a failed run or check, and 2 on bad input.";
+
 #[derive(Parser)]
-#[command(name = "mlosim", version, about)]
+#[command(name = "mlosim", version, about, after_help = EXAMPLES)]
 struct Arguments {
     #[command(subcommand)]
     command: Command,
@@ -34,6 +46,7 @@ struct Arguments {
 #[derive(Subcommand)]
 enum Command {
     Init(init::Init),
+    Check(check::Check),
     Run(run::Run),
     Bianchi(bianchi::Bianchi),
     Sweep(sweep::Sweep),
@@ -42,12 +55,15 @@ enum Command {
     Phy(phy::Phy),
     Validate(validate::Validate),
     Reproduce(reproduce::Reproduce),
+    Schema(schema::Schema),
+    Completions(completions::Completions),
 }
 
 impl Command {
     fn execute(self) -> Result<(), Failure> {
         match self {
             Self::Init(command) => command.execute(),
+            Self::Check(command) => command.execute(),
             Self::Run(command) => command.execute(),
             Self::Bianchi(command) => command.execute(),
             Self::Sweep(command) => command.execute(),
@@ -56,6 +72,8 @@ impl Command {
             Self::Phy(command) => command.execute(),
             Self::Validate(command) => command.execute(),
             Self::Reproduce(command) => command.execute(),
+            Self::Schema(command) => command.execute(),
+            Self::Completions(command) => command.execute(Arguments::command()),
         }
     }
 }

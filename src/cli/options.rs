@@ -9,6 +9,8 @@ use rayon::{ThreadBuilder, ThreadPoolBuilder};
 use super::caller::{self, Caller};
 use super::console;
 use super::failure::Failure;
+use crate::experiment::cautions;
+use crate::scenario::sweep::SweepArguments;
 use crate::scenario::source::Source;
 use crate::scenario::{InputError, Scenario};
 
@@ -32,19 +34,47 @@ impl ScenarioOptions {
     pub fn load(&self) -> Result<Scenario, Failure> {
         let overrides: Vec<&str> = self.overrides.iter().map(String::as_str).collect();
         let scenario = self.source()?.resolve(&overrides)?;
-        scenario.warnings().iter().for_each(console::warn);
+        cautions::before(&scenario).iter().for_each(console::warn);
         Ok(scenario)
     }
 }
 
 #[derive(Args)]
-pub struct ThreadOptions {
+pub struct GridOptions {
+    /// Give a key a list of values and ranges: 1,2,5 or 1..10 or 0..1:0.25 or 0..1:lin5 or 1..100:log5 (may be repeated)
+    #[arg(long, value_name = "KEY=VALUES")]
+    vary: Vec<String>,
+
+    /// Move these varied keys in step, rather than through every combination (may be repeated)
+    #[arg(long, value_name = "KEY,KEY")]
+    together: Vec<String>,
+}
+
+impl GridOptions {
+    pub fn arguments(&self, overrides: Vec<String>) -> SweepArguments {
+        SweepArguments { overrides, vary: self.vary.clone(), together: self.together.clone() }
+    }
+}
+
+#[derive(Args)]
+pub struct OutputOptions {
+    /// Print one JSON document in place of the text
+    #[arg(long)]
+    pub json: bool,
+}
+
+/// For a command whose work can be shared out.
+#[derive(Args)]
+pub struct WorkOptions {
+    #[command(flatten)]
+    pub output: OutputOptions,
+
     /// How many runs go at once; the results do not depend on it [default: one for each core]
     #[arg(long, value_name = "N", value_parser = value_parser!(u16).range(1..=4096))]
     threads: Option<u16>,
 }
 
-impl ThreadOptions {
+impl WorkOptions {
     /// Does `work`, which has `runs` runs to share out, on the chosen number of threads.
     pub fn install<T: Send>(
         &self,

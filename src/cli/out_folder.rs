@@ -45,10 +45,7 @@ impl OutFolder {
         fs::create_dir_all(path).map_err(|error| Failure::unwritable(path, error))?;
         let plots = path.join("plots");
         fs::create_dir_all(&plots).map_err(|error| Failure::unwritable(&plots, error))?;
-        let create = |name: &str| match path.join(name) {
-            file if is_same_file(&file, input) => Err(Failure::unwritable(&file, "it is the scenario")),
-            file => PendingFile::create_sparing(&file, scenario),
-        };
+        let create = |name: &str| PendingFile::create_sparing(&path.join(name), scenario.paths());
         let section = |section: Section| Ok((section, create(&format!("{}.csv", section.name()))?));
         let plot = |name| PlotFiles::create(|extension| create(&format!("plots/{name}.{extension}")));
         let mut folder = Self {

@@ -6,7 +6,6 @@ use std::io::{self, BufWriter, Write};
 use std::path::{Path, PathBuf};
 
 use super::failure::Failure;
-use crate::scenario::Scenario;
 
 /// A file that is written under a temporary name, and takes its own on [`PendingFile::commit`].
 ///
@@ -23,12 +22,9 @@ impl PendingFile {
         Self::open(path).map_err(|error| Failure::unwritable(path, error))
     }
 
-    /// Refuses to replace a file that `scenario` names.
-    pub fn create_sparing(path: &Path, scenario: &Scenario) -> Result<Self, Failure> {
-        if scenario.side_paths().iter().any(|input| is_same_file(path, input)) {
-            return Err(Failure::unwritable(path, "the scenario reads it; choose another place for the results"));
-        }
-        Self::create(path)
+    /// Refuses to replace one of `inputs`.
+    pub fn create_sparing(path: &Path, inputs: &[PathBuf]) -> Result<Self, Failure> {
+        spare(path, inputs).and_then(|()| Self::create(path))
     }
 
     fn open(path: &Path) -> io::Result<Self> {
@@ -86,6 +82,14 @@ impl Drop for PendingFile {
             // The failure that led here is the one worth reporting.
             let _ = fs::remove_file(temporary);
         }
+    }
+}
+
+/// Refuses an output that is one of the command's `inputs`.
+pub fn spare(output: &Path, inputs: &[PathBuf]) -> Result<(), Failure> {
+    match inputs.iter().any(|input| is_same_file(output, input)) {
+        true => Err(Failure::unwritable(output, "this command reads it; choose another place for the results")),
+        false => Ok(()),
     }
 }
 

@@ -10,7 +10,7 @@ use clap::{Args, ValueEnum, value_parser};
 
 use super::console;
 use super::failure::Failure;
-use super::options::ThreadOptions;
+use super::options::WorkOptions;
 use super::pending_file::PendingFile;
 use super::plot_files::PlotFiles;
 use crate::experiment::per_curves::{PerCurve, PerModel, PerRequest, per_curves};
@@ -103,12 +103,8 @@ pub struct Phy {
     #[arg(long, value_name = "DIR")]
     out: Option<PathBuf>,
 
-    /// Print one JSON document in place of the tables
-    #[arg(long)]
-    json: bool,
-
     #[command(flatten)]
-    threads: ThreadOptions,
+    work: WorkOptions,
 }
 
 fn widths() -> impl TypedValueParser<Value = u32> {
@@ -136,7 +132,7 @@ impl Phy {
         let request =
             PerRequest { model: self.model()?, mcs: self.mcs()?, bytes: self.bytes, snrs_db: self.snrs_db()? };
         let files = self.out.as_deref().map(Files::prepare).transpose()?;
-        let curves = self.threads.install(usize::MAX, || {
+        let curves = self.work.install(usize::MAX, || {
             let _progress = console::progress(1);
             Ok(per_curves(&request))
         })?;
@@ -145,7 +141,8 @@ impl Phy {
             let seed = self.seed.unwrap_or(DEFAULT_SEED);
             files.write(&request, &curves, seed).map_err(|error| Failure::while_writing(folder, error))
         });
-        let answer = if self.json { report::json(&request, &curves) } else { report::text(&request, &curves) };
+        let answer =
+            if self.work.output.json { report::json(&request, &curves) } else { report::text(&request, &curves) };
         saved.and(console::answer(&answer))?;
         if let Some(folder) = &self.out {
             console::note(format_args!("Wrote {}", folder.display()));

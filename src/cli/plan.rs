@@ -8,6 +8,7 @@ use clap::Args;
 use clap::builder::{PossibleValuesParser, RangedU64ValueParser, TypedValueParser};
 
 use super::failure::Failure;
+use super::options::OutputOptions;
 use super::{caller, console};
 use crate::experiment::plan::{self, Request};
 use crate::report;
@@ -15,9 +16,14 @@ use crate::scenario::sheet::{Column, Sheet};
 use crate::scenario::tables::rates::{AP_COLUMNS, PRESENT_COLUMNS, RATE_COLUMNS, STATION_COLUMNS};
 use crate::scenario::{Allocation, InputError, Pairing};
 
+const EXAMPLES: &str = "Examples:
+  mlosim plan configs/plan/rates.csv --max-stations 3 --radios 2
+  mlosim plan configs/plan/rates.csv --present configs/plan/present.csv --margin 0.05
+  mlosim plan configs/plan/rates.csv --pairing joint --max-links 6 --json";
+
 /// Run the controller on a table of measured rates, with no simulation
 #[derive(Args)]
-#[command(allow_negative_numbers = true)]
+#[command(allow_negative_numbers = true, after_help = EXAMPLES)]
 pub struct Plan {
     /// A CSV with the columns ap, station, channel, rate_mbps and optionally bssid
     #[arg(value_name = "RATES")]
@@ -63,9 +69,8 @@ pub struct Plan {
     #[arg(long, value_name = "SECONDS", value_parser = |text: &str| number(text, 0.001..=1e6))]
     time_limit_s: Option<f64>,
 
-    /// Print one JSON document in place of the tables
-    #[arg(long)]
-    json: bool,
+    #[command(flatten)]
+    output: OutputOptions,
 }
 
 fn count(least: u64) -> RangedU64ValueParser<usize> {
@@ -105,9 +110,10 @@ impl Plan {
             margin: self.margin,
             time_limit: self.time_limit_s.map(Duration::from_secs_f64),
         })?;
+        plan.warnings.iter().for_each(console::warn);
         if plan.timed_out {
             console::warn("--time-limit-s ended the search, so another run may give another plan");
         }
-        console::answer(&if self.json { report::plan::json(&plan) } else { report::plan::text(&plan) })
+        console::answer(&if self.output.json { report::plan::json(&plan) } else { report::plan::text(&plan) })
     }
 }

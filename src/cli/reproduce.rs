@@ -9,7 +9,7 @@ use clap::{Args, value_parser};
 
 use super::console;
 use super::failure::Failure;
-use super::options::ThreadOptions;
+use super::options::WorkOptions;
 use super::pending_file::PendingFile;
 use super::plot_files::PlotFiles;
 use crate::experiment::paper::{Effort, FIGURES, Figure, reproduce};
@@ -36,12 +36,8 @@ pub struct Reproduce {
     #[arg(long, value_name = "N", value_parser = value_parser!(u32).range(2..=100))]
     trials: Option<u32>,
 
-    /// Print one JSON document in place of the tables
-    #[arg(long)]
-    json: bool,
-
     #[command(flatten)]
-    threads: ThreadOptions,
+    work: WorkOptions,
 }
 
 /// Takes 7, fig7 and "Fig. 7" alike.
@@ -61,7 +57,7 @@ impl Reproduce {
         let files = self.out.as_deref().map(|folder| OutFiles::prepare(folder, numbers)).transpose()?;
 
         let started = Instant::now();
-        let figures = self.threads.install(usize::MAX, || {
+        let figures = self.work.install(usize::MAX, || {
             let progress = console::open_ended_progress();
             let on_run = |stage| {
                 progress.set_message(stage);
@@ -72,7 +68,11 @@ impl Reproduce {
 
         let page = files.as_ref().map(|files| files.page.path().to_owned());
         let saved = files.map_or(Ok(()), |files| files.finish(&figures));
-        saved.and(console::answer(&if self.json { paper::json(&figures) } else { paper::text(&figures) }))?;
+        saved.and(console::answer(&if self.work.output.json {
+            paper::json(&figures)
+        } else {
+            paper::text(&figures)
+        }))?;
         console::note(format_args!("Reproduced in {:.1} s of wall time.", started.elapsed().as_secs_f64()));
         match page {
             Some(page) => console::note(format_args!("Wrote {}, with the plots and data beside it", page.display())),

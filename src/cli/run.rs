@@ -1,17 +1,16 @@
 //! `mlosim run`.
 
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 use std::time::Instant;
 
 use clap::Args;
 
 use super::console;
 use super::failure::Failure;
-use super::options::{ScenarioOptions, ThreadOptions};
+use super::options::{ScenarioOptions, WorkOptions};
 use super::out_folder::OutFolder;
-use super::pending_file::is_same_file;
 use super::trace_file::TraceFile;
-use crate::experiment::{self, OnFrames, Results};
+use crate::experiment::{self, OnFrames, Results, cautions};
 use crate::report;
 use crate::report::page::Excerpt;
 use crate::scenario::Scenario;
@@ -39,12 +38,8 @@ pub struct Run {
     #[arg(long, value_name = "FILE")]
     trace: Option<PathBuf>,
 
-    /// Print one JSON document in place of the tables
-    #[arg(long)]
-    json: bool,
-
     #[command(flatten)]
-    threads: ThreadOptions,
+    work: WorkOptions,
 }
 
 impl Run {
@@ -52,13 +47,13 @@ impl Run {
         let scenario = self.scenario.load()?;
         let prepare = |path| OutFolder::prepare(path, &scenario, &self.scenario.path);
         let mut folder = self.out.as_deref().map(prepare).transpose()?;
-        let mut trace = self.trace.as_deref().map(|path| self.start_trace(path, &scenario)).transpose()?;
+        let mut trace = self.trace.as_deref().map(|path| TraceFile::create(path, &scenario)).transpose()?;
 
         console::reserve_standard_output();
         let started = Instant::now();
         let runs = scenario.run.replications;
         let (results, excerpt) =
-            self.threads.install(runs as usize, || simulate(&scenario, trace.as_mut(), folder.as_mut()))?;
+            self.work.install(runs as usize, || simulate(&scenario, trace.as_mut(), folder.as_mut()))?;
         let wall_s = started.elapsed().as_secs_f64();
 
         // Each output is tried even if another fails, so that a long run is not lost.
@@ -66,11 +61,12 @@ impl Run {
             .zip(self.trace.as_deref())
             .map_or(Ok(()), |(trace, path)| trace.commit().map_err(|error| Failure::while_writing(path, error)));
         let saved = folder.map_or(Ok(()), |folder| folder.finish(&results, &excerpt));
-        let printed = match self.json {
+        let printed = match self.work.output.json {
             true => console::answer_with(|out| report::write_results_json(out, &results)),
             false => console::answer(&report::results_text(&results)),
         };
         traced.and(saved).and(printed)?;
+        cautions::after(&results).iter().for_each(console::warn);
 
         let simulated_s = (scenario.run.warmup + scenario.run.duration).as_s() * f64::from(runs);
         console::note(format_args!("Simulated {simulated_s:.3} s in {wall_s:.3} s of wall time."));
@@ -78,13 +74,6 @@ impl Run {
             console::note(format_args!("Wrote {}", path.display()));
         }
         Ok(())
-    }
-
-    fn start_trace<'a>(&self, path: &Path, scenario: &'a Scenario) -> Result<TraceFile<'a>, Failure> {
-        if is_same_file(path, &self.scenario.path) {
-            return Err(Failure::unwritable(path, "it is the scenario"));
-        }
-        TraceFile::create(path, scenario)
     }
 }
 

@@ -8,8 +8,8 @@ use std::time::Instant;
 use clap::Args;
 
 use super::failure::Failure;
-use super::options::{ScenarioOptions, ThreadOptions};
-use super::pending_file::{PendingFile, is_same_file};
+use super::options::{ScenarioOptions, WorkOptions};
+use super::pending_file::PendingFile;
 use super::plot_files::PlotFiles;
 use super::{caller, console};
 use crate::experiment::saturation::{self, DEFAULT_MAX_DURATION_S, Options, SaturationError};
@@ -38,12 +38,8 @@ pub struct Saturation {
     #[arg(long, value_name = "DIR")]
     out: Option<PathBuf>,
 
-    /// Print one JSON document in place of the tables
-    #[arg(long)]
-    json: bool,
-
     #[command(flatten)]
-    threads: ThreadOptions,
+    work: WorkOptions,
 }
 
 fn positive(text: &str) -> Result<f64, &'static str> {
@@ -63,11 +59,11 @@ impl From<SaturationError> for Failure {
 impl Saturation {
     pub fn execute(self) -> Result<(), Failure> {
         let scenario = self.scenario.load()?;
-        let files = self.out.as_deref().map(|folder| Files::prepare(folder, &self.scenario.path)).transpose()?;
+        let files = self.out.as_deref().map(|folder| Files::prepare(folder, scenario.paths())).transpose()?;
         let options = Options { max_duration_s: self.max_duration_s, loads_mbps: self.loads_mbps };
 
         let started = Instant::now();
-        let study = self.threads.install(usize::MAX, || {
+        let study = self.work.install(usize::MAX, || {
             let progress = console::open_ended_progress();
             let on_run = |stage| {
                 progress.set_message(stage);
@@ -80,7 +76,7 @@ impl Saturation {
         let saved = files.zip(self.out.as_deref()).map_or(Ok(()), |(files, folder)| {
             files.write(&study).map_err(|error| Failure::while_writing(folder, error))
         });
-        let printed = console::answer(&if self.json { report::json(&study) } else { report::text(&study) });
+        let printed = console::answer(&if self.work.output.json { report::json(&study) } else { report::text(&study) });
         saved.and(printed)?;
         console::note(format_args!("Took {wall_s:.1} s of wall time."));
         if let Some(folder) = &self.out {
@@ -99,11 +95,10 @@ struct Files {
 }
 
 impl Files {
-    fn prepare(folder: &Path, input: &Path) -> Result<Self, Failure> {
+    fn prepare(folder: &Path, inputs: &[PathBuf]) -> Result<Self, Failure> {
         fs::create_dir_all(folder).map_err(|error| Failure::unwritable(folder, error))?;
-        let create = |name: &str, extension: &str| match folder.join(format!("{name}.{extension}")) {
-            file if is_same_file(&file, input) => Err(Failure::unwritable(&file, "it is the scenario")),
-            file => PendingFile::create(&file),
+        let create = |name: &str, extension: &str| {
+            PendingFile::create_sparing(&folder.join(name).with_extension(extension), inputs)
         };
         Ok(Self {
             json: create("saturation", "json")?,

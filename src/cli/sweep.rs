@@ -9,8 +9,8 @@ use clap::Args;
 use super::caller::{self, Caller};
 use super::console;
 use super::failure::Failure;
-use super::options::{ScenarioOptions, ThreadOptions};
-use super::pending_file::PendingFile;
+use super::options::{GridOptions, ScenarioOptions, WorkOptions};
+use super::pending_file::{PendingFile, spare};
 use super::plot_files::PlotFiles;
 use crate::experiment::sweep::{self, Finished, Folder, Shard, Study, SweepError};
 use crate::report::CsvWriter;
@@ -34,13 +34,8 @@ pub struct Sweep {
     #[command(flatten)]
     scenario: ScenarioOptions,
 
-    /// Give a key a list of values and ranges: 1,2,5 or 1..10 or 0..1:0.25 or 0..1:lin5 or 1..100:log5 (may be repeated)
-    #[arg(long, value_name = "KEY=VALUES")]
-    vary: Vec<String>,
-
-    /// Move these varied keys in step, rather than through every combination (may be repeated)
-    #[arg(long, value_name = "KEY,KEY")]
-    together: Vec<String>,
+    #[command(flatten)]
+    grid: GridOptions,
 
     /// The network figure to plot, and to hold to --precision [default: throughput_mbps]
     #[arg(long, value_name = "NAME")]
@@ -66,12 +61,8 @@ pub struct Sweep {
     #[arg(long, value_name = "DIR", num_args = 1..)]
     merge: Vec<PathBuf>,
 
-    /// Print one JSON document in place of the table
-    #[arg(long)]
-    json: bool,
-
     #[command(flatten)]
-    threads: ThreadOptions,
+    work: WorkOptions,
 }
 
 impl From<SweepError> for Failure {
@@ -85,7 +76,7 @@ impl From<SweepError> for Failure {
 
 impl Sweep {
     pub fn execute(self) -> Result<(), Failure> {
-        self.threads.install(usize::MAX, || self.sweep())
+        self.work.install(usize::MAX, || self.sweep())
     }
 
     fn arguments(&self) -> SweepArguments {
@@ -93,12 +84,13 @@ impl Sweep {
         overrides.extend(self.figure.iter().map(|name| format!("sweep.figure={name}")));
         overrides.extend(self.precision.map(|share| format!("sweep.precision={share}")));
         overrides.extend(self.max_replications.map(|most| format!("sweep.max_replications={most}")));
-        SweepArguments { overrides, vary: self.vary.clone(), together: self.together.clone() }
+        self.grid.arguments(overrides)
     }
 
     fn sweep(&self) -> Result<(), Failure> {
         let study = Study::new(self.scenario.source()?, &self.arguments())?;
         study.warnings.iter().for_each(console::warn);
+        OUTPUTS.iter().try_for_each(|name| spare(&self.out.join(name), &study.paths()))?;
         let mut folder = Folder::open(&self.out, &study, self.shard.unwrap_or(Shard::WHOLE), &OUTPUTS)?;
         self.merge.iter().try_for_each(|other| folder.merge(other))?;
         if folder.runs_done() > 0 {
@@ -110,7 +102,7 @@ impl Sweep {
         let missing = finished.runs_missing();
         // Each output is tried even if another fails.
         let saved = if missing == 0 { self.save(&finished) } else { Ok(()) };
-        let printed = if self.json { print_json(&finished, missing) } else { Ok(()) };
+        let printed = if self.work.output.json { print_json(&finished, missing) } else { Ok(()) };
         if missing > 0 {
             console::note(format_args!(
                 "This shard is done. Runs that others still owe: {missing}. The last shard to finish in this folder \
@@ -141,7 +133,7 @@ impl Sweep {
                 Ok(())
             },
         )?;
-        let printed = if self.json { Ok(()) } else { console::answer(&overview.text()) };
+        let printed = if self.work.output.json { Ok(()) } else { console::answer(&overview.text()) };
         let commit = || {
             let [svg, png] = plot.fill(&overview.chart())?;
             let mut files = [svg, png, summary.finish()?, results.finish()?];

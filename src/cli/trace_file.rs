@@ -20,7 +20,7 @@ impl<'a> TraceFile<'a> {
         if ends_in("pcapng") || ends_in("cap") {
             return Err(Failure::unwritable(path, "a trace is CSV, or pcap if its name ends in .pcap"));
         }
-        let file = PendingFile::create_sparing(path, scenario)?;
+        let file = PendingFile::create_sparing(path, scenario.paths())?;
         let trace = match ends_in("pcap") {
             true => PcapWriter::new(scenario, file).map(Box::new).map(Self::Pcap),
             false => TraceWriter::new(scenario, file).map(Box::new).map(Self::Csv),

@@ -9,7 +9,7 @@ use clap::Args;
 
 use super::console;
 use super::failure::Failure;
-use super::options::ThreadOptions;
+use super::options::WorkOptions;
 use super::pending_file::PendingFile;
 use super::plot_files::PlotFiles;
 use crate::experiment::validation::{Ns3Figures, Suite, SuiteError, Validation};
@@ -36,29 +36,25 @@ pub struct Validate {
     #[arg(long, value_name = "DIR")]
     out: Option<PathBuf>,
 
-    /// Print one JSON document in place of the table
-    #[arg(long)]
-    json: bool,
-
     #[command(flatten)]
-    threads: ThreadOptions,
+    work: WorkOptions,
 }
 
 impl Validate {
     pub fn execute(self) -> Result<(), Failure> {
         let figures = self.figures.as_deref().map_or_else(|| Ok(Ns3Figures::built_in()), Ns3Figures::load)?;
         let suite = Suite::select(&self.cases, &figures)?;
-        let files = self.out.as_deref().map(OutFiles::prepare).transpose()?;
+        let files = self.out.as_deref().map(|folder| OutFiles::prepare(folder, self.figures.as_slice())).transpose()?;
 
         let started = Instant::now();
-        let validation = self.threads.install(suite.runs(), || {
+        let validation = self.work.install(suite.runs(), || {
             let progress = console::progress(suite.runs() as u64);
             Ok(suite.run(|| progress.inc(1))?)
         })?;
         let wall_s = started.elapsed().as_secs_f64();
 
         let saved = files.map_or(Ok(()), |files| files.finish(&validation));
-        let describe = if self.json { report::validation_json } else { report::validation_text };
+        let describe = if self.work.output.json { report::validation_json } else { report::validation_text };
         saved.and(console::answer(&describe(&validation)))?;
         console::note(format_args!("Checked in {wall_s:.1} s of wall time."));
         self.out.iter().for_each(|path| console::note(format_args!("Wrote {}", path.display())));
@@ -84,9 +80,11 @@ struct OutFiles<'a> {
 }
 
 impl<'a> OutFiles<'a> {
-    fn prepare(folder: &'a Path) -> Result<Self, Failure> {
+    fn prepare(folder: &'a Path, inputs: &[PathBuf]) -> Result<Self, Failure> {
         fs::create_dir_all(folder).map_err(|error| Failure::unwritable(folder, error))?;
-        let create = |name: &str, extension: &str| PendingFile::create(&folder.join(name).with_extension(extension));
+        let create = |name: &str, extension: &str| {
+            PendingFile::create_sparing(&folder.join(name).with_extension(extension), inputs)
+        };
         let plots = PLOTS.iter().map(|(name, _)| PlotFiles::create(|extension| create(name, extension)));
         Ok(Self { folder, table: create("validation", "csv")?, plots: plots.collect::<Result<_, _>>()? })
     }

@@ -1,11 +1,13 @@
 //! The closed loop, and the studies built on it.
 
+pub mod cautions;
 mod error;
 mod frame_feed;
 pub mod interrupt;
 pub mod paper;
 pub mod per_curves;
 pub mod plan;
+pub mod preview;
 mod replications;
 pub mod saturation;
 mod simulation;

@@ -8,6 +8,7 @@ mod pcap;
 pub mod per_curves;
 pub mod plan;
 pub mod plot;
+pub mod preview;
 mod rows;
 pub mod saturation;
 mod summary;

@@ -38,12 +38,12 @@ pub fn prediction_text(prediction: &Prediction) -> String {
     paragraphs([facts(network), table.lines()])
 }
 
-fn paragraphs(parts: impl IntoIterator<Item = Vec<String>>) -> String {
+pub(super) fn paragraphs(parts: impl IntoIterator<Item = Vec<String>>) -> String {
     let parts = parts.into_iter().filter(|lines| !lines.is_empty());
     parts.map(|lines| lines.join("\n") + "\n").collect::<Vec<_>>().join("\n")
 }
 
-fn facts(facts: Vec<(&str, String)>) -> Vec<String> {
+pub(super) fn facts(facts: Vec<(&str, String)>) -> Vec<String> {
     facts.iter().map(|(label, text)| format!("{label:<21}{text}")).collect()
 }
 

@@ -1,6 +1,7 @@
 //! A parsed TOML document in which every value knows where it was stated.
 
 use std::borrow::Cow;
+use std::collections::HashSet;
 use std::fmt;
 use std::sync::Arc;
 
@@ -9,6 +10,7 @@ use toml::de::{DeTable, DeValue};
 use super::error::{Fault, Origin, Place, excerpt};
 use super::limits;
 use super::side_files::SideFile;
+use super::spelling::composed;
 
 #[derive(Clone, Debug)]
 pub struct Item {
@@ -153,9 +155,16 @@ pub fn parse_value(text: &str, origin: &Origin) -> Result<Item, Fault> {
 type Locate<'a> = &'a dyn Fn(usize) -> Origin;
 
 fn convert_table(table: DeTable<'_>, locate: Locate<'_>, depth: usize) -> Result<Table, Fault> {
+    let mut seen = HashSet::new();
     let entries = table.into_iter().map(|(name, value)| {
         let item = convert(value.into_inner(), locate(name.span().start), locate, depth + 1)?;
-        Ok((name.into_inner().into_owned(), item))
+        let is_ascii = name.get_ref().is_ascii();
+        let name = composed(name.get_ref()).into_owned();
+        if !is_ascii && !seen.insert(name.clone()) {
+            let message = "is stated twice, with its accents encoded in two ways";
+            return Err(Place::new(&item.origin, excerpt(&name)).fault(message));
+        }
+        Ok((name, item))
     });
     entries.collect::<Result<_, _>>().map(Table)
 }
@@ -198,7 +207,7 @@ pub fn split_path(path: &str) -> Option<Vec<String>> {
         if name.is_empty() || names.len() == limits::NESTING {
             return None;
         }
-        names.push(name.to_owned());
+        names.push(composed(name).into_owned());
         if after.is_empty() {
             return Some(names);
         }

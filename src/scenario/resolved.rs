@@ -14,15 +14,15 @@ use super::side_files::SideFile;
 #[derive(Debug, Default)]
 pub struct Resolved {
     document: Table,
-    side_paths: Vec<PathBuf>,
+    paths: Vec<PathBuf>,
     warnings: Vec<String>,
 }
 
 impl Resolved {
     /// Keeps each warning once, although every change repeats it.
-    pub(super) fn new(document: Table, side_paths: Vec<PathBuf>, warnings: impl Iterator<Item = String>) -> Self {
+    pub(super) fn new(document: Table, paths: Vec<PathBuf>, warnings: impl Iterator<Item = String>) -> Self {
         let mut seen = HashSet::new();
-        Self { document, side_paths, warnings: warnings.filter(|warning| seen.insert(warning.clone())).collect() }
+        Self { document, paths, warnings: warnings.filter(|warning| seen.insert(warning.clone())).collect() }
     }
 }
 
@@ -32,9 +32,9 @@ impl Scenario {
         &self.resolved.warnings
     }
 
-    /// The files that its keys name.
-    pub(crate) fn side_paths(&self) -> &[PathBuf] {
-        &self.resolved.side_paths
+    /// Its own file, and those that its keys name.
+    pub(crate) fn paths(&self) -> &[PathBuf] {
+        &self.resolved.paths
     }
 
     /// The scenario's keys, with overrides applied and defaults filled in.

@@ -88,6 +88,10 @@ impl Base {
     fn of(origin: &Origin) -> Self {
         if matches!(origin, Origin::Override(_) | Origin::Flag(_)) { Self::WorkingFolder } else { Self::Scenario }
     }
+
+    fn path(self, name: &str, scenario: Option<&Path>) -> PathBuf {
+        scenario.filter(|_| self == Self::Scenario).and_then(Path::parent).unwrap_or(Path::new("")).join(name)
+    }
 }
 
 /// The files that have been read for one scenario file, shared by all its clones.
@@ -123,9 +127,8 @@ impl From<Vec<Stored>> for SideFiles {
 }
 
 impl SideFiles {
-    /// Puts each file that the checked `document` names in the place of its name, and returns their paths.
-    pub fn attach(&self, document: &mut Table, scenario: Option<&Path>) -> Result<Vec<PathBuf>, Fault> {
-        let mut paths = Vec::new();
+    /// Puts each file that the checked `document` names in the place of its name.
+    pub fn attach(&self, document: &mut Table, scenario: Option<&Path>) -> Result<(), Fault> {
         visit(document, keys::ROOT, &String::new, &mut |item, path| {
             let Some(reference) = Reference::of(&item.value) else { return Ok(()) };
             let fault = |message: String| Place::new(&item.origin, path()).fault(message);
@@ -133,9 +136,7 @@ impl SideFiles {
                 Some(file) => file,
                 None => {
                     let (name, base) = (reference.file.unwrap_or_default(), Base::of(&item.origin));
-                    let folder = scenario.filter(|_| base == Base::Scenario).and_then(Path::parent);
-                    let path = paths.push_mut(folder.unwrap_or(Path::new("")).join(name));
-                    self.read(base, name, path).map_err(fault)?
+                    self.read(base, name, &base.path(name, scenario)).map_err(fault)?
                 }
             };
             if !reference.accepts(&file) {
@@ -146,8 +147,12 @@ impl SideFiles {
             }
             item.value = Value::File(file);
             Ok(())
-        })?;
-        Ok(paths)
+        })
+    }
+
+    pub fn paths(&self, scenario: Option<&Path>) -> Vec<PathBuf> {
+        let files = self.0.lock().unwrap_or_else(PoisonError::into_inner);
+        files.keys().map(|(base, name)| base.path(name, scenario)).collect()
     }
 
     fn read(&self, base: Base, name: &str, path: &Path) -> Result<Arc<SideFile>, String> {

@@ -91,6 +91,11 @@ impl Source {
         read().map_err(|fault| fault.into_error(self.file.as_deref()))
     }
 
+    /// Its own file, and those that the scenarios resolved so far have named.
+    pub fn paths(&self) -> Vec<PathBuf> {
+        self.file.iter().cloned().chain(self.side_files.paths(self.file.as_deref())).collect()
+    }
+
     fn overridden<'a>(&self, mut arguments: impl Iterator<Item = &'a str>) -> Result<Table, Fault> {
         let mut document = self.document.clone();
         arguments.try_for_each(|argument| overrides::apply(&mut document, argument))?;
@@ -106,10 +111,10 @@ impl Source {
             warnings.push(Place::new(&sweep.origin, "sweep").fault(message));
         }
         document.remove("sweep");
-        let side_paths = self.side_files.attach(&mut document, self.file.as_deref())?;
+        self.side_files.attach(&mut document, self.file.as_deref())?;
         let scenario = resolve::scenario(&mut document, &mut warnings)?;
         let warnings = warnings.into_iter().map(|warning| warning.describe(self.file.as_deref()));
-        Ok(Scenario { resolved: Arc::new(Resolved::new(document, side_paths, warnings)), ..scenario })
+        Ok(Scenario { resolved: Arc::new(Resolved::new(document, self.paths(), warnings)), ..scenario })
     }
 }
 

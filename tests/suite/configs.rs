@@ -21,7 +21,9 @@ fn every_scenario_runs_with_no_warning() {
         }
         let outcome = mlosim(&arguments);
         let mut warnings = outcome.stderr.lines().filter(|line| line.contains("warning"));
-        assert!(warnings.all(|line| line.contains("only `mlosim sweep`")), "{}", outcome.stderr);
+        // The second is of this test's own making.
+        let expected = ["only `mlosim sweep`", "too short for the 99th percentile"];
+        assert!(warnings.all(|line| expected.iter().any(|words| line.contains(words))), "{}", outcome.stderr);
         let json = outcome.json();
         assert!(number(&json, "/network/throughput_mbps") > 0.0, "{}", path.display());
     }

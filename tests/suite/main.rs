@@ -2,19 +2,23 @@
 
 mod airtime;
 mod bianchi;
+mod check;
 mod configs;
 mod exit_codes;
 mod fading;
 mod feedback;
 mod floors;
+mod guards;
 mod init;
 mod joint;
 mod modes;
+mod names;
 mod out_folder;
 mod pcap;
 mod phy;
 mod plan;
 mod policy;
+mod properties;
 mod replications;
 mod report;
 mod reproduce;
@@ -29,3 +33,4 @@ mod trace;
 mod traffic;
 mod utility;
 mod validate;
+mod warnings;

@@ -63,7 +63,7 @@ fn a_users_scenario_is_never_replaced() {
     for input in ["scenario.toml", "input.toml"] {
         folder.mlosim(&["run", input, "--out", "."]).assert_refused(&["scenario.toml", "your scenario"]);
     }
-    folder.mlosim(&["run", "input.toml", "--trace", "./input.toml"]).assert_refused(&["it is the scenario"]);
+    folder.mlosim(&["run", "input.toml", "--trace", "./input.toml"]).assert_refused(&["this command reads it"]);
     assert_eq!([folder.read("scenario.toml"), folder.read("input.toml")], [CELL, CELL]);
 
     folder.mlosim(&["run", "input.toml", "--out", "out"]).text();

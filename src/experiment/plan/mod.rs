@@ -42,6 +42,7 @@ pub const ALLOCATIONS: [(&str, Allocation); 2] = [("pf", Allocation::Pf), ("roun
 pub fn plan(request: &Request) -> Result<Plan, RunError> {
     let name = request.check()?;
     let table = MeasuredRates::read(&request.rates)?;
+    let warnings = table.near_duplicates(&request.rates);
     let link = |&(ap, channel, rate): &_| LinkRate { ap, channel, rate };
     let rows = table.links.iter().map(|row| row.iter().map(link).collect()).collect();
     let rates = RateTable::new(table.channels.written.len(), rows);
@@ -56,12 +57,12 @@ pub fn plan(request: &Request) -> Result<Plan, RunError> {
         let time_limit = Some(request.time_limit.unwrap_or(DEFAULT_TIME_LIMIT));
         let solution = joint::solve(method, &situation, margin, time_limit).map_err(RunError::controller)?;
         let plan = describe.plan(name, &solution.assignment, RateTable::total);
-        return Ok(Plan { gap: Some(solution.gap), timed_out: solution.timed_out, ..plan });
+        return Ok(Plan { gap: Some(solution.gap), timed_out: solution.timed_out, warnings, ..plan });
     }
     let allocation = request.allocation.unwrap_or(Allocation::Pf);
     let assignment = once::two_step(request.pairing, allocation, &situation, margin).map_err(RunError::controller)?;
     let allocation = ALLOCATIONS.into_iter().find(|choice| choice.1 == allocation).map(|choice| choice.0);
-    Ok(Plan { allocation, ..describe.plan(name, &assignment, RateTable::total_of_means) })
+    Ok(Plan { allocation, warnings, ..describe.plan(name, &assignment, RateTable::total_of_means) })
 }
 
 impl Request {

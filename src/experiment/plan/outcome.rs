@@ -21,6 +21,8 @@ pub struct Plan {
     pub unserved: Vec<String>,
     /// `None` with no present assignment.
     pub changes: Option<Vec<Change>>,
+    #[serde(skip)]
+    pub warnings: Vec<String>,
 }
 
 #[derive(Debug, Serialize)]
@@ -100,6 +102,7 @@ impl Describer<'_> {
         let unserved = stations.iter().filter(|station| station.place.ap.is_none());
         let complete = self.present.filter(|present| present.iter().flatten().all(|it| !it.channels.is_empty()));
         Plan {
+            warnings: Vec::new(),
             pairing,
             allocation: None,
             objective_mbps: objective(self.rates, assignment).0,

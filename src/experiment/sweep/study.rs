@@ -2,11 +2,12 @@
 
 use std::collections::HashMap;
 use std::ops::Range;
+use std::path::PathBuf;
 
 use rayon::prelude::*;
 use serde::{Deserialize, Serialize};
 
-use crate::experiment::Simulation;
+use crate::experiment::{Simulation, cautions};
 use crate::random::hash_labels;
 use crate::scenario::source::Source;
 use crate::scenario::sweep::{Grid, Precision, Sweep, SweepArguments};
@@ -84,12 +85,34 @@ impl Study {
         study.figure = position.ok_or_else(|| InputError::new(no_such("network figure", &figure, known)))?;
 
         let points = study.plan_points()?;
+        study.add_cautions();
         let rule = serde_json::json!([precision.map(|precision| (precision, figure)), study.columns]);
         study.identity = format!("{:016x}", hash_labels(&[VERSION, &points.to_string(), &rule.to_string()]));
         Ok(study)
     }
 
-    pub(super) fn scenario(&self, point: usize) -> Result<Scenario, InputError> {
+    /// The files that any point reads.
+    pub fn paths(&self) -> Vec<PathBuf> {
+        self.source.paths()
+    }
+
+    /// The fewest and the most runs in all.
+    pub fn run_counts(&self) -> (u64, u64) {
+        let total = |of: fn(&Plan) -> u32| self.points.iter().map(|plan| u64::from(of(plan))).sum();
+        (total(|plan| plan.fewest), total(|plan| plan.most))
+    }
+
+    /// A grid may well reach a hopeless SNR or no load on purpose, so only what holds at every point is a warning.
+    fn add_cautions(&mut self) {
+        for look in cautions::BEFORE_A_RUN {
+            let at = |point| look(&self.scenario(point).ok()?);
+            if let Some(first) = at(0).filter(|_| (1..self.points.len()).into_par_iter().all(|it| at(it).is_some())) {
+                self.warnings.push(format!("at every point, such as the first: {first}"));
+            }
+        }
+    }
+
+    pub(in crate::experiment) fn scenario(&self, point: usize) -> Result<Scenario, InputError> {
         let settings = self.grid.settings(point);
         let overrides: Vec<&str> = self.overrides.iter().chain(&settings).map(String::as_str).collect();
         self.source.resolve_point(&overrides).map_err(|error| self.fault(point, without_flags(error, &settings)))

@@ -6,6 +6,7 @@ use crate::scenario::error::{Fault, excerpt, no_such};
 use crate::scenario::model::{PathModel, Scenario};
 use crate::scenario::section::Section;
 use crate::scenario::sheet::fold;
+use crate::scenario::spelling::plain;
 use crate::scenario::tables::LossTable;
 use crate::scenario::tables::losses::{self, Labels, Losses};
 use crate::units::{ChannelId, Db};
@@ -59,7 +60,7 @@ pub fn resolve(root: &mut Section, scenario: &Scenario, warnings: &mut Vec<Fault
 fn group_names(root: &mut Section) -> HashSet<String> {
     let mut names = HashSet::new();
     for kind in ["aps", "stations"] {
-        names.extend(root.groups(kind).iter().map(|(name, _)| name.to_lowercase()));
+        names.extend(root.groups(kind).iter().map(|(name, _)| plain(name)));
     }
     names
 }
@@ -73,7 +74,7 @@ fn devices(labels: &Labels, scenario: &Scenario, groups: &HashSet<String>) -> Re
     let places: Vec<_> =
         all().map(|it| labels.find(&it.name).or_else(|| (it.name == it.group).then(|| as_first(&it.name))?)).collect();
     for (name, line) in unmatched(labels, &places)? {
-        let lower = name.to_lowercase();
+        let lower = plain(name);
         let member =
             lower.rsplit_once('-').filter(|(group, number)| groups.contains(*group) && number.parse::<u32>().is_ok());
         if let Some(device) = all().find(|device| member.is_none() && fold(&device.group) == fold(name)) {

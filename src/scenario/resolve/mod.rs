@@ -1,6 +1,7 @@
 //! Builds the scenario from a checked document, and applies the rules that span several keys.
 
 mod changes;
+mod choices;
 mod devices;
 mod fading;
 mod flows;
@@ -14,6 +15,7 @@ mod per_table;
 mod placement;
 mod position_file;
 mod routing;
+mod size;
 mod utility;
 mod walls;
 
@@ -65,6 +67,8 @@ fn network(document: &mut Table, warnings: &mut Vec<Fault>) -> Result<Scenario, 
     routing::add_timers(&mut root.table("mac"), &mut scenario, warnings);
     mac::fit_window(&mut root.table("mac"), &mut scenario);
     scenario.propagation.hidden = links::hidden(&mut root.table("propagation"), &scenario, &names, warnings)?;
+    size::check(&root, &scenario)?;
+    choices::warn_if_none(&root, &scenario, warnings);
     scenario.links = links::overrides(&mut root, &scenario, &names)?;
     scenario.propagation.loss_table = loss_table::resolve(&mut root, &scenario, warnings)?;
     scenario.phy.per_table = per_table::resolve(&mut root.table("phy"), &scenario, warnings)?;

@@ -2,7 +2,7 @@
 
 use crate::scenario::error::Fault;
 use crate::scenario::keys::{self, ModeKind};
-use crate::scenario::model::{Allocation, Mode, Pairing, Scenario};
+use crate::scenario::model::{Allocation, Controller, Mode, Pairing, Scenario};
 use crate::scenario::section::Section;
 use crate::units::Time;
 
@@ -49,6 +49,19 @@ pub fn resolve(
         return Err(
             group.fault("mode", format!("\"{}\" {message}; choose another pairing and allocation", mode.name()))
         );
+    } else if matches!(kind, ModeKind::Emlsr | ModeKind::Mlsr) && controller.is_some_and(weighs_several_links) {
+        let message = format!(
+            "an \"{}\" station uses one link at a time, but the controller rates its links as if it used all at once, \
+             so it may choose badly; the frames themselves follow the mode",
+            mode.name()
+        );
+        warnings.push(group.fault("mode", message));
     }
     Ok(mode)
+}
+
+/// Whether it chooses by rates, and gives a station more than one link.
+fn weighs_several_links(controller: &Controller) -> bool {
+    let uses_rates = controller.pairing != Pairing::Strongest || controller.allocation == Allocation::Pf;
+    uses_rates && controller.allocation != Allocation::SingleLink
 }

@@ -5,6 +5,7 @@ use std::ops::Range;
 
 use crate::scenario::error::no_such;
 use crate::scenario::model::Channel;
+use crate::scenario::spelling::composed;
 use crate::units::{ApId, ChannelId, Node, StationId};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -42,7 +43,7 @@ impl Names {
     /// Looks among the devices of `role`, or among all.
     pub fn find(&self, name: &str, role: Option<Role>) -> Result<&Members, String> {
         let fits = |members: &Members| role.is_none_or(|role| role == members.role);
-        self.0.get(name).filter(|members| fits(members)).ok_or_else(|| {
+        self.0.get(&*composed(name)).filter(|members| fits(members)).ok_or_else(|| {
             let what = match role {
                 Some(Role::Ap) => "AP",
                 Some(Role::Station) => "station",
@@ -56,7 +57,7 @@ impl Names {
 pub fn channel(channels: &[Channel], name: &str) -> Result<ChannelId, String> {
     let mut names = channels.iter().map(|channel| channel.name.as_str());
     let all = names.clone();
-    names.position(|known| known == name).map(ChannelId).ok_or_else(|| no_such("channel", name, all))
+    names.position(|known| known == composed(name)).map(ChannelId).ok_or_else(|| no_such("channel", name, all))
 }
 
 /// A bit for each channel.

@@ -7,6 +7,7 @@ use crate::scenario::key::FARTHEST_M;
 use crate::scenario::section::Section;
 use crate::scenario::sheet::{Column, Sheet, Unique};
 use crate::scenario::site::Point;
+use crate::scenario::spelling::plain;
 
 const COLUMNS: &[Column] = &[
     Column::required("x_m").or(&["x"]),
@@ -17,7 +18,7 @@ const COLUMNS: &[Column] = &[
 
 struct PositionFile {
     points: Vec<Point>,
-    /// One for each point, or none.
+    /// One for each point, or none, in their [`plain`] spelling.
     names: Vec<String>,
 }
 
@@ -27,13 +28,14 @@ pub fn places(section: &mut Section, group: &str) -> Result<Vec<Point>, Fault> {
     if file.names.is_empty() {
         return Ok(file.points.clone());
     }
+    let wanted = plain(group);
     let rows = || file.names.iter().zip(file.points.iter().copied());
     let number = |name: &str| {
-        let digits = name.strip_prefix(group)?.strip_prefix('-')?;
+        let digits = name.strip_prefix(&wanted)?.strip_prefix('-')?;
         digits.parse::<usize>().ok().filter(|number| number.to_string() == digits)
     };
     let members: BTreeMap<usize, Point> = rows().filter_map(|(name, point)| Some((number(name)?, point))).collect();
-    let lone = rows().find(|(name, _)| *name == group).map(|(_, point)| point);
+    let lone = rows().find(|(name, _)| **name == wanted).map(|(_, point)| point);
     let problem = match (lone, (1..=members.len()).find(|number| !members.contains_key(number))) {
         (Some(point), _) if members.is_empty() => return Ok(vec![point]),
         (Some(_), _) => format!("has rows for both \"{group}\" and members of that group; keep one or the other"),
@@ -52,9 +54,9 @@ fn read(sheet: &Sheet) -> Result<PositionFile, InputError> {
         let metres = |column| if sheet.has(column) { row.number(column, -FARTHEST_M..=FARTHEST_M) } else { Ok(0.0) };
         points.push([metres("x_m")?, metres("y_m")?, metres("z_m")?]);
         if sheet.has("name") {
-            let name = row.text("name")?;
-            seen.insert(name, row)?;
-            names.push(name.to_owned());
+            let name = plain(row.text("name")?);
+            seen.insert(name.clone(), row)?;
+            names.push(name);
         }
     }
     Ok(PositionFile { points, names })

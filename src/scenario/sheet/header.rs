@@ -3,6 +3,7 @@
 use super::Column;
 use super::records::{Record, Records};
 use crate::scenario::error::excerpt;
+use crate::scenario::spelling::narrow;
 
 const DELIMITERS: [u8; 4] = *b",;\t|";
 /// How many lines of title, not counting blank ones, may stand above the header.
@@ -110,5 +111,5 @@ fn is_alike(heading: &str, name: &str) -> bool {
     fn letters(text: &str) -> impl Iterator<Item = char> {
         text.chars().filter(|&letter| letter.is_alphanumeric() || letter == '%').flat_map(char::to_lowercase)
     }
-    letters(heading).eq(letters(name))
+    letters(&narrow(heading)).eq(letters(name))
 }

@@ -17,6 +17,7 @@ use self::numbers::Notation;
 pub use self::numbers::fold;
 use self::records::Records;
 use super::error::{InputError, excerpt};
+use super::spelling::narrow;
 use super::{limits, user_file};
 
 /// A heading matches whatever its case, spaces and punctuation: `SNR (dB)` is `snr_db`.
@@ -74,7 +75,7 @@ impl Sheet {
             if holds_data {
                 for place in &header.places {
                     let cell = place.map_or("", |place| record.cell(place));
-                    notation.observe(cell);
+                    notation.observe(&narrow(cell));
                     cells.push_str(cell);
                     bounds.push(cells.len() as u32);
                 }
@@ -165,7 +166,8 @@ impl<'a> Row<'a> {
         fits: fn(f64) -> bool,
     ) -> Result<f64, InputError> {
         let text = self.text(column)?;
-        let number = self.sheet.notation.read(text).map_err(|problem| self.fault(format!("{column}: {problem}")))?;
+        let number =
+            self.sheet.notation.read(&narrow(text)).map_err(|problem| self.fault(format!("{column}: {problem}")))?;
         number.filter(|number| range.contains(number) && fits(*number)).ok_or_else(|| {
             let (least, most) = range.into_inner();
             self.fault(format!("{column} must be {what} from {least} to {most}, not \"{}\"", excerpt(text)))

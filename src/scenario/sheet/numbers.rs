@@ -1,5 +1,7 @@
 //! Numbers with a decimal point or a decimal comma.
 
+use crate::scenario::spelling::plain;
+
 /// What a file shows about its decimal mark, which decides whether `1,234` can be read.
 #[derive(Debug)]
 pub struct Notation {
@@ -34,8 +36,9 @@ impl Notation {
 
 /// The form in which two spellings of a name are equal: `Lobby` and `lobby`, or `5` and `5.0`.
 pub fn fold(name: &str) -> String {
-    let is_plain = name.len() <= 15 && name.bytes().all(|byte| byte.is_ascii_digit() || b".,".contains(&byte));
-    is_plain.then(|| parse(name)).flatten().map_or_else(|| name.to_lowercase(), |number| number.to_string())
+    let name = plain(name);
+    let is_number = name.len() <= 15 && name.bytes().all(|byte| byte.is_ascii_digit() || b".,".contains(&byte));
+    is_number.then(|| parse(&name)).flatten().map_or(name, |number| number.to_string())
 }
 
 fn parse(cell: &str) -> Option<f64> {

@@ -5,6 +5,7 @@ use std::collections::HashMap;
 use super::losses::Labels;
 use crate::scenario::error::{InputError, excerpt, no_such};
 use crate::scenario::sheet::{Column, Row, Sheet, Unique, fault};
+use crate::scenario::spelling::{plain, skeleton};
 use crate::scenario::{Assignment, Association, limits};
 use crate::units::{ApId, ChannelId, Mbps, StationId};
 
@@ -25,6 +26,8 @@ pub const PRESENT_COLUMNS: &[Column] = &[STATION, AP, Column::optional("channel"
 
 /// Above any Wi-Fi link, and below most rates that are given in b/s by mistake.
 const MOST_MBPS: f64 = 1e5;
+/// For each kind of name.
+const MOST_WARNINGS: usize = 10;
 
 /// A table of rates. Its names are the only ones that the other tables may use.
 #[derive(Debug, Default)]
@@ -55,6 +58,9 @@ impl MeasuredRates {
                     limits::STATIONS
                 )));
             }
+            if channel.0 >= limits::PLAN_CHANNELS {
+                return Err(row.fault(format!("a plan has at most {} channels", limits::PLAN_CHANNELS)));
+            }
             unique.insert((ap, station, channel), row)?;
             table.links.resize_with(table.stations.written.len(), Vec::new);
             // `abs` turns -0 into 0.
@@ -68,6 +74,22 @@ impl MeasuredRates {
         }
         [&table.aps, &table.stations, &table.channels].into_iter().try_for_each(|it| refuse_lookalikes(it, sheet))?;
         Ok(table)
+    }
+
+    /// Warns of names that differ only in accents or punctuation, and so may be one name misspelt.
+    pub fn near_duplicates(&self, sheet: &Sheet) -> Vec<String> {
+        let mut warnings = Vec::new();
+        for (labels, what) in [(&self.aps, "APs"), (&self.stations, "stations"), (&self.channels, "channels")] {
+            let mut seen = HashMap::new();
+            let twins = labels.written.iter().filter_map(|(name, line)| {
+                let (name, first) = (excerpt(name), excerpt(seen.insert(skeleton(name), name)?));
+                let problem =
+                    format!("\"{name}\" and \"{first}\" count as two {what}; if they are one, write them alike");
+                Some(fault(sheet.file(), Some(*line), problem).to_string())
+            });
+            warnings.extend(twins.take(MOST_WARNINGS));
+        }
+        warnings
     }
 
     /// Each listed AP with its `max_stations` and its `max_links`.
@@ -141,7 +163,7 @@ fn find(labels: &Labels, what: &str, name: &str, row: Row) -> Result<usize, Inpu
 fn refuse_lookalikes(labels: &Labels, sheet: &Sheet) -> Result<(), InputError> {
     let mut seen = HashMap::new();
     for (name, line) in &labels.written {
-        if let Some(first) = seen.insert(name.to_lowercase().replace(char::is_whitespace, ""), name) {
+        if let Some(first) = seen.insert(plain(name).replace(char::is_whitespace, ""), name) {
             let problem =
                 format!("\"{}\" differs from \"{}\" only in spaces; write them alike", excerpt(name), excerpt(first));
             return Err(fault(sheet.file(), Some(*line), problem));
