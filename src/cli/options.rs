@@ -3,7 +3,7 @@
 use std::path::PathBuf;
 use std::thread;
 
-use clap::{Args, value_parser};
+use clap::Args;
 use rayon::{ThreadBuilder, ThreadPoolBuilder};
 
 use super::caller::{self, Caller};
@@ -70,8 +70,15 @@ pub struct WorkOptions {
     pub output: OutputOptions,
 
     /// How many runs go at once; the results do not depend on it [default: one for each core]
-    #[arg(long, value_name = "N", value_parser = value_parser!(u16).range(1..=4096))]
-    threads: Option<u16>,
+    #[arg(long, value_name = "N", value_parser = threads)]
+    threads: Option<usize>,
+}
+
+/// Each thread holds a network of its own, so far more of them than cores would only use up memory.
+fn threads(text: &str) -> Result<usize, String> {
+    let most = thread::available_parallelism().map_or(0, |cores| 2 * cores.get()).max(64);
+    let threads = text.parse().ok().filter(|threads| (1..=most).contains(threads));
+    threads.ok_or_else(|| format!("it must be a whole number from 1 to {most} on this machine"))
 }
 
 impl WorkOptions {
@@ -83,7 +90,7 @@ impl WorkOptions {
     ) -> Result<T, Failure> {
         let caller = Caller::current();
         let threads = match (self.threads, &caller) {
-            (Some(threads), _) => threads.into(),
+            (Some(threads), _) => threads,
             // The global pool serves no caller, and would be left without threads in a forked process.
             (None, Some(_)) => thread::available_parallelism().map_or(1, usize::from),
             (None, None) => return work(),
