@@ -65,7 +65,10 @@ fn settings() -> impl Strategy<Value = Vec<String>> {
 
 #[track_caller]
 fn assert_runs(scenario: &Scenario) {
-    let Ok(results) = mlosim::run(scenario) else { return };
+    let results = match mlosim::run(scenario) {
+        Ok(results) => results,
+        Err(error) => return assert!(error.to_string().contains("needs the CBC solver"), "{error}"),
+    };
     let json: Value = serde_json::from_str(&results.to_json()).unwrap();
     let count = |name| number(&json, &format!("/network/packets/{name}"));
     assert_eq!(
@@ -119,7 +122,7 @@ const SIDE_TABLES: &[(&str, &str)] = &[
     ("phy.per_table=TABLE", "mcs,snr_db,per,bytes\n6,10,1,1538\n6,20,0.1,1538\n6,60,0,1538\n"),
     ("propagation.loss_table=TABLE", "from,to,band_ghz,loss_db\nhall-1,sta-1,5,70\nsta-1,sta-2,6,90\n"),
     ("stations.sta.downlink={ kind = 'trace', file = TABLE }", "time_s,bytes\n0,900\n0.001,4000\n0.002,60\n"),
-    ("stations.tv={ placement = { kind = 'file', file = TABLE } }", "name,x_m,y_m\ntv-1,1,2\ntv-2,3,4\n"),
+    ("aps.hall={ placement = { kind = 'file', file = TABLE } }", "name,x_m,y_m\nhall-1,1,2\nhall-2,3,4\n"),
 ];
 
 const PLAN_TABLES: [(&str, &str); 4] = [
