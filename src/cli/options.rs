@@ -10,8 +10,8 @@ use super::caller::{self, Caller};
 use super::console;
 use super::failure::Failure;
 use crate::experiment::cautions;
-use crate::scenario::sweep::SweepArguments;
 use crate::scenario::source::Source;
+use crate::scenario::sweep::SweepArguments;
 use crate::scenario::{InputError, Scenario};
 
 #[derive(Args)]

@@ -17,6 +17,7 @@ fn plan_takes_decomposed_accents_and_full_width_letters_for_the_same_name() {
     for ap in ["cafe\u{301}", "\u{ff23}\u{ff41}\u{ff46}\u{e9}", "caf\u{e9}\u{200b}"] {
         assert_eq!(plan(&rows(ap, "\u{ff15}", "\u{ff12}\u{ff10}")).json(), clean, "{ap}");
     }
+    plan(&rows("\u{1b}[32mcaf\u{e9}", "5", "20")).assert_refused(&["rates.csv:3", "control character"]);
     plan(&rows("a", "5", "10\u{b2}")).assert_refused(&["rates.csv:3", "rate_mbps"]);
 }
 

@@ -163,6 +163,10 @@ fn find(labels: &Labels, what: &str, name: &str, row: Row) -> Result<usize, Inpu
 fn refuse_lookalikes(labels: &Labels, sheet: &Sheet) -> Result<(), InputError> {
     let mut seen = HashMap::new();
     for (name, line) in &labels.written {
+        if name.contains(char::is_control) {
+            let problem = format!("\"{}\" has a tab, a line break or another control character", excerpt(name));
+            return Err(fault(sheet.file(), Some(*line), problem));
+        }
         if let Some(first) = seen.insert(plain(name).replace(char::is_whitespace, ""), name) {
             let problem =
                 format!("\"{}\" differs from \"{}\" only in spaces; write them alike", excerpt(name), excerpt(first));
