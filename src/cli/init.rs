@@ -37,6 +37,11 @@ const TEMPLATES: &[Template] = templates! {
     "handover": "a link that turns bad, and a controller that reacts",
     "tgax-residential": "the TGax apartment building: 5 floors, 100 APs and 200 stations",
     "tgax-enterprise": "the TGax office floor: 32 APs and 2,048 stations on three bands",
+    "fig5": "the link of the paper's Fig. 5: packet error rate in fading",
+    "fig6": "the network of its Fig. 6: throughput against arrival rate",
+    "fig7-8": "the network of its Fig. 7 and 8: four policies against SNR",
+    "fig9-10": "the network of its Fig. 9 and 10: convergence as the MCS drops",
+    "fig11": "the network of its Fig. 11: the joint problem against two steps",
 };
 
 const EXAMPLES: &str = "Examples:

@@ -1,6 +1,9 @@
 //! Who hears whom, and how well.
 
+use std::sync::Arc;
+
 use super::auto_mcs::AutoMcs;
+use super::gain_rows::{GainRows, LinearSnrs};
 use super::measured_loss::MeasuredLoss;
 use super::obstacles::Obstacles;
 use super::pairs::{HiddenPairs, LinkOverrides, LinkSettings};
@@ -31,6 +34,8 @@ pub struct Coverage {
     energy_detect: Db,
     hidden: HiddenPairs,
     overrides: LinkOverrides,
+    /// `None` unless the formula alone gives every signal.
+    gain_rows: Option<Arc<GainRows>>,
     pub(super) auto_mcs: AutoMcs,
 }
 
@@ -56,11 +61,15 @@ impl Coverage {
                 tx_power: device.tx_power,
                 channels: device.channels.iter().fold(0, |bits, channel| bits | 1 << channel.0),
             });
+        let (distance_loss, measured) = (DistanceLoss::new(&propagation.model), MeasuredLoss::new(scenario, noise));
+        let has_exceptions = !propagation.hidden.is_empty() || scenario.links.iter().any(|link| link.snr.is_some());
+        let is_plain = distance_loss.is_some() && measured.is_none() && !has_exceptions;
         Self {
-            distance_loss: DistanceLoss::new(&propagation.model),
+            gain_rows: is_plain.then(|| Arc::new(GainRows::new(positions.len(), scenario.channels.len()))),
+            distance_loss,
             obstacles: Obstacles::new(scenario, &positions, seed),
             uniform_snr: if let PathModel::Uniform { snr } = propagation.model { snr } else { Db::default() },
-            measured: MeasuredLoss::new(scenario, noise),
+            measured,
             ap_count: scenario.aps.len(),
             sites: sites.collect(),
             floors: scenario.channels.iter().map(|c| noise(c.width_mhz) + first_metre(c.band)).collect(),
@@ -92,10 +101,24 @@ impl Coverage {
     /// The transmit power less the losses that are the same on every channel.
     #[inline]
     fn arriving(&self, from: Node, to: Node) -> Option<Dbm> {
-        let (sender, receiver) = (self.index(from), self.index(to));
+        let sender = self.index(from);
+        Some(self.sites[sender].tx_power - self.loss(sender, self.index(to))?)
+    }
+
+    /// The linear SNR of `from` at every node, if the formula alone gives them all. The channels share the work.
+    pub fn linear_snrs(&self, from: Node, channel: ChannelId) -> Option<LinearSnrs> {
+        let sender = self.index(from);
+        let gain = |receiver| self.loss(sender, receiver).map_or(0.0, |loss| Db(-loss.0).linear());
+        let scale = (self.sites[sender].tx_power - self.floors[channel.0]).linear();
+        Some(LinearSnrs { gains: self.gain_rows.as_ref()?.row(sender, gain), scale, ap_count: self.ap_count })
+    }
+
+    /// The same in both directions, and on every channel.
+    #[inline]
+    fn loss(&self, sender: usize, receiver: usize) -> Option<Db> {
         let ends = [self.sites[sender].position_m?, self.sites[receiver].position_m?];
         let distance_loss = self.distance_loss.as_ref()?.between(ends[0], ends[1]);
-        Some(self.sites[sender].tx_power - (distance_loss + self.obstacles.between([sender, receiver], ends)))
+        Some(distance_loss + self.obstacles.between([sender, receiver], ends))
     }
 
     #[inline]

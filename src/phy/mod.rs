@@ -6,6 +6,7 @@ mod awgn;
 mod coverage;
 mod exchange;
 pub mod fading;
+mod gain_rows;
 mod link;
 mod measured_loss;
 mod measured_per;

@@ -1,7 +1,7 @@
 //! Radios that neither hear nor count down, because their station is busy on another link.
 
 use super::SpatialMedium;
-use super::listeners::{NEVER, ns};
+use super::lanes::{NEVER, ns};
 use crate::mac::{MacLayer, Sight};
 use crate::units::{Node, StationId, Time};
 
@@ -10,9 +10,9 @@ impl SpatialMedium {
     pub fn change_sight(&mut self, station: StationId, sight: Sight, now: Time) {
         let radio = self.radio(Node::Station(station));
         if sight == Sight::Lost {
-            let idle_from = self.listeners.idle_from[radio];
-            for counters in self.counters.iter_mut().filter(|counters| radio < counters.contenders.len()) {
-                counters.freeze(radio, &[idle_from], ns(now));
+            let idle_from = self.listeners.idle_from(radio);
+            for counters in &mut self.counters {
+                counters.freeze(radio, idle_from, now);
             }
             self.listeners.hold(radio, NEVER);
             self.listeners.deafen(radio, NEVER);
@@ -23,7 +23,7 @@ impl SpatialMedium {
         if sight == Sight::Recovering && !self.recovering.contains(&(radio, station)) {
             self.recovering.push((radio, station));
         }
-        self.find_next_access();
+        self.reconsider(radio);
     }
 
     /// Ends the recovery of those who have decoded the frame that ends now.

@@ -4,7 +4,9 @@
 
 mod airtime;
 mod blindness;
+mod block;
 mod counters;
+mod lanes;
 mod listeners;
 mod overlap;
 mod powers;
@@ -14,8 +16,10 @@ use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 
 use self::airtime::Watch;
-use self::counters::Counters;
-use self::listeners::{Listeners, NEVER, ns};
+use self::block::Receiver;
+use self::counters::{Counters, next_access};
+use self::lanes::{NEVER, ns};
+use self::listeners::Listeners;
 use self::overlap::Levels;
 use self::powers::Powers;
 use super::Airtime;
@@ -32,7 +36,6 @@ use crate::units::{ChannelId, Node, StationId, Time};
 pub struct SpatialMedium {
     pub airtime: Airtime,
     rules: Rules,
-    uses_rts: bool,
     /// Whether any station here has a link mode other than STR.
     has_modes: bool,
     /// The radios that have decoded no frame since they were blind, each with its station.
@@ -53,7 +56,6 @@ pub struct SpatialMedium {
     /// The radios whose A-MPDUs are being received.
     aggregating: Vec<usize>,
     watch: Watch,
-    turned_busy: Vec<f64>,
     due: Vec<(usize, usize)>,
 }
 
@@ -108,14 +110,16 @@ impl SpatialMedium {
         let powers = Powers::new(coverage, channel, nodes);
         let radios = powers.nodes.len();
         let has_modes = mac.modes.are_used_on(channel);
+        let uses_rts = has_modes || scenario.mac.rts_threshold_bytes.is_some();
+        let Powers { carrier_sense, energy_detect, .. } = powers;
+        let receiver = Receiver { carrier_sense, energy_detect, cca: ns(rules.timing.cca) };
         let mut medium = Self {
             airtime: Airtime::default(),
             rules,
             decoding_margins: decoding_margins(scenario),
-            uses_rts: has_modes || scenario.mac.rts_threshold_bytes.is_some(),
             has_modes,
             recovering: Vec::new(),
-            listeners: Listeners::new(radios, powers.carrier_sense, powers.energy_detect, rules.timing.cca),
+            listeners: Listeners::new(radios, contending, receiver, uses_rts),
             watch: Watch::new(&powers),
             powers,
             counters: Vec::new(),
@@ -124,7 +128,6 @@ impl SpatialMedium {
             steps: BinaryHeap::new(),
             next_access: Time::NEVER,
             aggregating: Vec::new(),
-            turned_busy: vec![NEVER; radios],
             due: Vec::new(),
         };
         for category in Category::ALL.into_iter().rev() {
@@ -181,42 +184,42 @@ impl SpatialMedium {
         let contender = &mut mac.contenders[contender];
         let (radio, category) = (self.radio(contender.node), contender.category);
         let is_busy = self.listeners.is_busy(radio, ns(now)) || now < self.radios[radio].gap_until;
-        let idle_from = self.listeners.idle_from[radio];
+        let idle_from = self.listeners.idle_from(radio);
         for counters in self.counters.iter_mut().filter(|counters| counters.category == category) {
             if is_busy && counters.is_zero(radio) {
                 counters.set(radio, contender.draw(now));
             }
             counters.wake(radio, idle_from, now);
-            self.next_access = self.next_access.min(counters.sends_at(radio, idle_from));
+            self.next_access = self.next_access.min(counters.note(radio, idle_from));
         }
     }
 
     fn access(&mut self, now: Time, mac: &mut MacLayer) {
         self.due.clear();
-        for (category, counters) in self.counters.iter().enumerate() {
-            counters.due(&self.listeners.idle_from, now, |radio| self.due.push((category, radio)));
+        for (category, counters) in self.counters.iter_mut().enumerate() {
+            counters.take_due(&self.listeners, now, |radio| self.due.push((category, radio)));
         }
         for place in 0..self.due.len() {
             let (category, radio) = self.due[place];
             let Some(contender) = self.counters[category].contenders[radio] else { continue };
-            let idle_from = self.listeners.idle_from[radio];
+            let idle_from = self.listeners.idle_from(radio);
             if idle_from == NEVER && mac.contenders[contender].is_backlogged() {
                 self.counters[category].set(radio, mac.contenders[contender].lose_internal_collision(now));
             } else if mac.begin(contender, now) {
                 for counters in &mut self.counters {
-                    counters.freeze(radio, &[idle_from], ns(now));
+                    counters.freeze(radio, idle_from, now);
                 }
                 self.open_exchange(radio, contender, mac);
             } else {
                 self.counters[category].set_backlogged(radio, false);
             }
         }
-        self.find_next_access();
+        self.next_access = next_access(&self.counters);
     }
 
-    fn find_next_access(&mut self) {
-        let firsts = self.counters.iter().map(|counters| counters.next_access(&self.listeners.idle_from));
-        self.next_access = firsts.min().unwrap_or(Time::NEVER);
+    /// Finds the next access, after a change to one radio that no pass has taken in.
+    fn reconsider(&mut self, radio: usize) {
+        self.next_access = listeners::reconsider(&self.listeners, &mut self.counters, radio);
     }
 
     fn open_exchange(&mut self, radio: usize, contender: usize, mac: &mut MacLayer) {
@@ -284,7 +287,7 @@ impl SpatialMedium {
                 counters.set(radio, mac.contenders[contender].release(now));
             }
             counters.set_backlogged(radio, mac.contenders[contender].is_backlogged());
-            self.next_access = self.next_access.min(counters.sends_at(radio, self.listeners.idle_from[radio]));
+            self.next_access = self.next_access.min(counters.note(radio, self.listeners.idle_from(radio)));
         }
     }
 }

@@ -1,6 +1,8 @@
 //! A frame's time on the air: who senses it, who decodes it, and what its addressee does next.
 
-use super::listeners::{Ending, ns};
+use super::block::Ending;
+use super::lanes::ns;
+use super::listeners;
 use super::powers::NOISE;
 use super::{Radio, SpatialMedium};
 use crate::engine::calendar::Phase;
@@ -18,13 +20,9 @@ impl SpatialMedium {
     pub(super) fn sense_frame(&mut self, radio: usize, now: Time, mac: &MacLayer, coverage: &Coverage) {
         let (sender, _) = self.ends(radio);
         let Radio { frame, contender, .. } = self.radios[radio];
-        self.listeners.sense(sender, ns(frame.start), self.powers.row(sender, coverage), &mut self.turned_busy);
-        if self.uses_rts {
-            self.listeners.confirm_promises(sender, ns(now));
-        }
-        for counters in &mut self.counters {
-            counters.freeze(0, &self.turned_busy, ns(now));
-        }
+        let row = self.powers.row(sender, coverage);
+        self.next_access =
+            listeners::sense(&mut self.listeners, &mut self.counters, row, sender, ns(frame.start), ns(now));
         if frame.kind == FrameKind::Data && mac.contenders[contender].exchange.mpdus.len() > 1 {
             self.radios[radio].levels.clear();
             self.aggregating.push(radio);
@@ -46,7 +44,7 @@ impl SpatialMedium {
         let Radio { frame, contender, .. } = self.radios[radio];
         let (now, timing) = (frame.end, self.rules.timing);
         let mut fate = self.fate(radio, mac);
-        if f64::from(self.powers.row(sender, coverage)[addressee]) < self.powers.carrier_sense {
+        if fate != Fate::Received && !self.powers.is_audible(sender, addressee) {
             // Too weak to lock on to, whatever else was on the air.
             fate = Fate::Corrupted;
         }
@@ -58,10 +56,8 @@ impl SpatialMedium {
 
         let nav = self.listeners.nav(addressee);
         let ending = self.ending(sender, &frame, exchange);
-        if frame.asks_for_cts() {
-            self.listeners.note_promise(&ending, ns(exchange.planned_end(&timing)));
-        }
-        self.listeners.end(&ending, self.powers.row(sender, coverage));
+        let promise = frame.asks_for_cts().then(|| ns(exchange.planned_end(&timing)));
+        listeners::end(&mut self.listeners, &mut self.counters, self.powers.row(sender, coverage), ending, promise);
         if fate == Fate::Received {
             self.listeners.accept(addressee, nav, ns(now));
         }
@@ -80,7 +76,7 @@ impl SpatialMedium {
             Some(answer) if goes_on => self.answer(radio, addressee, answer, mac),
             _ => self.close_exchange(radio, start, goes_on),
         }
-        self.find_next_access();
+        self.reconsider(addressee);
     }
 
     fn answer(&mut self, radio: usize, answerer: usize, answer: Frame, mac: &mut MacLayer) {
@@ -113,7 +109,7 @@ impl SpatialMedium {
         }
         let response = frame.answer(exchange, timing).filter(|answer| self.rules.always_eifs && answer.is_response());
         Ending {
-            sender,
+            sender: sender as f64,
             at: ns(frame.end),
             margin: if by_sinr { self.decoding_margins[usize::from(exchange.mcs)] } else { CAPTURE },
             noise: if by_sinr { NOISE } else { 0.0 },
