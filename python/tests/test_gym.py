@@ -75,6 +75,7 @@ def test_a_change_that_overfills_an_ap_is_left_out_or_raises() -> None:
     assert strict.step(action(strict, start))[4]["time_s"] == 0.1
 
 
+@pytest.mark.filterwarnings("ignore:.*nothing to choose:mlosim.ScenarioWarning")
 def test_an_agent_that_acts_as_a_baseline_earns_its_rewards() -> None:
     # One AP, and a radio for each channel: the controller has only one answer.
     scenario = {"channels": SMALL["channels"], "aps": {"ap": {}}, "stations": {"s": {**SATURATED, "count": 3}}}

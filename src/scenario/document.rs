@@ -125,6 +125,10 @@ impl fmt::Display for Value {
 }
 
 pub fn parse(text: &str) -> Result<Table, Fault> {
+    if text.len() > limits::TOKENS && toml_parser::Source::new(text).lex().nth(limits::TOKENS).is_some() {
+        let message = format!("a scenario has at most {} keys, values and marks between them", limits::TOKENS);
+        return Err(Place::default().fault(format!("{message}; use groups, and CSV files for long lists")));
+    }
     let line_ends: Vec<usize> = text.match_indices('\n').map(|(offset, _)| offset).collect();
     let line_index = |offset: usize| line_ends.partition_point(|&end| end < offset);
     match DeTable::parse(text) {

@@ -34,6 +34,12 @@ fn legal_numbers_whose_product_is_too_large_are_refused_by_name() {
 }
 
 #[test]
+fn a_small_file_of_too_many_values_is_refused_before_it_is_parsed() {
+    let folder = Folder::with_scenario(&format!("walls = [{}]", "1,".repeat(2_000_001)));
+    folder.mlosim(&["check", "input.toml"]).assert_refused(&["at most 4000000 keys, values"]);
+}
+
+#[test]
 fn no_flag_takes_nan_infinity_or_a_negative_number() {
     let folder = folder();
     let flags = [

@@ -16,7 +16,8 @@ pub fn warn_if_none(root: &Section, scenario: &Scenario, warnings: &mut Vec<Faul
         let own = channel_set(&station.device.channels);
         let aps = station.pinned_ap.map_or(0..offered.len(), |ap| ap.0..ap.0 + 1);
         let mut aps = aps.filter(|&ap| own & offered[ap] != 0);
-        let Some(ap) = aps.next() else { return false };
+        // A station with no AP is the likelier mistake, and has a warning of its own.
+        let Some(ap) = aps.next() else { return true };
         let shared = (own & offered[ap]).count_ones() as usize;
         demand[ap] = (demand[ap].0 + 1, demand[ap].1 + shared);
         aps.next().is_some() || shared > if drops_links { 1 } else { station.radios }

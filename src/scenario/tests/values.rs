@@ -167,7 +167,7 @@ fn likely_mistakes_are_warned_of_once() {
         (TINY, &["aps.ap.ampdu_packets=8"], "no station has as many"),
         (TINY, &["stations.sta.mcs=2", "phy.mcs=3"], "phy.mcs: has no effect"),
         (OFFICE, &["stations.phone.mcs=2"], "line 44: phy.mcs: has no effect"),
-        (TINY, &["controller.period_s=10"], "before the controller's first decision"),
+        (TINY, &["controller.period_s=10", "aps.ap.count=2"], "before the controller's first decision"),
         (OFFICE, &["run.duration_s=6"], "changes.0.at_s: never happens"),
         (OFFICE, &["propagation.hidden=[['tv', 'hall']]"], "hides a station from the AP that it is pinned to"),
         (
