@@ -43,6 +43,7 @@ pub struct Coverage {
 struct Site {
     position_m: Option<[f64; 3]>,
     tx_power: Dbm,
+    tx_milliwatts: f64,
     /// A bit for each channel that the node can use.
     channels: u64,
 }
@@ -59,6 +60,7 @@ impl Coverage {
             scenario.nodes().map(|node| scenario.device(node)).zip(&positions).map(|(device, &position_m)| Site {
                 position_m,
                 tx_power: device.tx_power,
+                tx_milliwatts: Db(device.tx_power.0).linear(),
                 channels: device.channels.iter().fold(0, |bits, channel| bits | 1 << channel.0),
             });
         let (distance_loss, measured) = (DistanceLoss::new(&propagation.model), MeasuredLoss::new(scenario, noise));
@@ -108,9 +110,20 @@ impl Coverage {
     /// The linear SNR of `from` at every node, if the formula alone gives them all. The channels share the work.
     pub fn linear_snrs(&self, from: Node, channel: ChannelId) -> Option<LinearSnrs> {
         let sender = self.index(from);
-        let gain = |receiver| self.loss(sender, receiver).map_or(0.0, |loss| Db(-loss.0).linear());
         let scale = (self.sites[sender].tx_power - self.floors[channel.0]).linear();
-        Some(LinearSnrs { gains: self.gain_rows.as_ref()?.row(sender, gain), scale, ap_count: self.ap_count })
+        Some(LinearSnrs { gains: self.gains(sender)?, scale, ap_count: self.ap_count })
+    }
+
+    /// [`Coverage::hears`] for the frames of each node at `listener`, if the formula alone gives them all.
+    pub fn all_heard_by(&self, listener: Node, channel: ChannelId) -> Option<Vec<bool>> {
+        let weakest = Db((self.floors[channel.0] + self.carrier_sense(channel)).0).linear();
+        let gains = self.gains(self.index(listener))?;
+        Some(gains.iter().zip(&self.sites).map(|(gain, site)| gain * site.tx_milliwatts >= weakest).collect())
+    }
+
+    fn gains(&self, node: usize) -> Option<Arc<[f64]>> {
+        let gain = |other| self.loss(node, other).map_or(0.0, |loss| Db(-loss.0).linear());
+        Some(self.gain_rows.as_ref()?.row(node, gain))
     }
 
     /// The same in both directions, and on every channel.

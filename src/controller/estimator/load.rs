@@ -102,8 +102,9 @@ impl Load {
         let others = match hearing.of(usage.station, usage.channel) {
             None => total.add(&own.pressure, -1.0),
             Some(hears) => {
-                let heard = senders.iter().filter(|sender| sender.node != own.node && hears(sender.node));
-                heard.fold(Pressure::default(), |sum, sender| sum.add(&sender.pressure, 1.0))
+                // Whom a station hears is too irregular for a branch.
+                let counts = |node: Node| f64::from(u8::from((node != own.node) & hears(node)));
+                senders.iter().fold(Pressure::default(), |sum, sender| sum.add(&sender.pressure, counts(sender.node)))
             }
         };
         LoadMet {
@@ -171,9 +172,10 @@ impl Hearing {
     fn of(&mut self, station: StationId, channel: ChannelId) -> Option<impl Fn(Node) -> bool> {
         let (coverage, listener, aps) = (self.coverage.as_ref()?, Node::Station(station), self.aps);
         let heard = self.heard.entry((station, channel)).or_insert_with(|| {
-            let hears = |node: Node| u64::from(node == listener || coverage.hears(node, listener, channel));
-            let word = |nodes: &[Node]| nodes.iter().rev().fold(0, |word, &node| word << 1 | hears(node));
-            self.nodes.chunks(64).map(word).collect()
+            let one_by_one = || self.nodes.iter().map(|&node| coverage.hears(node, listener, channel)).collect();
+            let mut heard = coverage.all_heard_by(listener, channel).unwrap_or_else(one_by_one);
+            heard[aps + station.0] = true;
+            heard.chunks(64).map(|bits| bits.iter().rev().fold(0, |word, &bit| word << 1 | u64::from(bit))).collect()
         });
         Some(move |node| {
             let index = match node {

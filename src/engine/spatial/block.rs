@@ -3,7 +3,7 @@
 //! Each pass comes in lighter forms. Without `AUDIBLE`, the frame is below the carrier-sense threshold in every
 //! lane. Without `DEFERS`, no radio of the block ever asks whether the medium is busy.
 
-use super::lanes::{LANES, Lanes, NEVER, larger, pick};
+use super::lanes::{LANES, Lanes, NEVER, larger, pick, smaller};
 use crate::phy::CAPTURE;
 
 pub const UNLOCKED: f64 = -1.0;
@@ -104,7 +104,8 @@ impl Block {
                 let is_busy = is_audible | (self.energy[lane] >= receiver.energy_detect);
                 any_turned |= is_busy & (self.idle_from[lane] != NEVER);
                 turned_busy[lane] = pick(is_busy, self.idle_from[lane], NEVER);
-                self.idle_from[lane] = pick(is_busy, NEVER, self.idle_from[lane]);
+                // A plain pick would be a masked store, and the load that follows would stall on it.
+                self.idle_from[lane] = larger(self.idle_from[lane], pick(is_busy, NEVER, 0.0));
             }
         }
         any_turned
@@ -139,7 +140,7 @@ impl Block {
                 let falls_idle = (self.idle_from[lane] == NEVER) & is_quiet;
                 let own = larger(self.eifs_until[lane], self.held_until[lane]);
                 let deferred = larger(larger(ending.at, self.nav[lane]), own);
-                self.idle_from[lane] = pick(falls_idle, deferred, self.idle_from[lane]);
+                self.idle_from[lane] = smaller(self.idle_from[lane], pick(falls_idle, deferred, NEVER));
                 any_fell |= falls_idle;
             }
         }

@@ -1,6 +1,6 @@
 //! The backoff counters of one access category, one for each radio that contends.
 
-use super::lanes::{LANES, Lanes, NEVER, earliest, larger, ns, pick, place};
+use super::lanes::{LANES, Lanes, NEVER, earliest, larger, ns, pick, place, smaller};
 use super::listeners::Listeners;
 use crate::engine::rules::Rules;
 use crate::scenario::Category;
@@ -33,8 +33,7 @@ struct CounterBlock {
 pub fn next_access(categories: &[Counters]) -> Time {
     let mut first = NEVER;
     for counters in categories {
-        let own = earliest(counters.firsts.iter().copied());
-        first = pick(own < first, own, first);
+        first = smaller(first, earliest(counters.firsts.iter().copied()));
     }
     Time(first as i64)
 }
@@ -103,7 +102,7 @@ impl Counters {
                 if time == ns(now) {
                     visit(index * LANES + lane);
                 } else {
-                    first = pick(time < first, time, first);
+                    first = smaller(first, time);
                 }
             }
             self.firsts[index] = first;

@@ -33,6 +33,11 @@ pub fn larger(one: f64, other: f64) -> f64 {
     pick(one > other, one, other)
 }
 
+#[inline(always)]
+pub fn smaller(one: f64, other: f64) -> f64 {
+    pick(one < other, one, other)
+}
+
 /// The earliest of some times. Positive floats order like their bits, and a minimum of integers vectorises.
 #[inline(always)]
 pub fn earliest(times: impl Iterator<Item = f64>) -> f64 {
