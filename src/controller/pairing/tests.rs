@@ -63,7 +63,7 @@ fn the_stronger_signal_gets_the_last_place_unless_a_pin_has_it() {
 #[cfg(not(feature = "cbc"))]
 #[test]
 fn lp_says_that_it_needs_the_solver() {
-    assert_eq!(pair(Pairing::Lp, &dense(&[&[1.0]], 1).situation(), 0.0), Err(ControlError::NoSolver));
+    assert_eq!(pair(Pairing::Lp, &dense(&[&[1.0]], 1).situation(), 0.0), Err(ControlError::NoSolver("lp")));
 }
 
 /// Sparse links on two channels, whole rates so that ties are common, few places, and some pins.

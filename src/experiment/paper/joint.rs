@@ -87,7 +87,6 @@ impl Cell {
         let (mut objectives_mbps, times_ms): (Vec<f64>, _) = match solved.collect() {
             Ok(solved) => solved,
             Err(ControlError::TooLarge(_) | ControlError::NoSolver(_)) => return Ok(None),
-            #[cfg(feature = "cbc")]
             Err(error) => return Err(RunError::controller(error)),
         };
         let throughputs_mbps = bench.trials(&scenario, Some(Setting::TABLE), |run| {
