@@ -15,7 +15,7 @@ import mlosim
 from mlosim.gym import ControllerEnv
 
 SCENARIO = Path(__file__).parents[1] / "configs" / "paper.toml"
-PERIODS, ROUNDS = 30, 15
+PERIODS, ROUNDS = 10, 15
 
 Contender = Callable[[], mlosim.Results]
 

@@ -58,7 +58,7 @@ def spread(client: Any, study: str, runs: list[int]) -> Generator[str, None, Non
     """Yield the rows of every run once, in batches as they end."""
     # A task rather than scattered data, so that the scheduler can make it again when its worker dies.
     shared_study = client.submit(str, study, pure=False)
-    finished = as_completed(loop=client.loop)  # type: ignore[no-untyped-call]
+    finished: Any = as_completed(loop=client.loop)  # type: ignore[no-untyped-call]
     pending: set[Any] = set()
     sent, size, threads, counted = 0, 1, 1, -float("inf")
     try:

@@ -1,7 +1,7 @@
 """A simulation that the caller steers period by period."""
 
-from collections.abc import Iterable, Mapping
-from functools import cached_property
+from collections.abc import Callable, Iterable, Mapping
+from functools import cached_property, partial
 from typing import NamedTuple
 
 from . import _native
@@ -26,6 +26,10 @@ class Link(NamedTuple):
     channel: str
     rate_mbps: float
     signal_db: float
+
+
+# Quicker than `Link._make`, and a view has a link for every station, AP and channel.
+_link: Callable[[tuple[str, str, float, float]], Link] = partial(tuple.__new__, Link)
 
 
 class Station(NamedTuple):
@@ -75,7 +79,7 @@ class View:
     @cached_property
     def stations(self) -> list[Station]:
         return [
-            Station(name, radios, pinned_ap, throughput_mbps, list(map(Link._make, links)))
+            Station(name, radios, pinned_ap, throughput_mbps, list(map(_link, links)))
             for name, radios, pinned_ap, throughput_mbps, links in self._view.stations()
         ]
 
@@ -122,7 +126,7 @@ class Simulation:
 
 
 def _association(station: str, given: tuple[str, Iterable[str]]) -> tuple[str, list[str]]:
-    if isinstance(given, tuple | list) and len(given) == 2:
+    if isinstance(given, (tuple, list)) and len(given) == 2:
         ap, channels = given
         if isinstance(ap, str) and not isinstance(channels, str) and hasattr(channels, "__iter__"):
             return ap, list(channels)
