@@ -24,6 +24,11 @@ impl View {
     pub const fn until(time: Time) -> Self {
         Self { busy_until: time, idle_from: time }
     }
+
+    #[inline(always)]
+    pub fn no_sooner_than(self, time: Time) -> Self {
+        Self { busy_until: self.busy_until.max(time), idle_from: self.idle_from.max(time) }
+    }
 }
 
 pub struct Group {
@@ -83,13 +88,13 @@ impl Group {
         Self { view: View::until(Time::ZERO), rules, wheels, members, loose: Vec::new() }
     }
 
-    #[inline]
+    #[inline(always)]
     pub fn radio_of(&self, member: usize) -> Range<usize> {
         self.members[member].radio.clone()
     }
 
     /// When the next counter runs out, if the medium stays idle.
-    #[inline]
+    #[inline(always)]
     pub fn next_access(&self) -> Time {
         let mut first = Time::NEVER;
         for (wheel, aifs) in &self.wheels {
@@ -101,7 +106,7 @@ impl Group {
     }
 
     /// Lists the members whose counters run out now, higher categories first, and lays them to rest.
-    #[inline]
+    #[inline(always)]
     pub fn pop_due(&mut self, now: Time, due: &mut Vec<usize>) {
         for (wheel, aifs) in &mut self.wheels {
             let Some(counter) = wheel.least_counter() else { continue };
@@ -123,18 +128,12 @@ impl Group {
     }
 
     /// The medium turns busy, until `view` is set again.
-    #[inline]
+    #[inline(always)]
     pub fn freeze(&mut self, at: Time) {
         for (wheel, aifs) in &mut self.wheels {
             wheel.count += self.rules.slots_counted(self.view.idle_from + *aifs, at);
-            // EDCA counts the slot that begins at `at`, and its owners stay at zero.
             if wheel.is_overdue() {
-                let (mut overdue, target) = (Vec::new(), wheel.count);
-                wheel.pop_first(|member| overdue.push(member));
-                for member in overdue {
-                    wheel.insert(member, target);
-                    self.members[member].place = Place::InWheel { target };
-                }
+                hold_at_zero(wheel, &mut self.members);
             }
         }
         while let Some(Loose { member, counter, view, sends_at }) = self.loose.pop() {
@@ -144,8 +143,48 @@ impl Group {
         self.view = View::until(Time::NEVER);
     }
 
+    /// The AIFS of all members, if they are of one category.
+    pub fn common_aifs(&self) -> Option<Time> {
+        if let [(_, aifs)] = self.wheels[..] { Some(aifs) } else { None }
+    }
+
+    /// For members of one category that nothing wakes: lists the senders of the next round with their starts, and
+    /// freezes the rest. Each sender must then be released. Gives the round's start, or `None` if that is after `latest`.
+    #[inline(always)]
+    pub fn take_round(&mut self, latest: Time, senders: &mut Vec<(usize, Time)>) -> Option<Time> {
+        let (wheel, aifs) = &mut self.wheels[0];
+        let (rules, aifs) = (&self.rules, *aifs);
+        let (resume, least) = (self.view.idle_from + aifs, wheel.least_counter());
+        let in_step = least.map_or(Time::NEVER, |counter| resume + rules.timing.slot * counter);
+        let start = self.loose.iter().fold(in_step, |first, loose| first.min(loose.sends_at));
+        if start > latest {
+            return None;
+        }
+        let sensed_at = start + rules.timing.cca;
+        senders.clear();
+        if in_step < sensed_at {
+            wheel.pop_first(|member| senders.push((member, in_step)));
+        }
+        wheel.count += match least {
+            Some(counter) if in_step == start => u64::from(counter + rules.busy_count),
+            _ => rules.slots_counted(resume, sensed_at),
+        };
+        if wheel.is_overdue() {
+            hold_at_zero(wheel, &mut self.members);
+        }
+        while let Some(Loose { member, counter, view, sends_at }) = self.loose.pop() {
+            if sends_at < sensed_at {
+                senders.push((member, sends_at));
+            } else {
+                let counter = self.rules.frozen(counter, view.idle_from + aifs, sensed_at);
+                self.join(member, counter, sends_at < Time::NEVER);
+            }
+        }
+        Some(start)
+    }
+
     /// Stops the counters of the radio on which `sender` starts to send.
-    #[inline]
+    #[inline(always)]
     pub fn hold_radio(&mut self, sender: usize, now: Time) {
         for member in self.radio_of(sender) {
             let (counter, view) = self.withdraw(member);
@@ -155,7 +194,7 @@ impl Group {
     }
 
     /// The counter of a member whose radio is in an exchange.
-    #[inline]
+    #[inline(always)]
     pub fn held_counter(&mut self, member: usize) -> Option<&mut u32> {
         match &mut self.members[member].place {
             Place::Held { counter } => Some(counter),
@@ -164,7 +203,7 @@ impl Group {
     }
 
     /// Lets a held member count again, from `counter` or else from where it stopped.
-    #[inline]
+    #[inline(always)]
     pub fn release(&mut self, member: usize, counter: Option<u32>, view: View, backlogged: bool) {
         let counter = counter.unwrap_or_else(|| self.withdraw(member).0);
         if view.idle_from == self.view.idle_from && view.busy_until >= self.view.busy_until {
@@ -176,7 +215,7 @@ impl Group {
     }
 
     /// A packet finds the member's queue empty.
-    #[inline]
+    #[inline(always)]
     pub fn wake(&mut self, member: usize, contender: &mut Contender, now: Time) {
         if let Some(counter) = self.held_counter(member) {
             if *counter == 0 {
@@ -196,12 +235,12 @@ impl Group {
         }
     }
 
-    #[inline]
+    #[inline(always)]
     fn resume(&self, member: usize, view: View) -> Time {
         view.idle_from + self.wheels[self.members[member].wheel].1
     }
 
-    #[inline]
+    #[inline(always)]
     fn join(&mut self, id: usize, counter: u32, backlogged: bool) {
         let member = &mut self.members[id];
         let wheel = &mut self.wheels[member.wheel].0;
@@ -212,14 +251,14 @@ impl Group {
         }
     }
 
-    #[inline]
+    #[inline(always)]
     fn step_out(&mut self, loose: Loose) {
         self.members[loose.member].place = Place::Loose;
         self.loose.push(loose);
     }
 
     /// Takes a member from its place. Gives its counter as of the last busy period, and its view of that.
-    #[inline]
+    #[inline(always)]
     fn withdraw(&mut self, id: usize) -> (u32, View) {
         let member = &self.members[id];
         let wheel = &mut self.wheels[member.wheel].0;
@@ -236,5 +275,16 @@ impl Group {
                 (counter, view)
             }
         }
+    }
+}
+
+/// EDCA counts the slot that begins as the medium turns busy, and its owners stay at zero.
+#[cold]
+fn hold_at_zero(wheel: &mut Wheel, members: &mut [Member]) {
+    let (mut overdue, target) = (Vec::new(), wheel.count);
+    wheel.pop_first(|member| overdue.push(member));
+    for member in overdue {
+        wheel.insert(member, target);
+        members[member].place = Place::InWheel { target };
     }
 }

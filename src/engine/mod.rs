@@ -146,12 +146,15 @@ impl Engine {
             let (arrival, source) = self.arrivals.first();
             let first = moment.min(arrival);
             if first >= limit {
-                return;
+                return self.pause(end);
             }
             if arrival < moment {
                 self.arrivals.set(source, Moment::new(self.mac.arrive(source), Phase::Queue));
             } else {
                 match self.media.get_mut(channel) {
+                    Some(Medium::Shared(medium)) if medium.is_ready_to_sprint() => {
+                        medium.sprint(end, &mut self.mac, &self.trace);
+                    }
                     Some(Medium::Shared(medium)) => medium.step(moment, &mut self.mac, &mut self.trace),
                     Some(Medium::Spatial(medium)) => {
                         medium.step(moment, &mut self.mac, &self.coverage, &mut self.trace);
@@ -171,7 +174,16 @@ impl Engine {
         }
     }
 
-    #[inline]
+    fn pause(&mut self, now: Time) {
+        for channel in 0..self.media.len() {
+            if let Medium::Shared(medium) = &mut self.media[channel] {
+                medium.pause(now, &mut self.mac, &mut self.trace);
+                self.schedule(ChannelId(channel));
+            }
+        }
+    }
+
+    #[inline(always)]
     fn schedule(&mut self, channel: ChannelId) {
         let next = self.media[channel.0].next();
         self.channel_events.set(channel.0, if self.media.len() > 1 { next.on(channel) } else { next });
@@ -209,7 +221,7 @@ impl Engine {
         while let Some(contender) = self.mac.woken.pop() {
             let channel = self.mac.contenders[contender].channel;
             match &mut self.media[channel.0] {
-                Medium::Shared(medium) => medium.wake(contender, now, &mut self.mac),
+                Medium::Shared(medium) => medium.wake(contender, now, &mut self.mac, &mut self.trace),
                 Medium::Spatial(medium) => medium.wake(contender, now, &mut self.mac),
             }
             self.schedule(channel);

@@ -3,6 +3,10 @@
 //! All contenders form one [`Group`]. Frames that start within `cca` of the first make a round. A
 //! round of several is lost, and nothing can disturb a round of one, so its whole exchange is one step.
 
+mod collision;
+mod sprint;
+
+use self::collision::Collision;
 use super::Airtime;
 use super::calendar::{Moment, Phase};
 use super::frame::Frame;
@@ -25,7 +29,13 @@ pub struct SharedMedium {
     sensed_at: Time,
     /// When the first of the round's frames ends.
     resolves_at: Time,
+    /// The round's next event. A round of one has none before its sender can learn the outcome.
+    round_event: Moment,
     rounds_sensed: u64,
+    /// Whether a sprint has yet to be tried in this stretch.
+    may_sprint: bool,
+    #[cfg(test)]
+    pub rounds_sprinted: u64,
     waits: Vec<Wait>,
     due: Vec<usize>,
 }
@@ -69,7 +79,11 @@ impl SharedMedium {
             round: Vec::new(),
             sensed_at: Time::NEVER,
             resolves_at: Time::NEVER,
+            round_event: Moment::NEVER,
             rounds_sensed: 0,
+            may_sprint: true,
+            #[cfg(test)]
+            rounds_sprinted: 0,
             waits: Vec::new(),
             due: Vec::new(),
         }
@@ -78,11 +92,7 @@ impl SharedMedium {
     #[inline]
     pub fn next(&self) -> Moment {
         let access = self.group.next_access();
-        let own = if access < self.sensed_at {
-            Moment::new(access, Phase::Access)
-        } else {
-            Moment::new(self.resolves_at, Phase::FrameEnd)
-        };
+        let own = if access < self.sensed_at { Moment::new(access, Phase::Access) } else { self.round_event };
         self.waits.iter().fold(own, |first, wait| first.min(wait.until))
     }
 
@@ -90,7 +100,7 @@ impl SharedMedium {
     #[inline]
     pub fn step(&mut self, moment: Moment, mac: &mut MacLayer, trace: &mut Trace) {
         let now = moment.time();
-        self.sense(now);
+        self.catch_up(now, mac, trace);
         if moment.is(Phase::FrameEnd) {
             return self.resolve(mac, trace);
         }
@@ -109,19 +119,28 @@ impl SharedMedium {
         }
     }
 
+    /// Ends a stretch of events, after which anything may be measured or changed.
+    pub fn pause(&mut self, now: Time, mac: &mut MacLayer, trace: &mut Trace) {
+        self.catch_up(now, mac, trace);
+        self.may_sprint = true;
+    }
+
     #[inline]
-    pub fn wake(&mut self, contender: usize, now: Time, mac: &mut MacLayer) {
-        self.sense(now);
+    pub fn wake(&mut self, contender: usize, now: Time, mac: &mut MacLayer, trace: &mut Trace) {
+        self.catch_up(now, mac, trace);
         self.group.wake(contender - self.first_contender, &mut mac.contenders[contender], now);
     }
 
-    /// Freezes the group if it has sensed the round by now. That needs no event of its own.
-    #[inline]
-    fn sense(&mut self, now: Time) {
+    /// Freezes the group if it has sensed the round by now, and resolves a round of one. Neither needs an event.
+    #[inline(always)]
+    fn catch_up(&mut self, now: Time, mac: &mut MacLayer, trace: &mut Trace) {
         if now >= self.sensed_at {
             self.group.freeze(self.sensed_at);
             self.sensed_at = Time::NEVER;
             self.rounds_sensed += 1;
+        }
+        if now >= self.resolves_at && self.round.len() == 1 {
+            self.resolve(mac, trace);
         }
     }
 
@@ -145,9 +164,15 @@ impl SharedMedium {
 
     #[inline]
     fn join_round(&mut self, contender: usize, now: Time, mac: &MacLayer) {
-        let (airtime, _) = mac.contenders[contender].exchange.opening(&self.rules.timing);
-        self.sensed_at = self.sensed_at.min(now + self.rules.timing.cca);
-        self.resolves_at = self.resolves_at.min(now + airtime);
+        let (exchange, timing) = (&mac.contenders[contender].exchange, &self.rules.timing);
+        self.sensed_at = self.sensed_at.min(now + timing.cca);
+        self.resolves_at = self.resolves_at.min(now + exchange.opening(timing).0);
+        self.round_event = if self.round.is_empty() {
+            let early = (timing.timeout(exchange.response) - exchange.response - timing.sifs).min(Time::ZERO);
+            Moment::new(exchange.planned_end(timing) + early, Phase::Queue)
+        } else {
+            Moment::new(self.resolves_at, Phase::FrameEnd)
+        };
         self.round.push(contender);
     }
 
@@ -160,7 +185,7 @@ impl SharedMedium {
         };
         self.airtime.busy += end - start;
         self.round.clear();
-        self.resolves_at = Time::NEVER;
+        (self.resolves_at, self.round_event) = (Time::NEVER, Moment::NEVER);
     }
 
     /// Plays out an exchange that has the medium to itself, and gives the end of its last frame.
@@ -193,7 +218,7 @@ impl SharedMedium {
     }
 
     /// Loses every frame of the round, and gives the end of the last.
-    #[inline]
+    #[inline(never)]
     fn resolve_collision(&mut self, mac: &mut MacLayer, trace: &mut Trace) -> Time {
         let timing = self.rules.timing;
         let opening = |mac: &MacLayer, contender: usize| {
@@ -201,22 +226,12 @@ impl SharedMedium {
             let (airtime, answer) = exchange.opening(&timing);
             (exchange.start + airtime, answer)
         };
-        // A sender waits EIFS for the frames of the others only, hence the two latest.
-        let (mut busy_until, mut latest_eifs, mut second_eifs) = (Time::ZERO, Time::ZERO, Time::ZERO);
-        for &contender in &self.round {
-            let (end, answer) = opening(mac, contender);
-            busy_until = busy_until.max(end);
-            if self.rules.always_eifs {
-                second_eifs = second_eifs.max(latest_eifs.min(end + timing.sifs + answer));
-                latest_eifs = latest_eifs.max(end + timing.sifs + answer);
-            }
-        }
-        self.group.view = View { busy_until, idle_from: busy_until.max(latest_eifs) };
+        let collision = Collision::of(&self.rules, self.round.iter().map(|&contender| opening(mac, contender)));
+        self.group.view = collision.bystanders_view();
         for place in 0..self.round.len() {
             let contender = self.round[place];
             let (end, answer) = opening(mac, contender);
-            let eifs = if end + timing.sifs + answer == latest_eifs { second_eifs } else { latest_eifs };
-            let view = View { busy_until, idle_from: busy_until.max(eifs) };
+            let view = collision.senders_view(end + timing.sifs + answer);
             self.wait(contender, Outcome::Unanswered, end + timing.timeout(answer), end, view);
             if !mac.contenders[contender].exchange.has_rts {
                 mac.miss(contender, end);
@@ -226,7 +241,7 @@ impl SharedMedium {
                 trace.record(sender, &Frame::first(&sender.exchange, &timing), Fate::Collided);
             }
         }
-        busy_until
+        self.group.view.busy_until
     }
 
     #[inline]
@@ -246,7 +261,7 @@ impl SharedMedium {
         } else if mac.conclude(contender, outcome == Outcome::Acknowledged, end, now) {
             return self.wait(contender, Outcome::TxopGoesOn, now + self.rules.timing.sifs, end, view);
         } else {
-            view = View { busy_until: view.busy_until.max(now), idle_from: view.idle_from.max(now) };
+            view = view.no_sooner_than(now);
         }
         for member in self.group.radio_of(contender - self.first_contender) {
             let id = member + self.first_contender;

@@ -25,18 +25,18 @@ impl Wheel {
     }
 
     /// The least counter among the members.
-    #[inline]
+    #[inline(always)]
     pub fn least_counter(&self) -> Option<u32> {
         (self.members > 0).then(|| (self.first - self.count) as u32)
     }
 
     /// Whether some member's count has been passed.
-    #[inline]
+    #[inline(always)]
     pub fn is_overdue(&self) -> bool {
         self.first < self.count
     }
 
-    #[inline]
+    #[inline(always)]
     pub fn insert(&mut self, member: usize, target: u64) {
         let bucket = self.bucket(target);
         self.next[member] = std::mem::replace(&mut self.heads[bucket], member as u32);
@@ -63,7 +63,7 @@ impl Wheel {
     }
 
     /// Removes the members with the least counter.
-    #[inline]
+    #[inline(always)]
     pub fn pop_first(&mut self, mut visit: impl FnMut(usize)) {
         let bucket = self.bucket(self.first);
         let mut member = std::mem::replace(&mut self.heads[bucket], NONE);
@@ -75,13 +75,13 @@ impl Wheel {
         self.vacate(bucket);
     }
 
-    #[inline]
+    #[inline(always)]
     fn bucket(&self, target: u64) -> usize {
         target as usize & (self.heads.len() - 1)
     }
 
     /// Marks a bucket as empty, and finds the first that is not.
-    #[inline]
+    #[inline(always)]
     fn vacate(&mut self, bucket: usize) {
         self.occupied[bucket / 64] &= !(1 << (bucket % 64));
         if self.members == 0 {

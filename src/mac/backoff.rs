@@ -49,20 +49,20 @@ impl Contender {
         }
     }
 
-    #[inline]
+    #[inline(always)]
     pub fn is_backlogged(&self) -> bool {
         self.backlog > 0
     }
 
     /// A new counter from the present window.
-    #[inline]
+    #[inline(always)]
     pub fn draw(&mut self, now: Time) -> u32 {
         self.backoff = Backoff { drawn_at: now, slots: self.draws.counter(self.window) };
         self.backoff.slots
     }
 
     /// Gives up the medium, and draws the counter that follows every transmission.
-    #[inline]
+    #[inline(always)]
     pub fn release(&mut self, now: Time) -> u32 {
         self.holds_medium = false;
         self.draw(now)
@@ -74,7 +74,7 @@ impl Contender {
         self.draw(now)
     }
 
-    #[inline]
+    #[inline(always)]
     pub(super) fn update_window(&mut self, reset: bool) {
         self.window = if reset { self.access.cw_min } else { (self.window * 2).min(self.access.cw_max) };
     }

@@ -25,7 +25,7 @@ impl BackoffDraws {
     }
 
     /// Uniform on `0..window`: exactly for a power of two, and within 2^-17 otherwise.
-    #[inline]
+    #[inline(always)]
     pub fn counter(&mut self, window: u32) -> u32 {
         #[cfg(test)]
         if let Some(counter) = self.script.pop_front() {
@@ -45,7 +45,7 @@ impl LossDraws {
     }
 
     /// A certain outcome uses no draw.
-    #[inline]
+    #[inline(always)]
     pub fn is_lost(&mut self, probability: f64) -> bool {
         probability > 0.0 && (probability >= 1.0 || f64::from(self.0.next_u32()) + 0.5 < probability * 4_294_967_296.0)
     }

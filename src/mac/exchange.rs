@@ -78,7 +78,13 @@ fn handshake(timing: &ChannelTiming, padding: Option<Time>) -> (Time, Time) {
 }
 
 #[inline]
-fn duration(timing: &ChannelTiming, has_rts: bool, padding: Option<Time>, data: Time, response: Time) -> Time {
+pub(super) fn duration(
+    timing: &ChannelTiming,
+    has_rts: bool,
+    padding: Option<Time>,
+    data: Time,
+    response: Time,
+) -> Time {
     let (rts, cts) = handshake(timing, padding);
     let protection = if has_rts { rts + cts + timing.sifs * 2 } else { Time::ZERO };
     protection + data + timing.sifs + response

@@ -45,7 +45,7 @@ impl FadeDraws {
     }
 
     /// Moves on to the fade of a data frame that ends at `end`, and says whether it is another than the last.
-    #[inline]
+    #[inline(never)]
     pub fn meet_frame(&mut self, end: Time, mpdus: usize) -> bool {
         match &mut self.blocks {
             Some(blocks) if end < blocks.present_end => return false,

@@ -116,6 +116,7 @@ impl MacLayer {
             if flow.arrivals == Arrivals::Saturated {
                 self.streams[id].add_saturated_flow(flow.payload_bytes);
             } else {
+                self.streams[id].has_source = true;
                 self.sources.push((
                     Source::new(scenario, self.seed, station, number),
                     id,

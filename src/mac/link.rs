@@ -55,9 +55,20 @@ impl LinkState {
         self.next_phy = Some(Box::new(Link::new(scenario, coverage, ap, station, channel, direction)));
     }
 
+    pub fn has_changes(&self) -> bool {
+        self.next_phy.is_some()
+    }
+
     /// Call between exchanges.
     #[inline]
     pub fn take_up_changes(&mut self) {
+        if self.has_changes() {
+            self.change_phy();
+        }
+    }
+
+    #[cold]
+    fn change_phy(&mut self) {
         if let Some(phy) = self.next_phy.take() {
             self.phy = *phy;
             (self.last_airtime.0, self.last_loss.0) = (NO_SIZE, NO_SIZE);
@@ -73,7 +84,7 @@ impl LinkState {
     }
 
     /// Call before `decodes`, once for each data frame.
-    #[inline]
+    #[inline(always)]
     pub fn meet_frame(&mut self, end: Time, mpdus: usize) {
         if self.fades.as_mut().is_some_and(|fades| fades.meet_frame(end, mpdus)) {
             self.last_loss.0 = NO_SIZE;
@@ -85,7 +96,7 @@ impl LinkState {
     }
 
     /// Draws the fate of one MPDU. `interference` is in units of noise; infinity drowns any frame.
-    #[inline]
+    #[inline(always)]
     pub fn decodes(&mut self, payload_bytes: u32, interference: f64) -> bool {
         let loss = if interference == 0.0 {
             if self.last_loss.0 != payload_bytes {

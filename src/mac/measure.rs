@@ -36,13 +36,13 @@ struct Stopwatch {
 }
 
 impl Stopwatch {
-    #[inline]
+    #[inline(always)]
     fn set(&mut self, holds: bool, now: Time) {
         self.update(now);
         self.holders = if holds { self.holders + 1 } else { self.holders - 1 };
     }
 
-    #[inline]
+    #[inline(always)]
     fn update(&mut self, now: Time) {
         if self.holders > 0 {
             self.total += now - self.since;
@@ -76,12 +76,12 @@ impl Meters {
         }
     }
 
-    #[inline]
+    #[inline(always)]
     fn queue(&mut self, stream: &Stream) -> &mut QueueMeter {
         &mut self.queues[stream.station.0][stream.direction as usize]
     }
 
-    #[inline]
+    #[inline(always)]
     pub fn offer(&mut self, stream: &Stream, arrival: Arrival, admitted: bool) {
         self.packets.offered += 1;
         self.packets.dropped_queue += u64::from(!admitted);
@@ -97,7 +97,7 @@ impl Meters {
     }
 
     /// The addressee has decoded a packet for the first time.
-    #[inline]
+    #[inline(always)]
     pub fn deliver(&mut self, stream: &Stream, packet: &Packet) {
         self.packets.delivered += 1;
         if stream.preferred >> packet.channel & 1 == 0 {
@@ -111,12 +111,25 @@ impl Meters {
         }
     }
 
+    /// [`Meters::deliver`] for a packet of a saturated flow, on a link that it prefers.
+    #[inline(always)]
+    pub fn deliver_saturated(&mut self, station: StationId, channel: ChannelId, access_delay: Time) {
+        self.packets.delivered += 1;
+        self.station_delays[station.0].access.record(access_delay);
+        self.channel_delays[channel.0].access.record(access_delay);
+    }
+
+    #[inline(always)]
+    pub fn drop_for_retries(&mut self, stream: &Stream) {
+        self.packets.dropped_retry += 1;
+        self.queue(stream).counters.dropped_retry += 1;
+    }
+
     /// The sender is done with a packet. One that arrived is no drop, even if every ACK was lost.
-    #[inline]
+    #[inline(always)]
     pub fn dequeue(&mut self, stream: &Stream, packet: &Packet, now: Time) {
         if packet.received_at == Time::NEVER {
-            self.packets.dropped_retry += 1;
-            self.queue(stream).counters.dropped_retry += 1;
+            self.drop_for_retries(stream);
             self.deadlines.judge(stream.station, packet, Time::NEVER);
         }
         if packet.is_timed {
@@ -140,7 +153,7 @@ impl Meters {
     }
 
     /// The receiver hands a packet up, in order.
-    #[inline]
+    #[inline(always)]
     pub fn release(&mut self, station: StationId, packet: &Packet, at: Time) {
         if packet.is_timed {
             for delays in self.delays(station, packet) {
@@ -150,12 +163,12 @@ impl Meters {
         }
     }
 
-    #[inline]
+    #[inline(always)]
     fn delays(&mut self, station: StationId, packet: &Packet) -> [&mut Delays; 2] {
         [&mut self.station_delays[station.0], &mut self.channel_delays[usize::from(packet.channel)]]
     }
 
-    #[inline]
+    #[inline(always)]
     pub fn set_waiting(&mut self, stream: &Stream, waiting: bool, now: Time) {
         self.queue(stream).waiting.set(waiting, now);
     }

@@ -13,6 +13,7 @@ mod modes;
 mod occupancy;
 #[cfg(test)]
 mod releases;
+mod steady;
 mod stream;
 mod timers;
 mod traffic;
@@ -25,4 +26,5 @@ pub use exchange::{Exchange, Mpdu};
 pub use fades::FadeDraws;
 pub use layer::MacLayer;
 pub use modes::Sight;
+pub use steady::SteadySender;
 pub use traffic::Source;

@@ -1,7 +1,5 @@
 //! Histograms of delay.
 
-use hdrhistogram::Histogram;
-
 use crate::units::Time;
 
 /// The three delays of delivered packets. Saturated sources have an access delay only.
@@ -24,55 +22,99 @@ impl Delays {
 }
 
 /// Delays with an exact mean, and percentiles to within 0.4% or 32 ns.
+///
+/// The buckets are those of an HdrHistogram of two digits. That crate's `record` took a fifth of a run's time.
 #[derive(Clone, Debug, Default, PartialEq)]
 pub struct DelayHistogram {
-    /// Made on first use, because most of a large network's histograms stay empty.
-    ticks: Option<Box<Histogram<u64>>>,
+    /// Whole octaves, up to that of the longest delay.
+    buckets: Vec<u64>,
+    count: u64,
     sum_ns: u128,
 }
 
 const TICK_NS: u64 = 64;
-const SIGNIFICANT_DIGITS: u8 = 2;
+/// The buckets for each doubling of the delay. Those of the first two octaves are one tick wide.
+const OCTAVE: usize = 128;
 
 impl DelayHistogram {
-    #[inline]
+    #[inline(always)]
     pub fn record(&mut self, delay: Time) {
         let ns = delay.0 as u64;
+        self.count += 1;
         self.sum_ns += u128::from(ns);
-        // The histogram grows to fit any `Time`, so this cannot fail.
-        let _ = self.histogram().record((ns + TICK_NS / 2) / TICK_NS);
-    }
-
-    pub fn merge(&mut self, other: &Self) {
-        if let Some(theirs) = &other.ticks {
-            self.sum_ns += other.sum_ns;
-            self.histogram().add(&**theirs).expect("histograms grow on demand");
+        let ticks = (ns + TICK_NS / 2) / TICK_NS;
+        let shift = (ticks | OCTAVE as u64).ilog2() - OCTAVE.ilog2();
+        let bucket = shift as usize * OCTAVE + (ticks >> shift) as usize;
+        match self.buckets.get_mut(bucket) {
+            Some(count) => *count += 1,
+            None => self.record_longest(bucket),
         }
     }
 
+    #[cold]
+    fn record_longest(&mut self, bucket: usize) {
+        self.grow((bucket + 1).next_multiple_of(OCTAVE));
+        self.buckets[bucket] = 1;
+    }
+
+    fn grow(&mut self, buckets: usize) {
+        if let Some(more) = buckets.checked_sub(self.buckets.len()) {
+            self.buckets.reserve_exact(more);
+            self.buckets.resize(buckets, 0);
+        }
+    }
+
+    pub fn merge(&mut self, other: &Self) {
+        self.count += other.count;
+        self.sum_ns += other.sum_ns;
+        self.grow(other.buckets.len());
+        self.buckets.iter_mut().zip(&other.buckets).for_each(|(ours, theirs)| *ours += theirs);
+    }
+
     pub fn count(&self) -> u64 {
-        self.ticks.as_ref().map_or(0, |ticks| ticks.len())
+        self.count
     }
 
     pub fn mean_us(&self) -> Option<f64> {
-        self.ticks.as_ref().map(|ticks| self.sum_ns as f64 / ticks.len() as f64 / 1e3)
+        (self.count > 0).then(|| self.sum_ns as f64 / self.count as f64 / 1e3)
     }
 
     /// The delay that a share `quantile` of the packets stay within.
     pub fn quantile_us(&self, quantile: f64) -> Option<f64> {
-        let ticks = self.ticks.as_ref()?;
-        let value = ticks.value_at_quantile(quantile);
-        let middle = (ticks.lowest_equivalent(value) + ticks.highest_equivalent(value)) as f64 / 2.0;
+        let mut rank = ((quantile * self.count as f64).ceil() as u64).min(self.count).max(1);
+        let mut holds_rank = |count: u64| rank.checked_sub(count + 1).map(|left| rank = left + 1).is_none();
+        let octave = self.buckets.chunks(OCTAVE).position(|counts| holds_rank(counts.iter().sum()))?;
+        let bucket = octave * OCTAVE + self.buckets[octave * OCTAVE..].iter().position(|&count| holds_rank(count))?;
+        let shift = octave.saturating_sub(1);
+        let lowest = ((bucket - shift * OCTAVE) as u64) << shift;
+        let middle = (2 * lowest + (1 << shift) - 1) as f64 / 2.0;
         Some(middle * TICK_NS as f64 / 1e3)
-    }
-
-    #[inline]
-    fn histogram(&mut self) -> &mut Histogram<u64> {
-        self.ticks.get_or_insert_with(empty_histogram)
     }
 }
 
-#[cold]
-fn empty_histogram() -> Box<Histogram<u64>> {
-    Box::new(Histogram::new(SIGNIFICANT_DIGITS).expect("two digits are within hdrhistogram's range"))
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::random::scramble;
+
+    #[test]
+    fn percentiles_are_those_of_hdrhistogram() {
+        for count in [1, 2, 7, 100, 5000] {
+            let mut halves = [DelayHistogram::default(), DelayHistogram::default()];
+            let mut reference = hdrhistogram::Histogram::<u64>::new(2).unwrap();
+            for sample in 0..count {
+                let ns = scramble(count + sample) >> (14 + sample * 7 % 50);
+                halves[sample as usize % 2].record(Time(ns as i64));
+                reference.record((ns + 32) / 64).unwrap();
+            }
+            let [mut whole, other] = halves;
+            whole.merge(&other);
+            for quantile in (0..=1000).map(|step| f64::from(step) / 1000.0) {
+                let ticks = reference.value_at_quantile(quantile);
+                let ends = reference.lowest_equivalent(ticks) + reference.highest_equivalent(ticks);
+                assert_eq!(whole.quantile_us(quantile), Some(ends as f64 * 32.0 / 1e3), "{quantile} of {count}");
+            }
+        }
+        assert_eq!(DelayHistogram::default().quantile_us(0.5), None);
+    }
 }

@@ -40,4 +40,5 @@ mod queues;
 mod rig;
 mod sinr;
 mod slotted;
+mod sprint;
 mod steering;

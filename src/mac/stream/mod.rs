@@ -2,9 +2,11 @@
 
 mod ageing;
 mod dealing;
+mod single;
 
 use std::collections::VecDeque;
 
+pub use self::single::SingleFile;
 use super::dealer::Dealer;
 use crate::scenario::Category;
 use crate::units::{ChannelId, Direction, StationId, Time};
@@ -36,6 +38,8 @@ pub struct Stream {
     pub counted_waiting: bool,
     /// Packets of timed sources, queued or in flight.
     pub held: u32,
+    /// Whether any timed source feeds it.
+    pub has_source: bool,
     /// Packets that have no sequence number yet.
     fresh: VecDeque<Arrival>,
     saturated: Saturated,
@@ -143,6 +147,7 @@ impl Stream {
             offered_on: 0,
             counted_waiting: false,
             held: 0,
+            has_source: false,
             fresh: VecDeque::new(),
             saturated: Saturated::default(),
             window: VecDeque::new(),
