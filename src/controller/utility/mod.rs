@@ -12,6 +12,7 @@ mod moves;
 mod overflow;
 mod plan;
 mod prices;
+mod rules;
 mod search;
 mod shortfall;
 #[cfg(test)]
@@ -28,9 +29,10 @@ use crate::stats::Measurements;
 use crate::units::{ApId, ChannelId, Mbps};
 use learning::{Expected, Learning};
 use map::Map;
-use model::{Model, Rules};
+use model::Model;
 use moves::Bounds;
 use plan::{Objective, Place, Plan};
+use rules::Rules;
 use unrest::Unrest;
 
 /// How many of its strongest APs a station may be moved to.

@@ -8,112 +8,14 @@ use super::learning::Learning;
 use super::map::{Map, Path};
 use super::overflow;
 use super::plan::Place;
+use super::rules::{Outlet, Pace, Rules};
 use super::shortfall::Shortfall;
-use crate::analytic::Contention;
-use crate::scenario::{Category, Mac};
+use crate::scenario::Category;
 use crate::units::{ApId, ChannelId, Direction};
 
 /// A fixed number from a cold start, so that a plan's worth does not depend on the way to it.
 pub const ITERATIONS: usize = 14;
 const DAMPING: f64 = 0.6;
-const FAILURE_STEPS: usize = 64;
-/// Stands for an unlimited number of attempts.
-const MANY_ATTEMPTS: u32 = 64;
-
-/// The backoff rules, as tables over the share of accesses that fail.
-pub struct Rules {
-    pub slot_us: f64,
-    /// For each category: tau, and -ln(1 - tau).
-    taus: [Vec<[f64; 2]>; 4],
-    attempts: i32,
-    window: f64,
-    queue_packets: f64,
-}
-
-impl Rules {
-    pub fn new(mac: &Mac) -> Self {
-        let taus = mac.categories.map(|access| {
-            let contention = Contention::new(&access, mac.countdown, mac.max_attempts);
-            let tau = |step| contention.solve(1.0, step as f64 / FAILURE_STEPS as f64).tau.min(0.99);
-            (0..=FAILURE_STEPS).map(tau).map(|tau| [tau, -(-tau).ln_1p()]).collect()
-        });
-        let attempts = mac.max_attempts.unwrap_or(MANY_ATTEMPTS).min(MANY_ATTEMPTS) as i32;
-        Self {
-            slot_us: mac.slot.as_us(),
-            taus,
-            attempts,
-            window: f64::from(mac.block_ack_window),
-            queue_packets: f64::from(mac.queue_packets),
-        }
-    }
-
-    /// A backlogged sender's tau, and its [`Emission::starts`].
-    pub fn keenness(&self, category: Category, failure: f64) -> [f64; 2] {
-        let position = failure.clamp(0.0, 1.0) * FAILURE_STEPS as f64;
-        let step = (position as usize).min(FAILURE_STEPS - 1);
-        let table = &self.taus[category as usize];
-        let (below, above, beyond) = (table[step], table[step + 1], position - step as f64);
-        [below[0] + (above[0] - below[0]) * beyond, below[1] + (above[1] - below[1]) * beyond]
-    }
-
-    /// How often something is sent until it gets through or is dropped.
-    pub fn tries(&self, success: f64) -> f64 {
-        let success = success.max(1e-6);
-        (1.0 - (1.0 - success).powi(self.attempts)) / success
-    }
-
-    /// How a stream of `demand` packets per microsecond uses its `outlets`.
-    ///
-    /// It waits for a packet and then for an access, which takes all that came meanwhile. So frames grow with load.
-    pub fn pace(&self, demand: f64, outlets: &[Outlet]) -> Pace {
-        let (mut accesses, mut delivering) = (1e-30, 0.0);
-        for outlet in outlets {
-            accesses += outlet.accesses;
-            delivering += outlet.accesses * outlet.delivery;
-        }
-        let wanted = if demand.is_finite() { demand * self.tries(delivering / accesses) } else { demand };
-        let burst = 1.0 + wanted / accesses;
-        let (mut sent, mut in_flight) = (1e-30, 0.0);
-        for outlet in outlets {
-            let mpdus = burst.min(outlet.path.most);
-            sent += outlet.accesses * mpdus;
-            in_flight += outlet.accesses * outlet.path.duration_us(mpdus) * mpdus.min(self.window);
-        }
-        // All links of a stream share one Block Ack window.
-        let activity = (wanted / sent).min(self.window / in_flight).min(1.0);
-        Pace { activity, burst, served: (sent * activity / wanted).min(1.0) }
-    }
-}
-
-/// What a link would do for a stream that always had a packet.
-pub struct Outlet<'a> {
-    pub path: &'a Path,
-    /// For each microsecond.
-    pub accesses: f64,
-    pub delivery: f64,
-}
-
-impl Outlet<'_> {
-    pub fn mbps(&self, pace: &Pace) -> f64 {
-        self.accesses * pace.activity * pace.burst.min(self.path.most) * self.delivery * self.path.payload_bits
-    }
-}
-
-#[derive(Clone, Copy, Debug)]
-pub struct Pace {
-    /// The share of time with a packet to send.
-    pub activity: f64,
-    /// The packets that wait when an access is won.
-    pub burst: f64,
-    /// The share of its demand that leaves the queue, delivered or given up.
-    pub served: f64,
-}
-
-impl Pace {
-    pub fn is_met(&self) -> bool {
-        self.served >= 1.0 - 1e-9
-    }
-}
 
 /// One direction of one station.
 pub struct Stream {

@@ -4,8 +4,9 @@
 
 use super::air::{Emission, Heard, Odds};
 use super::map::Path;
-use super::model::{Flow, Model, Outlet, Prediction, Sender, busy_us, claim_per_turn};
+use super::model::{Flow, Model, Prediction, Sender, busy_us, claim_per_turn};
 use super::plan::{Objective, Place};
+use super::rules::Outlet;
 use crate::units::{ApId, ChannelId, Direction};
 
 /// Every set of this many of an AP's best channels is tried. Others are only added in order of worth.
