@@ -19,3 +19,6 @@ pub use error::RunError;
 pub use frame_feed::OnFrames;
 pub use replications::{Results, predict, run, run_observed};
 pub use simulation::Simulation;
+
+/// The version of mlosim, on which results depend.
+pub const VERSION: &str = env!("CARGO_PKG_VERSION");

@@ -1,4 +1,4 @@
-//! The JSON documents of `run` and `bianchi`.
+//! The JSON documents of `run` and `bianchi`, and the head that other commands' documents share.
 
 use std::io::{self, Write};
 
@@ -27,13 +27,23 @@ pub fn write_results_json(mut out: impl Write, results: &Results) -> io::Result<
 pub fn prediction_json(scenario: &Scenario, prediction: &Prediction) -> String {
     #[derive(serde::Serialize)]
     struct Document<'a> {
-        format: u32,
-        version: &'a str,
         #[serde(flatten)]
         prediction: &'a Prediction,
         scenario: serde_json::Value,
     }
-    let document = Document { format: FORMAT, version: VERSION, prediction, scenario: scenario.resolved() };
+    versioned(Document { prediction, scenario: scenario.resolved() })
+}
+
+/// A document of `format`, `version`, and then the names of `body`.
+pub(super) fn versioned(body: impl Serialize) -> String {
+    #[derive(serde::Serialize)]
+    struct Document<Body> {
+        format: u32,
+        version: &'static str,
+        #[serde(flatten)]
+        body: Body,
+    }
+    let document = Document { format: FORMAT, version: VERSION, body };
     serde_json::to_string_pretty(&document).expect("every key is a string") + "\n"
 }
 

@@ -1,11 +1,11 @@
 //! PER curves as text, JSON, CSV rows and a chart.
 
-use serde_json::{Value, json};
+use serde_json::json;
 
+use super::json::versioned;
 use super::plot::{Axis, Chart, Series};
-use super::rows::Row;
+use super::rows::{Row, plain_row};
 use super::table::{ABSENT, Table, counted};
-use super::{FORMAT, VERSION};
 use crate::experiment::per_curves::{PerCurve, PerModel, PerPoint, PerRequest};
 use crate::phy::fading::{DEFAULT_USER, TgnModel, beta};
 
@@ -75,10 +75,6 @@ fn is_extrapolated(request: &PerRequest, curve: &PerCurve) -> bool {
     curve.mcs >= FIRST_EXTRAPOLATED_MCS && request.model != PerModel::Ideal
 }
 
-fn row<const N: usize>(cells: [(&str, Value); N]) -> Row {
-    super::rows::row(cells, &Default::default(), false)
-}
-
 fn settings(request: &PerRequest) -> Row {
     let setup = request.model.setup();
     let model = match setup.map(|setup| setup.model) {
@@ -92,7 +88,7 @@ fn settings(request: &PerRequest) -> Row {
         PerModel::LogSgn(_) => (Some("log-sgn"), None),
         PerModel::Exact { draws, .. } => (Some("exact"), Some(draws)),
     };
-    row([
+    plain_row([
         ("model", json!(model)),
         ("width_mhz", json!(setup.map(|setup| setup.width_mhz))),
         ("antennas", json!(antennas(request))),
@@ -107,7 +103,12 @@ fn settings(request: &PerRequest) -> Row {
 fn points(curves: &[PerCurve]) -> impl Iterator<Item = Row> {
     curves.iter().flat_map(|curve| {
         curve.points.iter().map(|PerPoint { snr_db, per, ci95 }| {
-            row([("mcs", json!(curve.mcs)), ("snr_db", json!(snr_db)), ("per", json!(per)), ("per_ci95", json!(ci95))])
+            plain_row([
+                ("mcs", json!(curve.mcs)),
+                ("snr_db", json!(snr_db)),
+                ("per", json!(per)),
+                ("per_ci95", json!(ci95)),
+            ])
         })
     })
 }
@@ -128,10 +129,11 @@ pub fn json(request: &PerRequest, curves: &[PerCurve]) -> String {
         })
     };
     let seed = if let PerModel::Exact { seed, .. } = request.model { Some(seed) } else { None };
-    let mut document = row([("format", json!(FORMAT)), ("version", json!(VERSION)), ("seed", json!(seed))]);
+    let mut document = plain_row([("seed", json!(seed))]);
     document.extend(settings(request));
-    document.extend(row([("curves", curves.iter().map(summary).collect()), ("points", points(curves).collect())]));
-    format!("{:#}\n", Value::from(document))
+    document
+        .extend(plain_row([("curves", curves.iter().map(summary).collect()), ("points", points(curves).collect())]));
+    versioned(document)
 }
 
 pub fn chart(request: &PerRequest, curves: &[PerCurve]) -> Chart {

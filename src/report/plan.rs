@@ -1,20 +1,12 @@
 //! A plan as tables and as JSON.
 
+use super::json::versioned;
 use super::table::{ABSENT, Style, Table};
-use super::{FORMAT, VERSION};
 use crate::experiment::plan::{Change, Place, Plan, StationPlan};
 use crate::scenario::excerpt;
 
 pub fn json(plan: &Plan) -> String {
-    #[derive(serde::Serialize)]
-    struct Document<'a> {
-        format: u32,
-        version: &'a str,
-        #[serde(flatten)]
-        plan: &'a Plan,
-    }
-    let document = Document { format: FORMAT, version: VERSION, plan };
-    serde_json::to_string_pretty(&document).expect("every key is a string") + "\n"
+    versioned(plan)
 }
 
 pub fn text(plan: &Plan) -> String {

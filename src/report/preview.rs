@@ -2,10 +2,10 @@
 
 use serde_json::json;
 
+use super::json::versioned;
 use super::summary::{facts, heading, paragraphs};
 use super::table::Style::Rate;
 use super::table::counted;
-use super::{FORMAT, VERSION};
 use crate::experiment::preview::Preview;
 
 pub fn text(preview: &Preview) -> String {
@@ -39,10 +39,7 @@ pub fn text(preview: &Preview) -> String {
 }
 
 pub fn json(preview: &Preview) -> String {
-    let mut document = json!({ "format": FORMAT, "version": VERSION });
-    for (name, value) in json!(preview).as_object().into_iter().flatten() {
-        document[name] = value.clone();
-    }
+    let mut document = json!(preview);
     document["scenario"] = preview.scenario.resolved();
-    format!("{document:#}\n")
+    versioned(document)
 }

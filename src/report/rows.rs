@@ -9,6 +9,11 @@ use crate::units::{ApId, Node, StationId};
 
 pub type Row = Map<String, Value>;
 
+/// A row with no [`Figures`].
+pub fn plain_row<const N: usize>(cells: [(&str, Value); N]) -> Row {
+    cells.into_iter().map(|(name, value)| (name.to_owned(), value)).collect()
+}
+
 /// A part of the results whose rows all have the same names.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Section {
@@ -97,7 +102,7 @@ fn period_row(scenario: &Scenario, period: &Period) -> Row {
 }
 
 pub(super) fn row<const N: usize>(labels: [(&str, Value); N], figures: &Figures, intervals: bool) -> Row {
-    let mut row: Row = labels.into_iter().map(|(name, value)| (name.to_owned(), value)).collect();
+    let mut row = plain_row(labels);
     for (name, entry) in figures.iter() {
         match entry {
             Entry::Count(count) => insert(&mut row, name, count.into()),

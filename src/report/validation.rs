@@ -4,22 +4,20 @@ use std::io::{self, Write};
 
 use serde_json::json;
 
-use super::rows::Row;
+use super::CsvWriter;
+use super::json::versioned;
+use super::rows::{Row, plain_row};
 use super::table::{ABSENT, Table, counted};
-use super::{CsvWriter, FORMAT, VERSION};
 use crate::experiment::validation::{Check, Metric, SEED, Validation};
 
 pub fn validation_json(validation: &Validation) -> String {
-    let document = json!({
-        "format": FORMAT,
-        "version": VERSION,
+    versioned(json!({
         "seed": SEED,
         "ns3_version": validation.ns3_version,
         "misses": validation.misses().count(),
         "not_run": validation.not_run,
         "checks": validation.checks.iter().map(row).collect::<Vec<_>>(),
-    });
-    format!("{document:#}\n")
+    }))
 }
 
 pub fn write_validation_csv(out: impl Write, validation: &Validation) -> io::Result<()> {
@@ -29,7 +27,7 @@ pub fn write_validation_csv(out: impl Write, validation: &Validation) -> io::Res
 }
 
 fn row(check: &Check) -> Row {
-    let cells = [
+    plain_row([
         ("case", json!(check.case)),
         ("reference", json!(check.reference.name())),
         ("metric", json!(check.target.metric.to_string())),
@@ -39,8 +37,7 @@ fn row(check: &Check) -> Row {
         ("gap", json!(check.gap())),
         ("tolerance", json!(check.target.tolerance)),
         ("holds", json!(check.holds())),
-    ];
-    cells.into_iter().map(|(name, value)| (name.to_owned(), value)).collect()
+    ])
 }
 
 /// Every check, then the worst of each kind, then the verdict.

@@ -11,7 +11,8 @@ use super::job::Row;
 use super::journal::{self, Journal};
 use super::outcome::Finished;
 use super::schedule::{Ledger, Shard};
-use super::study::{Study, VERSION};
+use super::study::Study;
+use crate::experiment::VERSION;
 
 /// The version of the manifest and the journals.
 const FORMAT: u32 = 1;

@@ -5,8 +5,8 @@ use std::panic::{AssertUnwindSafe, catch_unwind};
 use serde::{Deserialize, Serialize};
 use serde_json::Value;
 
-use super::study::{Study, VERSION};
-use crate::experiment::Simulation;
+use super::study::Study;
+use crate::experiment::{Simulation, VERSION};
 use crate::stats::Entry;
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]

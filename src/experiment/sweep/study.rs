@@ -7,14 +7,12 @@ use std::path::PathBuf;
 use rayon::prelude::*;
 use serde::{Deserialize, Serialize};
 
-use crate::experiment::{Simulation, cautions};
+use crate::experiment::{Simulation, VERSION, cautions};
 use crate::random::hash_labels;
 use crate::scenario::source::Source;
 use crate::scenario::sweep::{Grid, Precision, Sweep, SweepArguments};
 use crate::scenario::{InputError, Scenario, no_such};
 use crate::stats::{PacketBalance, Tally};
-
-pub(super) const VERSION: &str = env!("CARGO_PKG_VERSION");
 
 const MOST_RUNS: u64 = 10_000_000;
 const MOST_WARNINGS: usize = 10;

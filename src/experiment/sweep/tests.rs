@@ -103,6 +103,6 @@ fn a_study_sent_as_json_gives_the_same_rows() {
     let copy: Study = serde_json::from_str(&json).unwrap();
     assert_eq!((copy.run(4), copy.run(4).error), (study.run(4), None));
     assert!(copy.run(6).error.is_some());
-    let other_version: Study = serde_json::from_str(&json.replace(study::VERSION, "0.0.1")).unwrap();
+    let other_version: Study = serde_json::from_str(&json.replace(crate::experiment::VERSION, "0.0.1")).unwrap();
     assert!(other_version.run(4).error.unwrap().contains("0.0.1"));
 }

@@ -5,9 +5,10 @@ mod claims;
 
 use serde_json::{Value, json};
 
+use super::VERSION;
+use super::json::versioned;
 use super::page::html::{document, element, table_rows};
 use super::rows::{Row, Section};
-use super::{FORMAT, VERSION};
 use crate::experiment::paper::Figure;
 pub use charts::{Plot, plots};
 pub use claims::{claim_rows, text};
@@ -23,7 +24,7 @@ pub fn rows(figure: &Figure) -> Vec<Row> {
 pub fn json(figures: &[Figure]) -> String {
     let describe = |figure: &Figure| json!({ "figure": figure.number, "scenario": figure.scenario.0, "trials": figure.trials, "points": rows(figure) });
     let (claims, figures): (Vec<_>, Vec<_>) = (claim_rows(figures), figures.iter().map(describe).collect());
-    format!("{:#}\n", json!({ "format": FORMAT, "version": VERSION, "claims": claims, "figures": figures }))
+    versioned(json!({ "claims": claims, "figures": figures }))
 }
 
 pub fn html(figures: &[Figure]) -> String {

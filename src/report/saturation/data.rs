@@ -1,16 +1,13 @@
 //! The JSON document, and the rows of the CSV file.
 
-use serde_json::{Value, json};
+use serde_json::json;
 
 use crate::experiment::saturation::{Answer, Curve, LONGER, Point, Saturation};
-use crate::report::rows::{self, Row};
-use crate::report::{FORMAT, VERSION};
-use crate::stats::Figures;
+use crate::report::json::versioned;
+use crate::report::rows::{self, Row, plain_row};
 
 pub fn json(study: &Saturation) -> String {
-    let document = json!({
-        "format": FORMAT,
-        "version": VERSION,
+    versioned(json!({
         "seed": study.scenario.run.seed,
         "replications": study.replications,
         "duration_s": study.duration_s,
@@ -19,27 +16,23 @@ pub fn json(study: &Saturation) -> String {
         "notes": study.notes,
         "curves": study.curves.iter().map(|curve| curve_row(study, curve)).collect::<Vec<_>>(),
         "scenario": study.scenario.resolved(),
-    });
-    format!("{document:#}\n")
+    }))
 }
 
 /// A row for each curve and load.
 pub fn point_rows(study: &Saturation) -> impl Iterator<Item = Row> {
     study.curves.iter().flat_map(move |curve| {
-        let named = |point| row([("curve", json!(curve.name))]).into_iter().chain(point_row(study, point)).collect();
+        let named =
+            |point| plain_row([("curve", json!(curve.name))]).into_iter().chain(point_row(study, point)).collect();
         curve.points.iter().map(named).collect::<Vec<_>>()
     })
 }
 
-fn row<const N: usize>(cells: [(&str, Value); N]) -> Row {
-    rows::row(cells, &Figures::default(), false)
-}
-
 fn curve_row(study: &Saturation, curve: &Curve) -> Row {
-    let mut cells = row([("name", json!(curve.name))]);
+    let mut cells = plain_row([("name", json!(curve.name))]);
     cells.extend(answer_row(study, curve.answer));
     let errors = json!({ "throughput": curve.model_throughput_error(), "delay_mean": curve.model_delay_error() });
-    cells.extend(row([
+    cells.extend(plain_row([
         ("long", answer_row(study, curve.long_answer).into()),
         ("holds", json!(curve.holds())),
         ("knee_above_plateau", json!(curve.knee_above_plateau())),
@@ -53,7 +46,7 @@ fn curve_row(study: &Saturation, curve: &Curve) -> Row {
 }
 
 fn answer_row(study: &Saturation, Answer { knee, plateau }: Answer) -> Row {
-    row([
+    plain_row([
         ("knee_mbps", json!(knee.map(|knee| knee.mean))),
         ("knee_mbps_ci95", json!(knee.map(|knee| knee.ci95))),
         ("knee_packets_per_s", json!(knee.map(|knee| knee.mean * study.packets_per_s_per_mbps))),
