@@ -41,12 +41,12 @@ impl Scenario {
     ///
     /// A value that a group inherits, such as `mcs` from `phy.mcs`, stands only where it is inherited from.
     /// A CSV file stands as its name and a digest of its text.
-    pub fn resolved(&self) -> serde_json::Value {
+    pub(crate) fn resolved(&self) -> serde_json::Value {
         declared(&self.resolved.document, keys::ROOT, |file| json!({ "file": file.name, "digest": file.digest }))
     }
 
     /// [`Scenario::resolved`] as a scenario file, which loads to the same scenario. It holds the text of each CSV.
-    pub fn resolved_toml(&self) -> String {
+    pub(crate) fn resolved_toml(&self) -> String {
         let document =
             declared(&self.resolved.document, keys::ROOT, |file| json!({ "file": file.name, "text": file.text }));
         toml::to_string(&document).expect("a document that came from TOML can be written as TOML")

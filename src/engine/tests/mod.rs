@@ -22,7 +22,6 @@
 //! - One link is favoured: `links_that_are_due_together_win_equally_often`
 //! - A packet is in flight twice: `a_packet_in_flight_is_not_sent_on_another_link`
 //! - A packet in flight expires: `a_packet_in_flight_neither_expires_nor_is_sent_on_another_link`
-//! - A packet expires in flight: `a_packet_in_flight_neither_expires_nor_is_sent_on_another_link`
 //! - The downlink collapses: `the_downlink_is_shared_evenly_and_does_not_collapse_with_more_clients`
 
 mod access;

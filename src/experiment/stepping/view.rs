@@ -132,6 +132,7 @@ impl View {
 }
 
 impl ApView {
+    /// Its name in the scenario and the results.
     pub fn name(&self) -> &str {
         &self.name
     }
@@ -148,6 +149,7 @@ impl ApView {
 }
 
 impl StationView {
+    /// Its name in the scenario and the results.
     pub fn name(&self) -> &str {
         &self.name
     }
@@ -174,10 +176,12 @@ impl StationView {
 }
 
 impl ChannelView {
+    /// Its name in the scenario and the results.
     pub fn name(&self) -> &str {
         &self.name
     }
 
+    /// The width of the channel.
     pub fn width_mhz(&self) -> u32 {
         self.width_mhz
     }
@@ -189,10 +193,12 @@ impl ChannelView {
 }
 
 impl LinkView {
+    /// The name of the AP.
     pub fn ap(&self) -> &str {
         &self.ap
     }
 
+    /// The name of the channel.
     pub fn channel(&self) -> &str {
         &self.channel
     }
