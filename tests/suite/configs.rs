@@ -1,15 +1,12 @@
 //! The scenarios in `configs/`.
 
-use std::path::Path;
-
-use crate::support::{mlosim, number};
+use crate::support::{files_under, mlosim, number};
 
 #[test]
 fn every_scenario_runs_with_no_warning() {
-    let folder = Path::new(env!("CARGO_MANIFEST_DIR")).join("configs");
-    let paths: Vec<_> = folder.read_dir().unwrap().map(|entry| entry.unwrap().path()).collect();
+    let paths = files_under("configs", "toml");
     assert!(paths.iter().any(|path| path.ends_with("paper.toml")));
-    for path in paths.iter().filter(|path| path.extension().is_some_and(|extension| extension == "toml")) {
+    for path in &paths {
         let mut arguments = vec!["run", path.to_str().unwrap(), "--set", "run.replications=1", "--json"];
         // A change must fall within the run.
         let text = std::fs::read_to_string(path).unwrap();

@@ -112,7 +112,30 @@ pub fn finish(command: &mut Command) -> Outcome {
 
 /// Runs the command at the root of the repository.
 pub fn mlosim(arguments: &[&str]) -> Outcome {
-    finish(&mut command(Path::new(env!("CARGO_MANIFEST_DIR")), arguments))
+    finish(&mut command(root(), arguments))
+}
+
+pub fn root() -> &'static Path {
+    Path::new(env!("CARGO_MANIFEST_DIR"))
+}
+
+/// The files of one extension at any depth of a folder of the repository.
+pub fn files_under(folder: &str, extension: &str) -> Vec<PathBuf> {
+    let (mut files, mut unseen) = (Vec::new(), vec![root().join(folder)]);
+    while let Some(path) = unseen.pop() {
+        if path.is_dir() {
+            unseen.extend(path.read_dir().unwrap().map(|entry| entry.unwrap().path()));
+        } else if path.extension().is_some_and(|it| it == extension) {
+            files.push(path);
+        }
+    }
+    files.sort();
+    files
+}
+
+/// The README and the pages of `docs/`.
+pub fn pages() -> Vec<PathBuf> {
+    [vec![root().join("README.md")], files_under("docs", "md")].concat()
 }
 
 /// `run --json` on a scenario's text, with a `--set` for each override.
