@@ -1,5 +1,7 @@
 //! Histograms of delay.
 
+use hdrhistogram::Histogram;
+
 use crate::units::Time;
 
 /// The three delays of delivered packets. Saturated sources have an access delay only.
@@ -23,7 +25,7 @@ impl Delays {
 
 /// Delays with an exact mean, and percentiles to within 0.4% or 32 ns.
 ///
-/// The buckets are those of an HdrHistogram of two digits. That crate's `record` took a fifth of a run's time.
+/// Delays are tallied in HdrHistogram's buckets and handed to it in bulk, because its `record` is not inlined.
 #[derive(Clone, Debug, Default, PartialEq)]
 pub struct DelayHistogram {
     /// Whole octaves, up to that of the longest delay.
@@ -33,6 +35,7 @@ pub struct DelayHistogram {
 }
 
 const TICK_NS: u64 = 64;
+const SIGNIFICANT_DIGITS: u8 = 2;
 /// The buckets for each doubling of the delay. Those of the first two octaves are one tick wide.
 const OCTAVE: usize = 128;
 
@@ -79,15 +82,30 @@ impl DelayHistogram {
         (self.count > 0).then(|| self.sum_ns as f64 / self.count as f64 / 1e3)
     }
 
+    pub fn percentiles(&self) -> Percentiles {
+        if self.count == 0 {
+            return Percentiles(None);
+        }
+        let mut ticks = Histogram::new(SIGNIFICANT_DIGITS).expect("two digits are within hdrhistogram's range");
+        // Longest first, so that the histogram grows once.
+        for (bucket, &count) in self.buckets.iter().enumerate().rev().filter(|(_, count)| **count > 0) {
+            let shift = (bucket / OCTAVE).saturating_sub(1);
+            let lowest = ((bucket - shift * OCTAVE) as u64) << shift;
+            ticks.record_n(lowest, count).expect("the histogram grows to fit any time");
+        }
+        Percentiles(Some(ticks))
+    }
+}
+
+/// `None` if no delay was recorded.
+pub struct Percentiles(Option<Histogram<u64>>);
+
+impl Percentiles {
     /// The delay that a share `quantile` of the packets stay within.
-    pub fn quantile_us(&self, quantile: f64) -> Option<f64> {
-        let mut rank = ((quantile * self.count as f64).ceil() as u64).min(self.count).max(1);
-        let mut holds_rank = |count: u64| rank.checked_sub(count + 1).map(|left| rank = left + 1).is_none();
-        let octave = self.buckets.chunks(OCTAVE).position(|counts| holds_rank(counts.iter().sum()))?;
-        let bucket = octave * OCTAVE + self.buckets[octave * OCTAVE..].iter().position(|&count| holds_rank(count))?;
-        let shift = octave.saturating_sub(1);
-        let lowest = ((bucket - shift * OCTAVE) as u64) << shift;
-        let middle = (2 * lowest + (1 << shift) - 1) as f64 / 2.0;
+    pub fn at_us(&self, quantile: f64) -> Option<f64> {
+        let ticks = self.0.as_ref()?;
+        let value = ticks.value_at_quantile(quantile);
+        let middle = (ticks.lowest_equivalent(value) + ticks.highest_equivalent(value)) as f64 / 2.0;
         Some(middle * TICK_NS as f64 / 1e3)
     }
 }
@@ -98,10 +116,10 @@ mod tests {
     use crate::random::scramble;
 
     #[test]
-    fn percentiles_are_those_of_hdrhistogram() {
+    fn tallying_first_changes_no_percentile() {
         for count in [1, 2, 7, 100, 5000] {
             let mut halves = [DelayHistogram::default(), DelayHistogram::default()];
-            let mut reference = hdrhistogram::Histogram::<u64>::new(2).unwrap();
+            let mut reference = Histogram::<u64>::new(2).unwrap();
             for sample in 0..count {
                 let ns = scramble(count + sample) >> (14 + sample * 7 % 50);
                 halves[sample as usize % 2].record(Time(ns as i64));
@@ -109,12 +127,13 @@ mod tests {
             }
             let [mut whole, other] = halves;
             whole.merge(&other);
+            let percentiles = whole.percentiles();
             for quantile in (0..=1000).map(|step| f64::from(step) / 1000.0) {
                 let ticks = reference.value_at_quantile(quantile);
                 let ends = reference.lowest_equivalent(ticks) + reference.highest_equivalent(ticks);
-                assert_eq!(whole.quantile_us(quantile), Some(ends as f64 * 32.0 / 1e3), "{quantile} of {count}");
+                assert_eq!(percentiles.at_us(quantile), Some(ends as f64 * 32.0 / 1e3), "{quantile} of {count}");
             }
         }
-        assert_eq!(DelayHistogram::default().quantile_us(0.5), None);
+        assert_eq!(DelayHistogram::default().percentiles().at_us(0.5), None);
     }
 }

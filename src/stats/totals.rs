@@ -193,10 +193,11 @@ fn describe_delays(delays: &Delays, figures: &mut Figures) {
     macro_rules! describe {
         ($name:literal, $histogram:expr) => {
             figures.figure(concat!($name, "_mean_us"), $histogram.mean_us());
-            figures.figure(concat!($name, "_p50_us"), $histogram.quantile_us(0.5));
-            figures.figure(concat!($name, "_p95_us"), $histogram.quantile_us(0.95));
-            figures.figure(concat!($name, "_p99_us"), $histogram.quantile_us(0.99));
-            figures.figure(concat!($name, "_p999_us"), $histogram.quantile_us(0.999));
+            let percentiles = $histogram.percentiles();
+            figures.figure(concat!($name, "_p50_us"), percentiles.at_us(0.5));
+            figures.figure(concat!($name, "_p95_us"), percentiles.at_us(0.95));
+            figures.figure(concat!($name, "_p99_us"), percentiles.at_us(0.99));
+            figures.figure(concat!($name, "_p999_us"), percentiles.at_us(0.999));
         };
     }
     describe!("delay", delays.total);

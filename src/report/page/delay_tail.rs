@@ -12,9 +12,10 @@ const LONG_TAIL: f64 = 30.0;
 pub fn figure(results: &Results) -> Option<Figure> {
     let delays = &results.combined.delays;
     let is_timed = delays.total.count() > 0;
-    let longest = delays.access.quantile_us(1.0)?.max(delays.total.quantile_us(1.0).unwrap_or(0.0));
+    let (access, total) = (delays.access.percentiles(), delays.total.percentiles());
+    let longest = access.at_us(1.0)?.max(total.at_us(1.0).unwrap_or(0.0));
     let label = if is_timed { "Delay (ms)" } else { "Access delay (ms)" };
-    let is_long = longest > LONG_TAIL * delays.access.quantile_us(0.5)?;
+    let is_long = longest > LONG_TAIL * access.at_us(0.5)?;
     let x = if is_long { Axis::log(label) } else { Axis::linear(label).including(0.0) };
     let mut chart = Chart::new("Delay tail", x, Axis::log("Share of packets with a longer delay")).height(300);
 
@@ -43,7 +44,8 @@ pub fn figure(results: &Results) -> Option<Figure> {
 fn tail(histogram: &DelayHistogram) -> Vec<(f64, f64)> {
     let one_packet = 1.0 / histogram.count() as f64;
     let shares = std::iter::successors(Some(1.0_f64), |share| Some((share - 0.02).max(share * 0.9)));
-    let point = |share: f64| Some((histogram.quantile_us(1.0 - share)? / 1e3, share));
+    let percentiles = histogram.percentiles();
+    let point = |share: f64| Some((percentiles.at_us(1.0 - share)? / 1e3, share));
     shares.take_while(|&share| share >= one_packet).filter_map(point).collect()
 }
 
