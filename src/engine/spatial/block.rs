@@ -1,7 +1,8 @@
 //! What the radios of one block sense and receive, and what a frame does to them.
 //!
 //! Each pass comes in lighter forms. Without `AUDIBLE`, the frame is below the carrier-sense threshold in every
-//! lane. Without `DEFERS`, no radio of the block ever asks whether the medium is busy.
+//! lane. Without `DEFERS`, no radio of the block ever asks whether the medium is busy. Without `CONTESTED`,
+//! every lock is older than `cca`, and so is safe.
 
 use super::lanes::{LANES, Lanes, NEVER, larger, pick, smaller};
 use crate::phy::CAPTURE;
@@ -74,7 +75,7 @@ impl Block {
     /// Senses a frame that began at `start`, and says whether the medium turned busy for anyone. `turned_busy` gets
     /// the former `idle_from` of those, and [`NEVER`] for the others.
     #[inline(always)]
-    pub fn sense<const AUDIBLE: bool, const DEFERS: bool>(
+    pub fn sense<const AUDIBLE: bool, const DEFERS: bool, const CONTESTED: bool>(
         &mut self,
         receiver: Receiver,
         (sender, start): (f64, f64),
@@ -88,10 +89,10 @@ impl Block {
             self.energy[lane] = before + power;
 
             // Within `cca` of its start, a frame can still lose the receiver to a stronger one, or to neither.
-            let is_open = (self.lock[lane] == UNLOCKED) | (start - self.lock_start[lane] < receiver.cca);
+            let is_open = (self.lock[lane] == UNLOCKED) | (CONTESTED & (start - self.lock_start[lane] < receiver.cca));
             let captures = is_open & is_audible & (start >= self.deaf_until[lane]) & (power >= CAPTURE * before);
             let others = before + power - self.lock_power[lane];
-            let drowns = is_open & (self.lock_power[lane] < CAPTURE * others);
+            let drowns = CONTESTED & is_open & (self.lock_power[lane] < CAPTURE * others);
             self.lock[lane] = pick(captures, sender, pick(drowns, UNLOCKED, self.lock[lane]));
             self.lock_power[lane] = pick(captures, power, self.lock_power[lane]);
             self.lock_start[lane] = pick(captures, start, self.lock_start[lane]);

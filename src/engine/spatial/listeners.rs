@@ -2,6 +2,8 @@
 //!
 //! A frame costs one pass over the blocks that it reaches when it is sensed, and one when it ends.
 
+use std::mem::replace;
+
 use multiversion::multiversion;
 
 use super::block::{Block, Ending, Receiver, UNLOCKED};
@@ -16,6 +18,8 @@ pub struct Listeners {
     /// The radios of the later blocks only ever answer at once, so they keep no NAV and no idle time.
     deferring_blocks: usize,
     uses_rts: bool,
+    /// When the frame sensed last began.
+    latest_start: f64,
 }
 
 /// A radio's NAV, to put back after a frame that was addressed to it.
@@ -36,16 +40,32 @@ pub fn sense(
     start: f64,
     now: f64,
 ) -> Time {
-    let (receiver, frame) = (listeners.receiver, (sender as f64, start));
+    if start - replace(&mut listeners.latest_start, start) < listeners.receiver.cca {
+        sense_blocks::<true>(listeners, counters, row, (sender as f64, start), now);
+    } else {
+        sense_blocks::<false>(listeners, counters, row, (sender as f64, start), now);
+    }
+    next_access(counters)
+}
+
+#[inline(always)]
+fn sense_blocks<const CONTESTED: bool>(
+    listeners: &mut Listeners,
+    counters: &mut [Counters],
+    row: &[Reach],
+    frame: (f64, f64),
+    now: f64,
+) {
+    let receiver = listeners.receiver;
     let mut turned_busy = [NEVER; LANES];
     for reach in row {
         let (index, powers, turned) = (reach.block as usize, &reach.powers, &mut turned_busy);
         let block = &mut listeners.blocks[index];
         let any_turned = match (reach.is_audible, index < listeners.deferring_blocks) {
-            (true, true) => block.sense::<true, true>(receiver, frame, powers, turned),
-            (true, false) => block.sense::<true, false>(receiver, frame, powers, turned),
-            (false, true) => block.sense::<false, true>(receiver, frame, powers, turned),
-            (false, false) => block.sense::<false, false>(receiver, frame, powers, turned),
+            (true, true) => block.sense::<true, true, CONTESTED>(receiver, frame, powers, turned),
+            (true, false) => block.sense::<true, false, CONTESTED>(receiver, frame, powers, turned),
+            (false, true) => block.sense::<false, true, CONTESTED>(receiver, frame, powers, turned),
+            (false, false) => block.sense::<false, false, CONTESTED>(receiver, frame, powers, turned),
         };
         if listeners.uses_rts && reach.is_audible {
             block.confirm_promises(frame.0, now);
@@ -57,7 +77,6 @@ pub fn sense(
             }
         }
     }
-    next_access(counters)
 }
 
 /// A frame leaves the air. An RTS comes with the NAV that it promises.
@@ -98,7 +117,13 @@ impl Listeners {
     /// The radios that contend come first.
     pub fn new(radios: usize, contending: usize, receiver: Receiver, uses_rts: bool) -> Self {
         let deferring_blocks = if uses_rts { radios } else { contending }.div_ceil(LANES);
-        Self { receiver, blocks: vec![Block::SILENT; radios.div_ceil(LANES)], deferring_blocks, uses_rts }
+        Self {
+            receiver,
+            blocks: vec![Block::SILENT; radios.div_ceil(LANES)],
+            deferring_blocks,
+            uses_rts,
+            latest_start: -NEVER,
+        }
     }
 
     #[inline]
