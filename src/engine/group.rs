@@ -148,6 +148,15 @@ impl Group {
         if let [(_, aifs)] = self.wheels[..] { Some(aifs) } else { None }
     }
 
+    /// Whether a member's counter will end in an access, even if its packets have since gone elsewhere.
+    pub fn is_due_to_send(&self, member: usize) -> bool {
+        match self.members[member].place {
+            Place::InWheel { .. } | Place::Held { .. } => true,
+            Place::Resting { .. } => false,
+            Place::Loose => self.loose.iter().any(|loose| loose.member == member && loose.sends_at < Time::NEVER),
+        }
+    }
+
     /// For members of one category that nothing wakes: lists the senders of the next round with their starts, and
     /// freezes the rest. Each sender must then be released. Gives the round's start, or `None` if that is after `latest`.
     #[inline(always)]

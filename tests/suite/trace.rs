@@ -41,3 +41,22 @@ fn a_silent_network_leaves_a_header_of_documented_columns() {
         assert!(include_str!("../../docs/results.md").contains(&format!("`{column}`")), "{column}");
     }
 }
+
+/// A traced run takes the engine's general path, and an untraced one its short cut for saturated channels.
+#[test]
+fn tracing_changes_no_result_while_a_controller_moves_links() {
+    let folder = Folder::with_scenario(
+        r#"run = { duration_s = 0.3, warmup_s = 0.01 }
+           channels = { low = { width_mhz = 20 }, mid = { width_mhz = 40 }, high = { width_mhz = 160 } }
+           aps.ap.count = 2
+           stations.phone = { count = 9, radios = 1, uplink = { kind = "saturated" } }
+           controller = { period_s = 0.02, handover_ms = 5, explore = 0.3 }
+           links = [{ ap = "ap-1", station = "phone", per = 0.6 }]"#,
+    );
+    for setting in ["mac.timing=standard", "mac.timing=paper", "mac.rts=true", "controller.pairing=utility"] {
+        let arguments = ["run", "input.toml", "--json", "--set", setting];
+        let plain = folder.mlosim(&arguments).json();
+        assert_eq!(folder.mlosim(&[&arguments[..], &["--trace", "frames.csv"]].concat()).json(), plain, "{setting}");
+        assert!(plain["network"]["handovers"].as_f64() > Some(0.0), "{setting}");
+    }
+}

@@ -23,7 +23,9 @@ impl SharedMedium {
         let mut senders = Vec::new();
         for contender in mac.contenders_on(mac.contenders[self.first_contender].channel) {
             let sender = mac.steady_sender(contender);
-            if sender.is_none() && !mac.is_unused(contender) {
+            // A link that the controller has just given up still counts down to one last, empty access.
+            let is_idle = || mac.is_unused(contender) && !self.group.is_due_to_send(contender - self.first_contender);
+            if sender.is_none() && !is_idle() {
                 return;
             }
             senders.push(sender);
