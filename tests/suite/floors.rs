@@ -118,3 +118,22 @@ fn positions_come_from_a_file_in_order_or_by_name() {
     let drawn = folder.mlosim(&["run", "input.toml", "--json", "--out", "out"]).json();
     assert_eq!(places(run(&folder.read("out/stations.csv")).json()), places(drawn));
 }
+
+#[test]
+fn a_misspelt_last_member_does_not_shrink_its_group() {
+    let folder = Folder::with_scenario(
+        r#"run = { duration_s = 0.02, warmup_s = 0 }
+           propagation.model = "tgax-enterprise"
+           aps.ap.position_m = [0, 0]
+           stations.sta = { placement = { kind = "file", file = "places.csv" }, uplink = { kind = "saturated" } }"#,
+    );
+    let run = |last_rows: &str| {
+        std::fs::write(folder.path("places.csv"), format!("name,x_m,y_m\nsta-1,1,1\nsta-2,2,2\n{last_rows}")).unwrap();
+        folder.mlosim(&["run", "input.toml", "--json"])
+    };
+    for name in ["sat-3", "sta3", "sta-3.", "st-3"] {
+        run(&format!("{name},3,3")).assert_refused(&[name, "sta-3"]);
+    }
+    let other_groups = run("stb-1,3,3\nstb-2,3,3\nstb-3,3,3\nprinter,4,4").json();
+    assert_eq!(other_groups["stations"].as_array().unwrap().len(), 2);
+}

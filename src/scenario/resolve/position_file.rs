@@ -43,9 +43,24 @@ pub fn places(section: &mut Section, group: &str) -> Result<Vec<Point>, Fault> {
         (None, None) if members.is_empty() => {
             format!("has no row named \"{group}\" or \"{group}-1\"; with no name column, rows are taken in order")
         }
-        (None, None) => return Ok(members.into_values().collect()),
+        (None, None) => {
+            let next = members.len() + 1;
+            let Some(name) = misspelling_of(&format!("{wanted}-{next}"), &file.names) else {
+                return Ok(members.into_values().collect());
+            };
+            format!("has a row named \"{name}\", which looks like \"{group}-{next}\" misspelt; correct or rename it")
+        }
     };
     Err(section.fault("file", problem))
+}
+
+/// A name one slip away from `next` that belongs to no numbered group. Leaving it out would shrink the group unseen.
+fn misspelling_of<'a>(next: &str, names: &'a [String]) -> Option<&'a String> {
+    let is_in_group = |name: &str| {
+        name.rsplit_once('-')
+            .is_some_and(|(group, number)| number.parse::<usize>().is_ok() && names.contains(&format!("{group}-1")))
+    };
+    names.iter().find(|name| strsim::osa_distance(name, next) == 1 && !is_in_group(name))
 }
 
 fn read(sheet: &Sheet) -> Result<PositionFile, InputError> {
