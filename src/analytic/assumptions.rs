@@ -1,7 +1,7 @@
 //! Finds each channel's contenders, and refuses what the model cannot describe.
 
 use crate::phy::{CAPTURE, ChannelTiming, Coverage, Exchange, Link};
-use crate::scenario::{Arrivals, Assignment, Category, Flow, Mode, Scenario, Steering};
+use crate::scenario::{Arrivals, Assignment, Category, Flow, Mode, Pairing, Scenario, Steering};
 use crate::units::{ApId, ChannelId, Db, Direction, Node, StationId};
 use std::collections::{BTreeMap, BTreeSet};
 
@@ -72,9 +72,7 @@ fn check_steady(scenario: &Scenario, coverage: &Coverage) -> Result<(), NotAppli
         if station.flows.iter().any(|flow| flow.arrivals != Arrivals::Saturated && !flow.is_silent()) {
             return refuse(format!("the model needs saturated traffic, and that of {name} is not"));
         }
-        if scenario.controller.is_none() {
-            continue;
-        }
+        let Some(controller) = &scenario.controller else { continue };
         let channels_with = |ap| {
             station.device.channels.iter().filter(|&&channel| coverage.reachable(ap, StationId(index), channel)).count()
         };
@@ -85,7 +83,9 @@ fn check_steady(scenario: &Scenario, coverage: &Coverage) -> Result<(), NotAppli
             [(ap, channels)] => {
                 let crowded = scenario.aps[ap.0].max_stations.is_some_and(|most| most < scenario.stations.len());
                 let is_rationed = scenario.aps[ap.0].max_links.is_some();
-                channels > station.radios || is_rationed || (crowded && station.pinned_ap.is_none())
+                // `utility` may leave a radio unused.
+                let fewest_links = if controller.pairing == Pairing::Utility { 1 } else { station.radios };
+                channels > fewest_links || is_rationed || (crowded && station.pinned_ap.is_none())
             }
             _ => true,
         };

@@ -84,7 +84,7 @@ fn a_refusal_names_the_assumption_that_fails() {
     let other = "[stations.other]\nuplink = { kind = 'saturated' }";
     let placed = ["propagation.model=tgax-enterprise", "aps.ap.position_m=[0,0]", "stations.sta.position_m=[2,0]"];
     let [apart, out_of_range] = ["[20,0]", "[500,0]"].map(|place| format!("{other}\nposition_m = {place}"));
-    let cases: [(&str, &[&str], &str); 17] = [
+    let cases: [(&str, &[&str], &str); 18] = [
         ("[stations.other]\nuplink = { kind = 'poisson', packets_per_s = 1 }", &[], "saturated traffic"),
         ("[stations.idle]", &["stations.sta.count=0"], "no served station has traffic"),
         (other, &["propagation.hidden=[['sta','other']]"], "hidden from each other"),
@@ -94,6 +94,7 @@ fn a_refusal_names_the_assumption_that_fails() {
         ("", &["mac.txop_us=2000"], "TXOP"),
         ("[[changes]]\nat_s = 1\nset = { 'phy.mcs' = 9 }", &[], "[[changes]]"),
         ("[controller]", &["aps.ap.count=2"], "the controller can move sta"),
+        ("[channels.b]", &["controller.pairing=utility"], "the controller can move sta"),
         (
             "[stations.other]\nmcs = 0\ndownlink = { kind = 'saturated' }",
             &["stations.sta.downlink={kind='saturated'}"],
