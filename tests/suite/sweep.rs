@@ -86,6 +86,11 @@ fn bad_input_is_refused_before_anything_is_written() {
     let folder = Folder::with_scenario(CELL);
     for (options, words) in [
         ("--vary phy.mcs=1,2,99", "at the point phy.mcs=99"),
+        (
+            // Each station joins one of two APs or none, and 3^40 is past the 10^8 combinations that are tried.
+            "--vary stations.phone.count=2,40 --set aps.lobby.count=2 --set controller.pairing=exhaustive",
+            "count=40:\n  the network is too large",
+        ),
         ("--vary phy.msc=1,2", "unknown key"),
         ("--vary phy.mcs", "KEY=VALUES"),
         ("--vary phy.mcs=1,1.0", "the same as"),

@@ -150,8 +150,8 @@ impl Study {
 
     fn check(&self, point: usize) -> Result<Checked, InputError> {
         let scenario = self.scenario(point)?;
-        // Only a build with no solver can fail to start a scenario that resolves.
-        if !cfg!(feature = "cbc") && scenario.controller.is_some() {
+        // A controller can refuse a scenario that resolves: as too large, or for want of a solver.
+        if scenario.controller.is_some() {
             Simulation::new(&scenario, 0).map_err(|error| self.fault(point, error))?;
         }
         let settings = self.grid.settings(point);
