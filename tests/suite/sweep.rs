@@ -82,6 +82,17 @@ fn a_figure_that_no_run_has_is_named() {
 }
 
 #[test]
+fn a_point_with_no_value_breaks_the_plotted_line() {
+    let folder = Folder::with_scenario(&CELL.replace(r#""saturated""#, r#""poisson", packets_per_s = 100"#));
+    // Nothing is delivered at the middle point, so it has no delay.
+    let grid = "--vary run.seed=1..5 --vary phy.per=0,0,1,0,0 --together run.seed,phy.per";
+    sweep(&folder, &format!("{grid} --figure delay_mean_us --out o")).text();
+    let svg = folder.read("o/plot.svg");
+    let line = svg.split('<').find(|element| element.contains("stroke=\"#0072b2\"")).unwrap();
+    assert_eq!((line.matches('M').count(), line.matches('L').count()), (2, 2), "{line}");
+}
+
+#[test]
 fn bad_input_is_refused_before_anything_is_written() {
     let folder = Folder::with_scenario(CELL);
     for (options, words) in [

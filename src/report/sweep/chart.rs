@@ -34,10 +34,10 @@ impl Overview<'_> {
         for first in (0..grid.points()).filter(|point| (point / stride).is_multiple_of(steps)).take(MOST_SERIES) {
             let at = |step: usize| {
                 let estimate = self.figures[first + step * stride];
-                Some((xs[step], estimate.mean()?, estimate.ci95()))
+                // A point with no value breaks the line.
+                (xs[step], estimate.mean().unwrap_or(f64::NAN), estimate.ci95())
             };
-            let mut points: Vec<_> = (0..steps).step_by(thinning).filter_map(at).collect();
-            points.sort_by(|one, other| one.0.total_cmp(&other.0));
+            let points: Vec<_> = (0..steps).step_by(thinning).map(at).collect();
             all.push((series_name(grid, first, across), points));
         }
 
