@@ -33,6 +33,9 @@ fn a_light_load_is_delivered_and_two_links_saturate_where_ns3_does() {
     // 20 stations x 100 packets/s x 12,000 bits.
     assert!((throughputs[3] / 24.0 - 1.0).abs() < 0.03, "{throughputs:?}");
     assert!((throughputs[15] / 67.085 - 1.0).abs() < 0.01, "{throughputs:?}");
+    // A standard error of 0.12, and t(0.975, 2) = p sqrt(2 / (1 - p^2)) with p = 0.95.
+    let intervals = column(&json, &[("links", 2.into()), ("ns3_mbps", 67.085.into())], "ns3_mbps_ci95");
+    assert!((intervals[0] - 0.12 * 0.95 * (2.0_f64 / 0.0975).sqrt()).abs() < 1e-3, "{intervals:?}");
 }
 
 #[test]

@@ -12,6 +12,8 @@ use crate::experiment::validation::Ns3Figures;
 
 /// Each curve's name, and the start of the names of its ns-3 cases, which end in their rate.
 const LINKS: [(&str, &str); 2] = [("one link", "fig6-slo"), ("two links", "fig6-mlo")];
+/// Student's t at 95% for three seeds, the most that an ns-3 figure has.
+const NS3_STUDENT_T: f64 = 4.303;
 
 pub(super) fn figure(effort: &Effort) -> Result<Figure, RunError> {
     let bench = Bench::new(config!("fig6.toml"), "Fig. 6", effort);
@@ -29,7 +31,7 @@ pub(super) fn figure(effort: &Effort) -> Result<Figure, RunError> {
     let (curves, ns3) = (study.curves, Ns3Figures::built_in());
     let ns3_at = |cases: &str, rate: &str| {
         let (mean, standard_error) = ns3.throughput_mbps(&format!("{cases}-{rate}"))?;
-        Measured::new(mean, Some(1.96 * standard_error))
+        Measured::new(mean, Some(NS3_STUDENT_T * standard_error))
     };
     let mut rows: Vec<Value> = Vec::new();
     for (links, (curve, (_, cases))) in (1..).zip(curves.iter().zip(LINKS)) {
