@@ -70,6 +70,10 @@ pub fn study(
         let stated_s = run.duration.as_s();
         notes.push(format!("run.duration_s is cut from {stated_s} s; --max-duration-s {stated_s} keeps it."));
         run.duration = Time::from_s(options.max_duration_s);
+        if let Some(controller) = scenario.controller.as_ref().filter(|controller| controller.period >= run.duration) {
+            let period_s = controller.period.as_s();
+            notes.push(format!("These runs end before the controller's first decision, at {period_s} s."));
+        }
     }
     if run.replications < FEWEST_REPLICATIONS {
         notes.push(format!("run.replications is raised from {} to give intervals.", run.replications));
@@ -90,8 +94,13 @@ pub fn study(
     };
 
     let runner = Runner { on_run, cancel };
-    let answers = in_order(&networks, |(name, network)| runner.answer(name, network))?;
-    let loads = loads(options, &answers)?;
+    let plateaus = in_order(&networks, |(name, network)| runner.first_plateau(name, network))?;
+    check_loads(&options.loads_mbps, &plateaus)?;
+    let cases: Vec<_> = networks.iter().zip(plateaus).collect();
+    let answers = in_order(&cases, |&((_, network), plateau)| {
+        Ok(Answer { knee: runner.knee("searching the knee", network, plateau.mean, 0.02)?, plateau })
+    })?;
+    let loads = loads(options, &answers);
     let cases: Vec<_> = networks.iter().zip(answers).collect();
     let curves = in_order(&cases, |((name, network), answer)| runner.curve(name, network, *answer, &loads))?;
     Ok(Saturation { scenario: scenario.clone(), duration_s, replications, packets_per_s_per_mbps, notes, curves })
@@ -105,14 +114,19 @@ fn in_order<T: Sync, U: Send>(
     items.par_iter().with_max_len(1).map(work).collect::<Vec<_>>().into_iter().collect()
 }
 
-/// In rising order.
-fn loads(options: &Options, answers: &[Answer]) -> Result<Vec<f64>, SaturationError> {
-    let mut loads = options.loads_mbps.clone();
-    let most = MOST_TIMES_PLATEAU * answers.iter().map(|answer| answer.plateau.mean).fold(0.0, f64::max);
-    if let Some(load) = loads.iter().find(|&&load| load > most) {
-        let message = format!("a load of {load} Mb/s is over {MOST_TIMES_PLATEAU} times what the network carries");
-        return Err(SaturationError::Input(message));
+fn check_loads(loads_mbps: &[f64], plateaus: &[Interval]) -> Result<(), SaturationError> {
+    let carried = plateaus.iter().map(|plateau| plateau.mean).fold(0.0, f64::max);
+    match loads_mbps.iter().find(|&&load| load > MOST_TIMES_PLATEAU * carried) {
+        Some(load) => Err(SaturationError::Input(format!(
+            "--loads-mbps: {load:?} is over {MOST_TIMES_PLATEAU} times what the network carries, {carried:.2} Mb/s"
+        ))),
+        None => Ok(()),
     }
+}
+
+/// In rising order.
+fn loads(options: &Options, answers: &[Answer]) -> Vec<f64> {
+    let mut loads = options.loads_mbps.clone();
     for answer in answers.iter().filter(|_| options.loads_mbps.is_empty()) {
         let knee = answer.knee.unwrap_or(answer.plateau).mean;
         // The curve must reach the plateau, even where the first queue overflows long before it.
@@ -126,7 +140,7 @@ fn loads(options: &Options, answers: &[Answer]) -> Result<Vec<f64>, SaturationEr
     }
     loads.sort_by(f64::total_cmp);
     loads.dedup();
-    Ok(loads)
+    loads
 }
 
 struct Runner<'a> {
@@ -153,9 +167,9 @@ impl Runner<'_> {
         Ok(combined.expect("a scenario has at least one replication"))
     }
 
-    fn answer(&self, name: &str, network: &Network) -> Result<Answer, SaturationError> {
-        let stage = "searching the knee";
-        let saturated = self.replicate(stage, &network.saturated())?;
+    /// Refuses a network that delivers too little to search.
+    fn first_plateau(&self, name: &str, network: &Network) -> Result<Interval, SaturationError> {
+        let saturated = self.replicate("measuring the plateau", &network.saturated())?;
         let packets =
             saturated.value("delivered_packets").unwrap_or(0.0) / f64::from(network.scenario.run.replications);
         if packets < 2.0 * FEWEST_PACKETS {
@@ -164,8 +178,7 @@ impl Runner<'_> {
                  that its stations reach an AP, or raise run.duration_s and --max-duration-s"
             )));
         }
-        let plateau = plateau(&saturated);
-        Ok(Answer { knee: self.knee(stage, network, plateau.mean, 0.02)?, plateau })
+        Ok(plateau(&saturated))
     }
 
     /// Each replication has a search of its own, so that their spread gives the interval.

@@ -58,6 +58,27 @@ fn a_cancelled_study_stops() {
 }
 
 #[test]
+fn an_absurd_load_is_refused_before_the_search() {
+    let options = Options { max_duration_s: 0.2, loads_mbps: vec![10.0, 110.0 * LONE_MBPS] };
+    let runs = std::sync::atomic::AtomicU32::new(0);
+    let count = |_| _ = runs.fetch_add(1, Ordering::Relaxed);
+    let outcome = study(&Scenario::from_toml(LONE, &[]).unwrap(), &options, &count, &AtomicBool::new(false));
+    assert!(outcome.unwrap_err().to_string().contains("over 100 times"));
+    assert_eq!(runs.into_inner(), 5, "one saturated run for each replication");
+}
+
+#[test]
+fn a_cut_that_leaves_the_controller_no_decision_is_named() {
+    let is_named = |period| {
+        let scenario = Scenario::from_toml(LONE, &[period]).unwrap();
+        let options = Options { max_duration_s: 0.1, loads_mbps: vec![10.0] };
+        let notes = study(&scenario, &options, &|_| (), &AtomicBool::new(false)).unwrap().notes;
+        notes.iter().any(|note| note.contains("before the controller's first decision"))
+    };
+    assert!(is_named("controller.period_s=0.1") && !is_named("controller.period_s=0.05"));
+}
+
+#[test]
 fn flows_keep_their_proportions_and_saturated_ones_take_the_mean_rate() {
     let more = r#"
         stations.big.uplink = { kind = "periodic", packets_per_s = 300, payload_bytes = 500 }
