@@ -3,7 +3,7 @@
 //! Time is counted in *open slots*, those in which any contender's counter may run out. Under `edca`
 //! countdown every slot is open, idle or busy, and this is Bianchi's model. Under `dcf` a busy period
 //! moves no counter, so the slot after it belongs to senders that have just drawn zero, and only a slot
-//! that follows an idle one is open: the correction of Tinnirello, Bianchi and Xiao.
+//! that follows an idle one is open. Tinnirello, Bianchi and Xiao point this out; the equations are ours.
 
 use super::backoff::{Stages, missed_slots};
 use crate::scenario::{Access, Countdown};

@@ -1,5 +1,7 @@
 //! Throughput and mean delay under Poisson load: Bianchi's fixed point, with a queue behind each sender.
 //!
+//! The model is this project's own, and understates delay; `docs/analytic.md` has its errors.
+//!
 //! All durations are in seconds.
 
 use std::collections::BTreeMap;

@@ -1,7 +1,7 @@
 //! A plan as tables and as JSON.
 
 use super::json::versioned;
-use super::table::{ABSENT, Style, Table};
+use super::table::{ABSENT, Style, Table, paragraphs};
 use crate::experiment::plan::{Change, Place, Plan, StationPlan};
 use crate::scenario::excerpt;
 
@@ -23,7 +23,7 @@ pub fn text(plan: &Plan) -> String {
         .labels("Neighbour report, best first", plan.stations.iter().map(neighbours));
     let mut blocks = vec![heading(plan), aps.lines(), channels.lines(), stations.lines()];
     blocks.extend(plan.changes.as_deref().map(changes));
-    blocks.iter().map(|lines| lines.join("\n") + "\n").collect::<Vec<_>>().join("\n")
+    paragraphs(blocks)
 }
 
 fn heading(plan: &Plan) -> Vec<String> {

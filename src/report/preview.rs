@@ -3,9 +3,9 @@
 use serde_json::json;
 
 use super::json::versioned;
-use super::summary::{facts, heading, paragraphs};
+use super::summary::{facts, heading};
 use super::table::Style::Rate;
-use super::table::counted;
+use super::table::{counted, paragraphs};
 use crate::experiment::preview::Preview;
 
 pub fn text(preview: &Preview) -> String {

@@ -4,7 +4,7 @@ use std::cmp::Reverse;
 
 use super::rows::{association_names, unserved_names};
 use super::table::Style::{self, Amount, Milliseconds, Percent, Rate, Ratio};
-use super::table::{ABSENT, Table, counted};
+use super::table::{ABSENT, Table, counted, paragraphs};
 use crate::analytic::Prediction;
 use crate::experiment::Results;
 use crate::scenario::{Mcs, Scenario};
@@ -36,11 +36,6 @@ pub fn prediction_text(prediction: &Prediction) -> String {
         .numbers("P(fail)", channels.iter().map(|channel| Ratio.number(channel.failure_probability)))
         .numbers("tau", channels.iter().map(|channel| format!("{:.5}", channel.tau)));
     paragraphs([facts(network), table.lines()])
-}
-
-pub(super) fn paragraphs(parts: impl IntoIterator<Item = Vec<String>>) -> String {
-    let parts = parts.into_iter().filter(|lines| !lines.is_empty());
-    parts.map(|lines| lines.join("\n") + "\n").collect::<Vec<_>>().join("\n")
 }
 
 pub(super) fn facts(facts: Vec<(&str, String)>) -> Vec<String> {

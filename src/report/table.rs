@@ -96,6 +96,12 @@ impl Style {
     }
 }
 
+/// Blocks of lines, with a blank line between them. An empty block is left out.
+pub fn paragraphs(parts: impl IntoIterator<Item = Vec<String>>) -> String {
+    let parts = parts.into_iter().filter(|lines| !lines.is_empty());
+    parts.map(|lines| lines.join("\n") + "\n").collect::<Vec<_>>().join("\n")
+}
+
 /// "1 station", "2 stations".
 pub fn counted(count: usize, noun: &str) -> String {
     format!("{count} {noun}{}", if count == 1 { "" } else { "s" })

@@ -51,7 +51,7 @@ fn chart(
     for (index, curve) in study.curves.iter().enumerate() {
         if let Ok(line) = &curve.model {
             let line = line.iter().map(|(load, prediction)| (*load, modelled(prediction) * scale));
-            chart = chart.with(Series::model(format!("{}, model", curve.name), line).like(index));
+            chart = chart.with(Series::model(format!("{}, rough model", curve.name), line).like(index));
         }
         if let Some(knee) = curve.answer.knee {
             let doubt = if curve.holds() { "" } else { ", does not hold" };

@@ -1,7 +1,7 @@
 //! The tables and sentences that `saturation` prints.
 
 use crate::experiment::saturation::{Curve, DELAY_JUDGED_UP_TO, HOLDS_WITHIN, Interval, LONGER, Saturation};
-use crate::report::table::{ABSENT, Style, Table};
+use crate::report::table::{ABSENT, Style, Table, paragraphs};
 
 const WIDTH: usize = 110;
 
@@ -14,15 +14,18 @@ pub fn text(study: &Saturation) -> String {
         "From the knee on, the queues may still be filling when a run ends, so delay there depends on the run length."
             .into(),
     ];
-    let blocks = [
+    let mut models: Vec<String> = curves.iter().flat_map(model_sentences).collect();
+    if curves.iter().any(|curve| curve.model.is_ok()) {
+        models.push("The unsaturated model is mlosim's own. It is rough, and tends to understate delay.".into());
+    }
+    paragraphs([
         wrapped(std::iter::once(&heading).chain(notes)),
         curves.iter().fold(load_column(study), curve_columns).lines(),
-        wrapped(&curves.iter().flat_map(model_sentences).collect::<Vec<_>>()),
+        wrapped(&models),
         summary(study).lines(),
         wrapped(&definitions),
         wrapped(&curves.iter().flat_map(verdict).collect::<Vec<_>>()),
-    ];
-    blocks.map(|lines| lines.join("\n") + "\n").join("\n")
+    ])
 }
 
 /// Each sentence starts a line, and its later lines are indented.
