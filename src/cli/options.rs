@@ -9,7 +9,6 @@ use rayon::{ThreadBuilder, ThreadPoolBuilder};
 use super::caller::{self, Caller};
 use super::console;
 use super::failure::Failure;
-use crate::experiment::cautions;
 use crate::scenario::source::Source;
 use crate::scenario::sweep::SweepArguments;
 use crate::scenario::{InputError, Scenario};
@@ -34,7 +33,7 @@ impl ScenarioOptions {
     pub fn load(&self) -> Result<Scenario, Failure> {
         let overrides: Vec<&str> = self.overrides.iter().map(String::as_str).collect();
         let scenario = self.source()?.resolve(&overrides)?;
-        cautions::before(&scenario).iter().for_each(console::warn);
+        scenario.warnings().iter().for_each(console::warn);
         Ok(scenario)
     }
 }

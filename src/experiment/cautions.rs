@@ -15,9 +15,11 @@ const FEWEST_PACKETS: f64 = 1000.0;
 /// Each looks for one mistake, with no simulation.
 pub const BEFORE_A_RUN: [fn(&Scenario) -> Option<String>; 3] = [mcs_beyond_snr, silent_stations, few_timed_packets];
 
-/// The scenario's own warnings, and those of [`BEFORE_A_RUN`].
-pub fn before(scenario: &Scenario) -> Vec<String> {
-    scenario.warnings().iter().cloned().chain(BEFORE_A_RUN.iter().filter_map(|look| look(scenario))).collect()
+impl Scenario {
+    /// What is legal but probably a mistake: the warnings that `mlosim run` prints before it simulates.
+    pub fn warnings(&self) -> &[String] {
+        self.text_warnings_and(BEFORE_A_RUN.iter().filter_map(|look| look(self)))
+    }
 }
 
 /// What could not be foreseen, since saturated sources have no rate.

@@ -3,7 +3,7 @@
 use serde::Serialize;
 
 use super::sweep::Study;
-use super::{RunError, Simulation, cautions};
+use super::{RunError, Simulation};
 use crate::scenario::source::Source;
 use crate::scenario::sweep::SweepArguments;
 use crate::scenario::{Flow, Scenario};
@@ -43,7 +43,7 @@ pub fn preview(source: Source, arguments: &SweepArguments) -> Result<Preview, Ru
     let request = source.sweep(arguments)?;
     let (scenario, warnings, sweep) = if request.grid.dimensions.is_empty() && request.precision.is_none() {
         let scenario = source.resolve(&arguments.overrides.iter().map(String::as_str).collect::<Vec<_>>())?;
-        let warnings = cautions::before(&scenario);
+        let warnings = scenario.warnings().to_vec();
         (scenario, warnings, None)
     } else {
         let study = Study::new(source.clone(), arguments)?;

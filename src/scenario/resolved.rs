@@ -2,6 +2,7 @@
 
 use std::collections::HashSet;
 use std::path::PathBuf;
+use std::sync::OnceLock;
 
 use serde_json::{Value as Json, json};
 
@@ -16,20 +17,27 @@ pub struct Resolved {
     document: Table,
     paths: Vec<PathBuf>,
     warnings: Vec<String>,
+    all_warnings: OnceLock<Vec<String>>,
 }
 
 impl Resolved {
     /// Keeps each warning once, although every change repeats it.
     pub(super) fn new(document: Table, paths: Vec<PathBuf>, warnings: impl Iterator<Item = String>) -> Self {
         let mut seen = HashSet::new();
-        Self { document, paths, warnings: warnings.filter(|warning| seen.insert(warning.clone())).collect() }
+        let warnings = warnings.filter(|warning| seen.insert(warning.clone())).collect();
+        Self { document, paths, warnings, all_warnings: OnceLock::new() }
     }
 }
 
 impl Scenario {
-    /// What is legal but probably a mistake, each with its place.
-    pub fn warnings(&self) -> &[String] {
+    /// Those of [`Scenario::warnings`] that the text alone gives, each with its place.
+    pub(crate) fn text_warnings(&self) -> &[String] {
         &self.resolved.warnings
+    }
+
+    /// The text's warnings and then `more`, which only the first call asks for.
+    pub(crate) fn text_warnings_and(&self, more: impl Iterator<Item = String>) -> &[String] {
+        self.resolved.all_warnings.get_or_init(|| self.text_warnings().iter().cloned().chain(more).collect())
     }
 
     /// Its own file, and those that its keys name.

@@ -44,6 +44,16 @@ fn an_mcs_that_the_snr_cannot_carry() {
 }
 
 #[test]
+fn the_library_has_those_that_need_more_than_the_text() {
+    let silent = format!("{CONTROLLED}[stations.mute]\nuplink = {{ kind = 'poisson', packets_per_s = 0 }}");
+    let scenario = mlosim::Scenario::from_toml(&silent, &["phy.mcs=13", "propagation.snr_db=25", "mac.cw_min=15"]);
+    let warnings = scenario.unwrap().warnings().join("\n");
+    for words in ["write 16", "cannot carry MCS 13", "stations.mute: has no traffic", "about 720 are offered"] {
+        assert_eq!(warnings.matches(words).count(), 1, "{words}: {warnings}");
+    }
+}
+
+#[test]
 fn a_sweep_warns_only_of_what_holds_at_every_point() {
     let sweep = |snrs| format!("{CELL}[sweep.vary]\n'propagation.snr_db' = {snrs}");
     assert!(warns(&sweep("[0, 5]"), &[], "cannot carry"));

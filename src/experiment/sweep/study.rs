@@ -159,7 +159,7 @@ impl Study {
             digest: hash_labels(&[&scenario.resolved().to_string()]),
             replications: scenario.run.replications,
             seed: scenario.run.seed,
-            warnings: scenario.warnings().iter().map(|warning| without_flags(warning, &settings)).collect(),
+            warnings: scenario.text_warnings().iter().map(|warning| without_flags(warning, &settings)).collect(),
         })
     }
 
