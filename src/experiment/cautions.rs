@@ -1,9 +1,8 @@
 //! Warnings that need more than the scenario's text: its links, its changes or its results.
 
 use super::Results;
-use crate::controller::initial_assignment;
-use crate::phy::{Coverage, Link};
-use crate::random::Seed;
+use super::start::start;
+use crate::phy::Link;
 use crate::scenario::{Mcs, Scenario};
 use crate::units::StationId;
 
@@ -65,9 +64,9 @@ fn mcs_beyond_snr(scenario: &Scenario) -> Option<String> {
     if scenario.stated_mcs().all(|mcs| mcs == Mcs::Auto) {
         return None;
     }
-    let coverage = Coverage::new(scenario, Seed { seed: scenario.run.seed, replication: 0 });
+    let (coverage, assignment) = start(scenario, 0);
     let (mut stations, mut first) = (0, None);
-    for (index, association) in initial_assignment(scenario, &coverage).iter().enumerate() {
+    for (index, association) in assignment.iter().enumerate() {
         let Some(association) = association else { continue };
         let flows = &scenario.stations[index].flows;
         let mut uses = association.channels.iter().flat_map(|&channel| flows.iter().map(move |flow| (channel, flow)));

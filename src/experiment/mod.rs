@@ -11,6 +11,7 @@ pub mod preview;
 mod replications;
 pub mod saturation;
 mod simulation;
+mod start;
 pub mod stepping;
 pub(crate) mod sweep;
 pub mod validation;

@@ -4,10 +4,10 @@ use std::sync::Mutex;
 
 use rayon::prelude::*;
 
+use super::start::start;
 use super::{OnFrames, RunError, Simulation};
 use crate::analytic::{self, NotApplicable, Prediction};
-use crate::controller::initial_assignment;
-use crate::phy::{self, Coverage};
+use crate::phy;
 use crate::random::Seed;
 use crate::scenario::{Point, Scenario};
 use crate::stats::Replication;
@@ -108,6 +108,6 @@ fn batch_size(scenario: &Scenario) -> u32 {
 
 /// Bianchi's answer for the network as it starts. It is refused if replications differ in their signal levels.
 pub fn predict(scenario: &Scenario) -> Result<Prediction, NotApplicable> {
-    let coverage = Coverage::new(scenario, Seed { seed: scenario.run.seed, replication: 0 });
-    analytic::predict(scenario, &coverage, &initial_assignment(scenario, &coverage))
+    let (coverage, assignment) = start(scenario, 0);
+    analytic::predict(scenario, &coverage, &assignment)
 }

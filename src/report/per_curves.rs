@@ -141,9 +141,8 @@ pub fn chart(request: &PerRequest, curves: &[PerCurve]) -> Chart {
     // A log axis has no place for a link that loses nothing.
     let is_clean = !curves.iter().any(|curve| curve.points.iter().any(|point| is_shown(&point)));
     let series = |curve: &PerCurve| {
-        let mut points: Vec<_> = curve.points.iter().filter(|point| is_clean || is_shown(point)).collect();
-        points.sort_by(|a, b| a.snr_db.total_cmp(&b.snr_db));
-        Series::measured(format!("MCS {}", curve.mcs), points.iter().map(|it| (it.snr_db, it.per, it.ci95)))
+        let points = curve.points.iter().filter(|point| is_clean || is_shown(point));
+        Series::measured(format!("MCS {}", curve.mcs), points.map(|it| (it.snr_db, it.per, it.ci95)))
     };
     let label = "Packet error rate";
     let y_axis = if is_clean { Axis::linear(label).including(0.0) } else { Axis::log(label) }.including(1.0);

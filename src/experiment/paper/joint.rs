@@ -8,9 +8,9 @@ use super::claim::highest;
 use super::policies::{UNMEASURED_PERIODS, WORKING_MBPS, mean_after};
 use super::trials::{Bench, SNR_KEY, config, with_figures};
 use super::{Claim, Effort, Figure, Measured, Setting, Unit};
-use crate::controller::{ControlError, Controller, initial_assignment};
+use crate::controller::{ControlError, Controller};
 use crate::experiment::RunError;
-use crate::phy::Coverage;
+use crate::experiment::start::start;
 use crate::random::Seed;
 use crate::scenario::{Pairing, Scenario};
 
@@ -103,10 +103,9 @@ impl Cell {
 /// Problem 1's objective after some iterations on the analytical rates, and the time of the first in ms.
 fn solve(scenario: &Scenario, trial: u32, iterations: usize) -> Result<(f64, f64), ControlError> {
     let (scenario, seed) = (Setting::TABLE.draw(scenario, trial), Seed { seed: scenario.run.seed, replication: trial });
-    let coverage = Coverage::new(&scenario, seed);
+    let (coverage, first) = start(&scenario, trial);
     let settings = scenario.controller.as_ref().expect("the scenario has a controller");
     let mut controller = Controller::new(settings, &scenario, &coverage, seed)?;
-    let first = initial_assignment(&scenario, &coverage);
     let rates = controller.with_situation(&first, |situation| situation.rates.clone());
     let started = Instant::now();
     let mut assignment = controller.decide_from(&rates, &first)?;

@@ -1,9 +1,8 @@
 //! The scenario at any offered load, and its single-link counterpart.
 
 use super::SaturationError;
-use crate::controller::initial_assignment;
+use crate::experiment::start::start;
 use crate::phy::Coverage;
-use crate::random::Seed;
 use crate::scenario::{Arrivals, Assignment, Flow, Pattern, Scenario};
 
 /// A network whose flows are all timed, and keep their proportions as the load changes.
@@ -115,19 +114,13 @@ impl Network {
 
     /// As the first replication starts.
     pub fn start(&self) -> (Coverage, Assignment) {
-        self.start_of(0)
-    }
-
-    fn start_of(&self, replication: u32) -> (Coverage, Assignment) {
-        let coverage = Coverage::new(&self.scenario, Seed { seed: self.scenario.run.seed, replication });
-        let assignment = initial_assignment(&self.scenario, &coverage);
-        (coverage, assignment)
+        start(&self.scenario, 0)
     }
 
     /// The first assignment of each replication that has signal levels of its own.
     fn assignments(&self) -> impl Iterator<Item = Assignment> {
         let distinct = if self.scenario.draws_signals() { self.scenario.run.replications } else { 1 };
-        (0..distinct).map(|replication| self.start_of(replication).1)
+        (0..distinct).map(|replication| start(&self.scenario, replication).1)
     }
 
     /// How many stations have no AP, in each of [`Network::assignments`].

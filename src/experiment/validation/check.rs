@@ -61,9 +61,9 @@ impl fmt::Display for Metric {
     }
 }
 
-/// The members of a group `phone` are named `phone`, or `phone-1` and so on.
+/// A station's own name counts as a group of one.
 pub(super) fn is_in(station: &Station, group: &str) -> bool {
-    station.device.name.strip_prefix(group).is_some_and(|rest| rest.is_empty() || rest.starts_with('-'))
+    station.device.group == group || station.device.name == group
 }
 
 /// A figure that a case must give. All its numbers are in the metric's unit.

@@ -118,7 +118,7 @@ impl Ns3Figures {
 
     /// A case's throughput, and the standard error of that.
     pub fn throughput_mbps(&self, case: &str) -> Option<(f64, f64)> {
-        let target = self.cases.get(case)?.iter().find(|target| target.metric.to_string() == "throughput_mbps")?;
+        let target = self.cases.get(case)?.iter().find(|target| target.metric == Metric::Throughput)?;
         Some((target.theirs, target.standard_error?))
     }
 

@@ -3,7 +3,7 @@
 use serde_json::json;
 
 use crate::experiment::paper::{Claim, Figure, Finding, Measured, Unit, Verdict};
-use crate::report::rows::Row;
+use crate::report::rows::{Row, plain_row};
 use crate::report::table::{ABSENT, Table};
 
 pub(super) const RULE: &str =
@@ -115,7 +115,7 @@ pub fn claim_rows(figures: &[Figure]) -> Vec<Row> {
             ("ours_high", json!(interval.map(|ends| ends[1]))),
             ("verdict", json!(claim.verdict(finding).map(word))),
         ];
-        crate::report::rows::row(cells, &Default::default(), false)
+        plain_row(cells)
     };
     figures.iter().flat_map(|it| findings(it).map(move |(claim, finding)| row(it, claim, finding))).collect()
 }
