@@ -2,7 +2,7 @@
 
 use super::TgnModel;
 
-/// From [`calibrate_beta`], for models B and D.
+/// From `calibrate_beta`, for models B and D.
 const BETAS: [[f64; 14]; 2] = include!("betas.in");
 
 /// Linear, for MCS 0 to 13.

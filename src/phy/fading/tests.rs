@@ -180,6 +180,14 @@ fn beta_is_near_the_published_value() {
     assert!((calibrate_beta(TgnModel::D, 4) / 7.11 - 1.0).abs() < 0.1);
 }
 
+#[test]
+fn stored_betas_match_a_new_calibration() {
+    for (model, mcs) in [(TgnModel::B, 0), (TgnModel::D, 4)] {
+        // Another platform's logarithm may move the last of the three digits.
+        assert!((beta(model, mcs) / calibrate_beta(model, mcs) - 1.0).abs() < 0.01, "{model:?} {mcs}: regenerate");
+    }
+}
+
 /// The SNR in dB at which each draw's effective SINR meets the MCS's threshold.
 fn needed_db(gains: &Gains, model: TgnModel, mcs: u8) -> f64 {
     let reaches = |snr| gains.effective_sinr(snr, beta(model, mcs)) >= threshold(mcs).linear();
