@@ -16,7 +16,9 @@ pub fn text(study: &Saturation) -> String {
     ];
     let mut models: Vec<String> = curves.iter().flat_map(model_sentences).collect();
     if curves.iter().any(|curve| curve.model.is_ok()) {
-        models.push("The unsaturated model is mlosim's own. It is rough, and tends to understate delay.".into());
+        models.push(
+            "The unsaturated model is mlosim's own. It is rough, and tends to understate delay below the knee.".into(),
+        );
     }
     paragraphs([
         wrapped(std::iter::once(&heading).chain(notes)),
