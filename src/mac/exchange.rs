@@ -106,17 +106,7 @@ impl MacLayer {
     #[inline]
     fn choose_stream(&self, contender: usize) -> Option<usize> {
         let contender = &self.contenders[contender];
-        match self.queues[contender.queue].streams[..] {
-            _ if !contender.is_backlogged() => None,
-            [only] => Some(only),
-            ref streams => {
-                let offered = streams.iter().filter(|&&id| self.streams[id].offered_on >> contender.channel.0 & 1 == 1);
-                offered
-                    .filter_map(|&id| Some((self.streams[id].head(0, contender.channel)?.1.at, id)))
-                    .min()
-                    .map(|(_, id)| id)
-            }
-        }
+        if contender.is_backlogged() { self.queues[contender.queue].choose(contender.channel) } else { None }
     }
 
     #[inline]

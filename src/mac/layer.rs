@@ -9,6 +9,7 @@ use super::link::{LinkKey, LinkState};
 use super::measure::Meters;
 use super::modes::Modes;
 use super::occupancy::Occupancy;
+use super::queue::{Queue, channels_in};
 use super::stream::{Arrival, Stream};
 use super::timers::Timer;
 use super::{Contender, Source};
@@ -45,16 +46,6 @@ pub struct MacLayer {
     link_places: BTreeMap<LinkKey, usize>,
     pub(super) station_streams: Vec<Range<usize>>,
     seed: Seed,
-}
-
-/// The packets of one device in one category. All its links serve it.
-#[derive(Clone, Default)]
-pub(super) struct Queue {
-    pub streams: Vec<usize>,
-    /// Packets of timed sources, queued or in flight.
-    pub held: u32,
-    /// By channel; meaningful for the channels of its device.
-    contender_on: Vec<usize>,
 }
 
 fn queue_of(scenario: &Scenario, node: Option<Node>, category: Category) -> usize {
@@ -111,7 +102,7 @@ impl MacLayer {
                     stream.dealer = Some(Box::new(Dealer::new(scenario.channels.len())));
                 }
                 self.streams.push(stream);
-                self.queues[queue].streams.push(id);
+                self.queues[queue].add(id, &mut self.streams);
             }
             if flow.arrivals == Arrivals::Saturated {
                 self.streams[id].add_saturated_flow(flow.payload_bytes);
@@ -138,6 +129,9 @@ impl MacLayer {
                     }
                     let queue = queue_of(scenario, Some(node), category);
                     self.queues[queue].contender_on.resize(channel.0 + 1, self.contenders.len());
+                    if origin.is_none() {
+                        self.queues[queue].keep_heads();
+                    }
                     let draws = BackoffDraws::new(scenario, self.seed, node, channel, category);
                     let access = scenario.mac.categories[category as usize];
                     self.contenders.push(Contender::new((node, channel, category), access, queue, draws));
@@ -170,16 +164,14 @@ impl MacLayer {
         now: Time,
     ) {
         for id in self.station_streams[station.0].clone() {
-            let Stream { direction, category, queue: old_queue, held, .. } = self.streams[id];
+            let Stream { direction, category, queue: old_queue, .. } = self.streams[id];
             let ap = association.map(|association| Node::Ap(association.ap));
             let queue = if direction == Direction::Uplink { old_queue } else { queue_of(scenario, ap, category) };
             if queue != old_queue {
                 self.streams[id].usable = 0;
                 self.refresh(id, now);
-                self.queues[old_queue].streams.retain(|&other| other != id);
-                self.queues[old_queue].held -= held;
-                self.queues[queue].streams.push(id);
-                self.queues[queue].held += held;
+                self.queues[old_queue].remove(id, &mut self.streams);
+                self.queues[queue].add(id, &mut self.streams);
                 self.streams[id].queue = queue;
             }
             let Some(&Association { ap, ref channels }) = association else { continue };
@@ -264,14 +256,15 @@ impl MacLayer {
             None => 0,
         };
         let offered_on = offered_on & !stream.barred;
-        let mut changed = offered_on ^ stream.offered_on;
-        stream.offered_on = offered_on;
-        while changed != 0 {
-            let channel = changed.trailing_zeros();
-            changed &= changed - 1;
-            let place = self.queues[stream.queue].contender_on[channel as usize];
+        let was_offered_on = std::mem::replace(&mut stream.offered_on, offered_on);
+        let queue = &mut self.queues[stream.queue];
+        if stream.direction == Direction::Downlink {
+            queue.note_heads(stream, was_offered_on);
+        }
+        for channel in channels_in(offered_on ^ was_offered_on) {
+            let place = queue.contender_on[channel.0];
             let contender = &mut self.contenders[place];
-            if offered_on >> channel & 1 == 0 {
+            if offered_on >> channel.0 & 1 == 0 {
                 contender.backlog -= 1;
                 continue;
             }

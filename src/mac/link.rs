@@ -25,7 +25,7 @@ pub struct LinkState {
     /// A change that waits for the next exchange, so that each is judged at the MCS at which it was sent.
     next_phy: Option<Box<Link>>,
     draws: LossDraws,
-    fades: Option<Box<FadeDraws>>,
+    fades: Option<FadeDraws>,
     /// The last answers, by size in bytes: most links carry frames of one size.
     last_airtime: (u32, Time),
     last_loss: (u32, f64),
@@ -40,7 +40,7 @@ impl LinkState {
         Self {
             key,
             addressee,
-            fades: FadeDraws::new(scenario, seed, &phy, (sender, addressee), key.channel).map(Box::new),
+            fades: FadeDraws::new(scenario, seed, &phy, (sender, addressee), key.channel),
             phy,
             counters: LinkCounters::default(),
             next_phy: None,

@@ -11,6 +11,7 @@ mod link;
 mod measure;
 mod modes;
 mod occupancy;
+mod queue;
 #[cfg(test)]
 mod releases;
 mod steady;

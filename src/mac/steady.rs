@@ -68,6 +68,7 @@ impl MacLayer {
 
     pub fn end_steady(&mut self, sender: SteadySender) {
         self.streams[sender.stream].resume(sender.file);
+        self.refresh(sender.stream, self.contenders[sender.contender].free_since);
     }
 
     /// Whether the addressee decodes the data frame of an exchange that nothing overlaps.

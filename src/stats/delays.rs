@@ -25,12 +25,13 @@ impl Delays {
 
 /// Delays with an exact mean, and percentiles to within 0.4% or 32 ns.
 ///
-/// Delays are tallied in HdrHistogram's buckets and handed to it in bulk, because its `record` is not inlined.
-#[derive(Clone, Debug, Default, PartialEq)]
+/// Delays are kept in HdrHistogram's buckets and handed to it in bulk, because its `record` is not inlined.
+#[derive(Clone, Debug, Default)]
 pub struct DelayHistogram {
-    /// Whole octaves, up to that of the longest delay.
-    buckets: Vec<u64>,
-    count: u64,
+    /// A count for each bucket, in whole octaves. They take some 25 kB, so there are none until `listed` is full.
+    counts: Vec<u64>,
+    /// The bucket of each delay that `counts` does not reach.
+    listed: Vec<u16>,
     sum_ns: u128,
 }
 
@@ -38,62 +39,94 @@ const TICK_NS: u64 = 64;
 const SIGNIFICANT_DIGITS: u8 = 2;
 /// The buckets for each doubling of the delay. Those of the first two octaves are one tick wide.
 const OCTAVE: usize = 128;
+const MOST_LISTED: usize = 2048;
+
+#[inline(always)]
+fn bucket_of(ticks: u64) -> usize {
+    let shift = (ticks | OCTAVE as u64).ilog2() - OCTAVE.ilog2();
+    shift as usize * OCTAVE + (ticks >> shift) as usize
+}
+
+fn least_ticks_in(bucket: usize) -> u64 {
+    let shift = (bucket / OCTAVE).saturating_sub(1);
+    ((bucket - shift * OCTAVE) as u64) << shift
+}
 
 impl DelayHistogram {
     #[inline(always)]
     pub fn record(&mut self, delay: Time) {
         let ns = delay.0 as u64;
-        self.count += 1;
         self.sum_ns += u128::from(ns);
-        let ticks = (ns + TICK_NS / 2) / TICK_NS;
-        let shift = (ticks | OCTAVE as u64).ilog2() - OCTAVE.ilog2();
-        let bucket = shift as usize * OCTAVE + (ticks >> shift) as usize;
-        match self.buckets.get_mut(bucket) {
+        self.add(bucket_of((ns + TICK_NS / 2) / TICK_NS));
+    }
+
+    #[inline(always)]
+    fn add(&mut self, bucket: usize) {
+        match self.counts.get_mut(bucket) {
             Some(count) => *count += 1,
-            None => self.record_longest(bucket),
+            None => self.list(bucket),
+        }
+    }
+
+    #[inline(never)]
+    fn list(&mut self, bucket: usize) {
+        self.listed.push(bucket as u16);
+        if self.listed.len() == MOST_LISTED {
+            self.count_listed();
         }
     }
 
     #[cold]
-    fn record_longest(&mut self, bucket: usize) {
-        self.grow((bucket + 1).next_multiple_of(OCTAVE));
-        self.buckets[bucket] = 1;
+    fn count_listed(&mut self) {
+        self.grow(self.buckets().next_multiple_of(OCTAVE));
+        std::mem::take(&mut self.listed).into_iter().for_each(|bucket| self.counts[usize::from(bucket)] += 1);
+    }
+
+    /// No delay lies beyond this many buckets.
+    fn buckets(&self) -> usize {
+        self.listed.iter().copied().max().map_or(0, |last| usize::from(last) + 1).max(self.counts.len())
     }
 
     fn grow(&mut self, buckets: usize) {
-        if let Some(more) = buckets.checked_sub(self.buckets.len()) {
-            self.buckets.reserve_exact(more);
-            self.buckets.resize(buckets, 0);
+        if let Some(more) = buckets.checked_sub(self.counts.len()) {
+            self.counts.reserve_exact(more);
+            self.counts.resize(buckets, 0);
         }
     }
 
     pub fn merge(&mut self, other: &Self) {
-        self.count += other.count;
         self.sum_ns += other.sum_ns;
-        self.grow(other.buckets.len());
-        self.buckets.iter_mut().zip(&other.buckets).for_each(|(ours, theirs)| *ours += theirs);
+        self.grow(other.counts.len());
+        self.counts.iter_mut().zip(&other.counts).for_each(|(ours, theirs)| *ours += theirs);
+        other.listed.iter().for_each(|&bucket| self.add(bucket.into()));
     }
 
     pub fn count(&self) -> u64 {
-        self.count
+        self.counts.iter().sum::<u64>() + self.listed.len() as u64
     }
 
     pub fn mean_us(&self) -> Option<f64> {
-        (self.count > 0).then(|| self.sum_ns as f64 / self.count as f64 / 1e3)
+        let count = self.count();
+        (count > 0).then(|| self.sum_ns as f64 / count as f64 / 1e3)
     }
 
     pub fn percentiles(&self) -> Percentiles {
-        if self.count == 0 {
-            return Percentiles(None);
-        }
-        let mut ticks = Histogram::new(SIGNIFICANT_DIGITS).expect("two digits are within hdrhistogram's range");
-        // Longest first, so that the histogram grows once.
-        for (bucket, &count) in self.buckets.iter().enumerate().rev().filter(|(_, count)| **count > 0) {
-            let shift = (bucket / OCTAVE).saturating_sub(1);
-            let lowest = ((bucket - shift * OCTAVE) as u64) << shift;
-            ticks.record_n(lowest, count).expect("the histogram grows to fit any time");
-        }
-        Percentiles(Some(ticks))
+        Percentiles(self.buckets().checked_sub(1).map(|last| {
+            let mut ticks = Histogram::new_with_max(least_ticks_in(last).max(2), SIGNIFICANT_DIGITS)
+                .expect("two digits and any time are within hdrhistogram's range");
+            let counted = self.counts.iter().copied().enumerate().filter(|&(_, count)| count > 0);
+            counted.chain(self.listed.iter().map(|&bucket| (bucket.into(), 1))).for_each(|(bucket, count)| {
+                ticks.record_n(least_ticks_in(bucket), count).expect("the histogram reaches the last bucket");
+            });
+            ticks
+        }))
+    }
+}
+
+/// Whether a delay is listed or counted makes no difference.
+impl PartialEq for DelayHistogram {
+    fn eq(&self, other: &Self) -> bool {
+        self.sum_ns == other.sum_ns && self.percentiles().0 == other.percentiles().0
     }
 }
 
@@ -117,7 +150,7 @@ mod tests {
 
     #[test]
     fn tallying_first_changes_no_percentile() {
-        for count in [1, 2, 7, 100, 5000] {
+        for count in [1, 2, 7, 100, 3000, 4097, 20_000] {
             let mut halves = [DelayHistogram::default(), DelayHistogram::default()];
             let mut reference = Histogram::<u64>::new(2).unwrap();
             for sample in 0..count {
@@ -127,6 +160,7 @@ mod tests {
             }
             let [mut whole, other] = halves;
             whole.merge(&other);
+            assert_eq!(whole.count(), count);
             let percentiles = whole.percentiles();
             for quantile in (0..=1000).map(|step| f64::from(step) / 1000.0) {
                 let ticks = reference.value_at_quantile(quantile);

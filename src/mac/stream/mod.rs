@@ -18,8 +18,9 @@ pub struct Stream {
     pub station: StationId,
     pub direction: Direction,
     pub category: Category,
-    /// The device queue that it counts against.
+    /// The device queue that it counts against, and its place among that queue's streams.
     pub queue: usize,
+    pub place: usize,
     /// For each channel in `usable`, its place in the list of links.
     pub link_on: Vec<usize>,
     /// A bit for each channel that it may use now: none during a handover.
@@ -138,6 +139,7 @@ impl Stream {
             direction,
             category,
             queue,
+            place: 0,
             link_on: Vec::new(),
             usable: 0,
             barred: 0,

@@ -1,0 +1,78 @@
+//! The packets of one device in one category, and whose turn it is.
+
+use super::stream::Stream;
+use crate::units::{ChannelId, Time};
+
+/// All links of the device serve it.
+#[derive(Clone, Default)]
+pub struct Queue {
+    /// In no order. Each stream knows its place.
+    pub streams: Vec<usize>,
+    /// Packets of timed sources, queued or in flight.
+    pub held: u32,
+    /// By channel; meaningful for the channels of its device.
+    pub contender_on: Vec<usize>,
+    /// By channel and then like `streams`: since when the stream's next packet for that channel has waited, or
+    /// [`Time::NEVER`]. Only an AP's queue has these, so that an access need not visit each of its streams.
+    heads: Vec<Vec<Time>>,
+}
+
+impl Queue {
+    /// For an AP's queue, while it has no streams.
+    pub fn keep_heads(&mut self) {
+        self.heads.resize(self.contender_on.len(), Vec::new());
+    }
+
+    /// Takes in a stream that is offered on no channel.
+    pub fn add(&mut self, id: usize, streams: &mut [Stream]) {
+        streams[id].place = self.streams.len();
+        self.streams.push(id);
+        self.held += streams[id].held;
+        self.heads.iter_mut().for_each(|heads| heads.push(Time::NEVER));
+    }
+
+    pub fn remove(&mut self, id: usize, streams: &mut [Stream]) {
+        let place = streams[id].place;
+        self.streams.swap_remove(place);
+        self.held -= streams[id].held;
+        for heads in &mut self.heads {
+            heads.swap_remove(place);
+        }
+        if let Some(&moved) = self.streams.get(place) {
+            streams[moved].place = place;
+        }
+    }
+
+    /// Notes the next packets of a downlink stream that has changed, on each channel that it is or was offered on.
+    #[inline(never)]
+    pub fn note_heads(&mut self, stream: &Stream, was_offered_on: u64) {
+        for channel in channels_in(was_offered_on & !stream.offered_on) {
+            self.heads[channel.0][stream.place] = Time::NEVER;
+        }
+        for channel in channels_in(stream.offered_on) {
+            self.heads[channel.0][stream.place] = stream.head(0, channel).map_or(Time::NEVER, |(_, head)| head.at);
+        }
+    }
+
+    /// For a channel on which some stream is offered: the one whose next packet has waited longest.
+    #[inline(always)]
+    pub fn choose(&self, channel: ChannelId) -> Option<usize> {
+        if let [only] = self.streams[..] { Some(only) } else { self.longest_waiting(channel) }
+    }
+
+    fn longest_waiting(&self, channel: ChannelId) -> Option<usize> {
+        let heads = &self.heads[channel.0];
+        let oldest = heads.iter().fold(Time::NEVER, |oldest, &at| oldest.min(at));
+        heads.iter().zip(&self.streams).filter(|(at, _)| **at == oldest).map(|(_, &id)| id).min()
+    }
+}
+
+/// The channels whose bits are set.
+#[inline(always)]
+pub fn channels_in(mut set: u64) -> impl Iterator<Item = ChannelId> {
+    std::iter::from_fn(move || {
+        let lowest = (set != 0).then(|| ChannelId(set.trailing_zeros() as usize));
+        set &= set.wrapping_sub(1);
+        lowest
+    })
+}
