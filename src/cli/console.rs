@@ -21,8 +21,7 @@ static RESERVED: OnceLock<File> = OnceLock::new();
 pub fn reserve_standard_output() {
     use std::os::fd::AsFd;
 
-    if Caller::current().is_none()
-        && let Ok(copy) = io::stdout().as_fd().try_clone_to_owned()
+    if let Ok(copy) = io::stdout().as_fd().try_clone_to_owned()
         && RESERVED.set(copy.into()).is_ok()
     {
         // SAFETY: `dup2` touches no memory, and leaves both descriptors open.
@@ -33,6 +32,14 @@ pub fn reserve_standard_output() {
 #[cfg(not(unix))]
 pub fn reserve_standard_output() {}
 
+/// What the process's standard output was when it started.
+pub fn standard_output() -> Box<dyn Write + Send> {
+    match RESERVED.get() {
+        Some(file) => Box::new(file),
+        None => Box::new(io::stdout()),
+    }
+}
+
 /// Writes a command's answer to standard output. A reader that stops early, like `head`, is no failure.
 pub fn answer_with(write: impl FnOnce(&mut dyn Write) -> io::Result<()>) -> Result<(), Failure> {
     if let Some(caller) = Caller::current() {
@@ -41,10 +48,7 @@ pub fn answer_with(write: impl FnOnce(&mut dyn Write) -> io::Result<()>) -> Resu
         caller.send(Event::Answer(String::from_utf8(bytes).expect("answers are UTF-8")));
         return Ok(());
     }
-    let mut out = BufWriter::new(match RESERVED.get() {
-        Some(file) => Box::new(file) as Box<dyn Write>,
-        None => Box::new(io::stdout().lock()),
-    });
+    let mut out = BufWriter::new(standard_output());
     match write(&mut out).and_then(|()| out.flush()) {
         Err(error) if error.kind() != ErrorKind::BrokenPipe => {
             Err(Failure::Run(format!("writing to standard output failed: {error}")))
@@ -79,10 +83,14 @@ pub fn cause(error: impl Display) {
     }
 }
 
-/// Like [`progress`], for a number of runs that is not known beforehand. Its message names the stage.
-pub fn open_ended_progress() -> ProgressBar {
+/// Like [`progress`], for a number of runs that is not known beforehand. Call it with its stage as each run ends.
+pub fn open_ended_progress() -> impl Fn(&'static str) + Sync {
     let style = ProgressStyle::with_template("{spinner} {msg}, {pos} runs, {elapsed}");
-    progress(1).with_style(style.expect("the template is well formed"))
+    let bar = progress(1).with_style(style.expect("the template is well formed"));
+    move |stage| {
+        bar.set_message(stage);
+        bar.inc(1);
+    }
 }
 
 /// Shows progress through `steps` runs on a terminal, until it is dropped.

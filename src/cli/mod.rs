@@ -8,11 +8,11 @@ mod console;
 mod failure;
 mod init;
 mod options;
+mod out_files;
 mod out_folder;
 mod pending_file;
 mod phy;
 mod plan;
-mod plot_files;
 mod reproduce;
 mod run;
 mod saturation;
@@ -34,6 +34,7 @@ const EXAMPLES: &str = "Examples:
   mlosim sweep paper.toml --vary phy.mcs=3,6,9 --out mcs
   mlosim run --help                                every command has examples of its own
 
+Where an example names configs/NAME.toml, `mlosim init NAME` writes that scenario.
 The exit code is 0 on success, 1 on a failed run or check, and 2 on bad input.";
 
 #[derive(Parser)]
@@ -88,9 +89,6 @@ pub fn command_line(arguments: impl IntoIterator<Item = OsString>) -> u8 {
             return if usage.use_stderr() { failure::BAD_INPUT } else { 0 };
         }
     };
-    // `run` first opens its trace, which may be standard output.
-    if !matches!(command, Command::Run(_)) {
-        console::reserve_standard_output();
-    }
+    console::reserve_standard_output();
     command.execute().map_or_else(Failure::report, |()| 0)
 }

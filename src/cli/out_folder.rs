@@ -1,65 +1,68 @@
 //! The folder that `run --out` fills.
 
 use std::fs;
-use std::io::{self, Write};
 use std::path::{Path, PathBuf};
 
 use super::failure::Failure;
-use super::pending_file::{PendingFile, is_same_file};
-use super::plot_files::PlotFiles;
+use super::out_files::{self, chart_names};
+use super::pending_file::{PendingFile, is_same_file, spare};
 use crate::experiment::Results;
 use crate::report::page::{self, Excerpt, FIGURE_NAMES};
 use crate::report::{self, CsvWriter, FORMAT, Section, VERSION};
 use crate::scenario::Scenario;
 use crate::stats::Replication;
 
+const SCENARIO: &str = "scenario.toml";
+const JSON: &str = "results.json";
+const REPORT: &str = "report.html";
+const PLOTS: &str = "plots";
 /// Starts `scenario.toml`, and tells it apart from a file of the user's own.
 const RESOLVED_MARK: &str = "# Resolved by mlosim";
 
 pub struct OutFolder {
     path: PathBuf,
-    scenario: PendingFile,
-    json: PendingFile,
-    sections: Vec<(Section, PendingFile)>,
-    replications: CsvWriter<PendingFile>,
     title: String,
-    report: PendingFile,
-    /// For each of [`FIGURE_NAMES`].
-    plots: Vec<PlotFiles>,
+    resolved: String,
+    /// Open throughout the run, so its lock also keeps a second run out of the folder.
+    replications: CsvWriter<PendingFile>,
+}
+
+fn table_name(section: Section) -> String {
+    format!("{}.csv", section.name())
+}
+
+fn plot_stem(figure: &str) -> String {
+    format!("{PLOTS}/{figure}")
 }
 
 impl OutFolder {
     /// Makes the folder, and checks that every file can be written. `input` is the scenario's own file.
     pub fn prepare(path: &Path, scenario: &Scenario, input: &Path) -> Result<Self, Failure> {
         let resolved = format!("{RESOLVED_MARK} {VERSION} (format {FORMAT}).\n\n{}", scenario.resolved_toml());
-        let resolved_path = path.join("scenario.toml");
+        let resolved_path = path.join(SCENARIO);
         if let Ok(existing) = fs::read(&resolved_path) {
             let is_users = is_same_file(&resolved_path, input) || !existing.starts_with(RESOLVED_MARK.as_bytes());
             if is_users && existing != resolved.as_bytes() {
-                return Err(Failure::unwritable(
-                    &resolved_path,
-                    "that would replace your scenario; choose another --out",
-                ));
+                let cause = "that would replace your scenario; choose another --out";
+                return Err(Failure::unwritable(&resolved_path, cause));
             }
         }
-        fs::create_dir_all(path).map_err(|error| Failure::unwritable(path, error))?;
-        let plots = path.join("plots");
-        fs::create_dir_all(&plots).map_err(|error| Failure::unwritable(&plots, error))?;
-        let create = |name: &str| PendingFile::create_sparing(&path.join(name), scenario.paths());
-        let section = |section: Section| Ok((section, create(&format!("{}.csv", section.name()))?));
-        let plot = |name| PlotFiles::create(|extension| create(&format!("plots/{name}.{extension}")));
-        let mut folder = Self {
+        out_files::make_folder(path)?;
+        let replications = path.join("replications.csv");
+        spare(&replications, scenario.paths())?;
+        let replications = CsvWriter::new(PendingFile::create(&replications)?, scenario.run.seed);
+        // This one may be the input, which is then written as it is.
+        PendingFile::check(&resolved_path)?;
+        out_files::make_folder(&path.join(PLOTS))?;
+        let plots = FIGURE_NAMES.into_iter().flat_map(|figure| chart_names(&plot_stem(figure)));
+        let names = [JSON, REPORT].map(String::from).into_iter().chain(Section::ALL.map(table_name)).chain(plots);
+        out_files::prepare(path, names, scenario.paths())?;
+        Ok(Self {
             path: path.to_owned(),
-            scenario: PendingFile::create(&resolved_path)?,
-            json: create("results.json")?,
-            sections: Section::ALL.into_iter().map(section).collect::<Result<_, Failure>>()?,
-            replications: CsvWriter::new(create("replications.csv")?, scenario.run.seed),
             title: input.file_name().unwrap_or_default().to_string_lossy().into_owned(),
-            report: create("report.html")?,
-            plots: FIGURE_NAMES.into_iter().map(plot).collect::<Result<_, Failure>>()?,
-        };
-        folder.scenario.write_all(resolved.as_bytes()).map_err(|error| Failure::unwritable(&resolved_path, error))?;
-        Ok(folder)
+            resolved,
+            replications,
+        })
     }
 
     pub fn add_replication(&mut self, index: u32, replication: &Replication) -> Result<(), Failure> {
@@ -68,36 +71,19 @@ impl OutFolder {
     }
 
     pub fn finish(self, results: &Results, excerpt: &Excerpt) -> Result<(), Failure> {
-        let path = self.path.clone();
-        self.write(results, excerpt).map_err(|error| Failure::while_writing(&path, error))
-    }
-
-    /// Replaces no file until all are written, so that a full disk leaves the earlier run whole.
-    fn write(mut self, results: &Results, excerpt: &Excerpt) -> io::Result<()> {
-        let mut files = vec![self.scenario, self.replications.finish()?];
-        let mut stale = Vec::new();
-        for (section, file) in self.sections {
-            let mut rows = section.rows(results).peekable();
-            if rows.peek().is_none() {
-                stale.push(file.path().to_owned());
-                continue;
+        out_files::write(&self.path, |files| {
+            files.text(SCENARIO, &self.resolved)?;
+            for section in Section::ALL {
+                files.csv(&table_name(section), results.scenario.run.seed, section.rows(results))?;
             }
-            let mut writer = CsvWriter::new(file, results.scenario.run.seed);
-            rows.try_for_each(|row| writer.write(&row))?;
-            files.push(writer.finish()?);
-        }
-        report::write_results_json(&mut self.json, results)?;
-        let figures = page::figures(results, excerpt);
-        self.report.write_all(page::report_html(&self.title, results, figures.iter().flatten()).as_bytes())?;
-        files.extend([self.json, self.report]);
-        for (plot, figure) in self.plots.into_iter().zip(figures) {
-            match figure {
-                Some(figure) => files.extend(plot.fill(&figure.chart)?),
-                None => stale.extend(plot.paths()),
+            report::write_results_json(files.create(JSON)?, results)?;
+            let figures = page::figures(results, excerpt);
+            files.text(REPORT, &page::report_html(&self.title, results, figures.iter().flatten()))?;
+            for (name, figure) in FIGURE_NAMES.into_iter().zip(&figures) {
+                files.chart(&plot_stem(name), figure.as_ref().map(|figure| &figure.chart))?;
             }
-        }
-        files.iter_mut().try_for_each(Write::flush)?;
-        stale.iter().filter(|path| path.is_file()).try_for_each(fs::remove_file)?;
-        files.into_iter().try_for_each(PendingFile::commit)
+            files.add(self.replications.finish()?);
+            Ok(())
+        })
     }
 }

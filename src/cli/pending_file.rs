@@ -3,18 +3,22 @@
 use std::ffi::OsString;
 use std::fs::{self, File, TryLockError};
 use std::io::{self, BufWriter, Write};
+use std::iter;
 use std::path::{Path, PathBuf};
 
+use super::console;
 use super::failure::Failure;
 
+const STANDARD_OUTPUT: u32 = 1;
+/// Ends a loop of symbolic links.
+const MOST_LINKS: usize = 16;
+
 /// A file that is written under a temporary name, and takes its own on [`PendingFile::commit`].
-///
-/// Commands create theirs before they start work, so that a bad path costs no time.
 pub struct PendingFile {
     path: PathBuf,
-    /// `None` for a pipe or a device, which is written in place.
+    /// `None` for a pipe, a device or an open descriptor, which is written in place.
     temporary: Option<PathBuf>,
-    file: BufWriter<File>,
+    file: BufWriter<Box<dyn Write + Send>>,
 }
 
 impl PendingFile {
@@ -22,18 +26,27 @@ impl PendingFile {
         Self::open(path).map_err(|error| Failure::unwritable(path, error))
     }
 
-    /// Refuses to replace one of `inputs`.
-    pub fn create_sparing(path: &Path, inputs: &[PathBuf]) -> Result<Self, Failure> {
-        spare(path, inputs).and_then(|()| Self::create(path))
+    /// Finds out whether `path` can be written, and leaves nothing behind.
+    pub fn check(path: &Path) -> Result<(), Failure> {
+        // Opening and closing a pipe would end its reader's input.
+        let is_pipe_or_device = path.metadata().is_ok_and(|it| !it.is_file() && !it.is_dir());
+        if is_pipe_or_device { Ok(()) } else { Self::create(path).map(drop) }
     }
 
-    fn open(path: &Path) -> io::Result<Self> {
+    pub fn open(path: &Path) -> io::Result<Self> {
+        let in_place = |out| Ok(Self { path: path.to_owned(), temporary: None, file: BufWriter::new(out) });
+        match descriptor(path) {
+            Some(STANDARD_OUTPUT) => return in_place(console::standard_output()),
+            // The shell may have pointed it at a file, which is not ours to replace.
+            Some(_) => return in_place(Box::new(File::options().append(true).open(path)?)),
+            None => {}
+        }
         let mut path = path.to_owned();
         if path.exists() {
             // Renaming would go through on a read-only file, and fail only at the end on a folder.
             let existing = File::options().write(true).open(&path)?;
             if !existing.metadata()?.is_file() {
-                return Ok(Self { path, temporary: None, file: BufWriter::new(existing) });
+                return in_place(Box::new(existing));
             }
             if path.is_symlink() {
                 path = path.canonicalize()?;
@@ -49,11 +62,7 @@ impl PendingFile {
             return Err(io::Error::other("another run, or another option of this one, is writing it"));
         }
         file.set_len(0)?;
-        Ok(Self { path, temporary: Some(temporary), file: BufWriter::new(file) })
-    }
-
-    pub fn path(&self) -> &Path {
-        &self.path
+        Ok(Self { path, temporary: Some(temporary), file: BufWriter::new(Box::new(file)) })
     }
 
     pub fn commit(mut self) -> io::Result<()> {
@@ -83,6 +92,19 @@ impl Drop for PendingFile {
             let _ = fs::remove_file(temporary);
         }
     }
+}
+
+pub fn is_standard_output(path: &Path) -> bool {
+    descriptor(path) == Some(STANDARD_OUTPUT)
+}
+
+/// The open descriptor that `path` stands for. It goes by names, since the reserved standard output has moved.
+fn descriptor(path: &Path) -> Option<u32> {
+    let follow = |path: &PathBuf| Some(path.parent()?.join(path.read_link().ok()?));
+    iter::successors(Some(path.to_owned()), follow).take(MOST_LINKS).find_map(|path| match path.to_str()? {
+        "-" | "/dev/stdout" => Some(STANDARD_OUTPUT),
+        name => name.strip_prefix("/dev/fd/").or(name.strip_prefix("/proc/self/fd/"))?.parse().ok(),
+    })
 }
 
 /// Refuses an output that is one of the command's `inputs`.

@@ -1,9 +1,7 @@
 //! `mlosim phy`.
 
-use std::fs;
-use std::io::{self, Write};
 use std::ops::RangeInclusive;
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 
 use clap::builder::{PossibleValuesParser, TypedValueParser};
 use clap::{Args, ValueEnum, value_parser};
@@ -11,11 +9,10 @@ use clap::{Args, ValueEnum, value_parser};
 use super::console;
 use super::failure::Failure;
 use super::options::WorkOptions;
-use super::pending_file::PendingFile;
-use super::plot_files::PlotFiles;
-use crate::experiment::per_curves::{PerCurve, PerModel, PerRequest, per_curves};
+use super::out_files::{self, chart_names};
+use crate::experiment::per_curves::{PerModel, PerRequest, per_curves};
 use crate::phy::fading::{DEFAULT_USER, FadingSetup, MAX_ANTENNAS, MAX_USER, TgnModel};
-use crate::report::{CsvWriter, per_curves as report};
+use crate::report::per_curves as report;
 use crate::scenario::excerpt;
 use crate::scenario::sweep::expand;
 
@@ -23,6 +20,10 @@ const EXAMPLES: &str = "Examples:
   mlosim phy --model b --mcs 0..13 --width-mhz 80 --out curves
   mlosim phy --model d --mcs 4 --antennas 4x2 --bytes 1000 --snr-db 11..18:0.5
   mlosim phy --model awgn --mcs 7 --snr-db 17,18,19 --json";
+
+const JSON: &str = "per.json";
+const CSV: &str = "per.csv";
+const PLOT: &str = "per";
 
 const DEFAULT_DRAWS: u32 = 20_000;
 const DEFAULT_SEED: u64 = 1;
@@ -131,15 +132,20 @@ impl Phy {
     pub fn execute(self) -> Result<(), Failure> {
         let request =
             PerRequest { model: self.model()?, mcs: self.mcs()?, bytes: self.bytes, snrs_db: self.snrs_db()? };
-        let files = self.out.as_deref().map(Files::prepare).transpose()?;
+        if let Some(folder) = &self.out {
+            out_files::prepare(folder, [JSON, CSV].map(String::from).into_iter().chain(chart_names(PLOT)), &[])?;
+        }
         let curves = self.work.install(usize::MAX, || {
             let _progress = console::progress(1);
             Ok(per_curves(&request))
         })?;
 
-        let saved = files.zip(self.out.as_deref()).map_or(Ok(()), |(files, folder)| {
-            let seed = self.seed.unwrap_or(DEFAULT_SEED);
-            files.write(&request, &curves, seed).map_err(|error| Failure::while_writing(folder, error))
+        let saved = self.out.iter().try_for_each(|folder| {
+            out_files::write(folder, |files| {
+                files.text(JSON, &report::json(&request, &curves))?;
+                files.csv(CSV, self.seed.unwrap_or(DEFAULT_SEED), report::rows(&request, &curves))?;
+                files.chart(PLOT, Some(&report::chart(&request, &curves)))
+            })
         });
         let answer =
             if self.work.output.json { report::json(&request, &curves) } else { report::text(&request, &curves) };
@@ -176,7 +182,7 @@ impl Phy {
             return Ok(PerModel::LogSgn(setup));
         }
         if self.antennas == (1, 1) && self.user != DEFAULT_USER {
-            console::note("warning: --user has no effect with one antenna at each end");
+            console::warn("--user has no effect with one antenna at each end");
         }
         Ok(PerModel::Exact {
             setup,
@@ -198,7 +204,7 @@ impl Phy {
 
     fn warn_that_nothing_is_drawn(&self) {
         if self.draws.is_some() || self.seed.is_some() {
-            console::note("warning: --draws and --seed have no effect, because these curves are computed, not drawn");
+            console::warn("--draws and --seed have no effect, because these curves are computed, not drawn");
         }
     }
 
@@ -223,30 +229,5 @@ impl Phy {
             return Err(Failure::Input(format!("--snr-db: a curve has at most {MOST_SNRS} points")));
         }
         Ok(snrs_db)
-    }
-}
-
-struct Files {
-    json: PendingFile,
-    csv: PendingFile,
-    plot: PlotFiles,
-}
-
-impl Files {
-    fn prepare(folder: &Path) -> Result<Self, Failure> {
-        fs::create_dir_all(folder).map_err(|error| Failure::unwritable(folder, error))?;
-        let create = |extension: &str| PendingFile::create(&folder.join("per").with_extension(extension));
-        Ok(Self { json: create("json")?, csv: create("csv")?, plot: PlotFiles::create(create)? })
-    }
-
-    /// Replaces no file until all are written.
-    fn write(mut self, request: &PerRequest, curves: &[PerCurve], seed: u64) -> io::Result<()> {
-        self.json.write_all(report::json(request, curves).as_bytes())?;
-        let mut csv = CsvWriter::new(self.csv, seed);
-        report::rows(request, curves).try_for_each(|row| csv.write(&row))?;
-        let mut files = vec![self.json, csv.finish()?];
-        files.extend(self.plot.fill(&report::chart(request, curves))?);
-        files.iter_mut().try_for_each(Write::flush)?;
-        files.into_iter().try_for_each(PendingFile::commit)
     }
 }

@@ -1,8 +1,7 @@
 //! `mlosim reproduce`.
 
-use std::fs;
-use std::io::{self, Write};
-use std::path::{Path, PathBuf};
+use std::io;
+use std::path::PathBuf;
 use std::time::Instant;
 
 use clap::{Args, value_parser};
@@ -10,10 +9,9 @@ use clap::{Args, value_parser};
 use super::console;
 use super::failure::Failure;
 use super::options::WorkOptions;
-use super::pending_file::PendingFile;
-use super::plot_files::PlotFiles;
+use super::out_files::{self, OutFiles};
 use crate::experiment::paper::{Effort, FIGURES, Figure, reproduce};
-use crate::report::{CsvWriter, paper};
+use crate::report::paper;
 
 const EXAMPLES: &str = "Examples:
   mlosim reproduce --out figures                   every figure; open figures/paper.html
@@ -54,27 +52,23 @@ fn figure_numbers(text: &str) -> Result<&'static [u8], String> {
 impl Reproduce {
     pub fn execute(self) -> Result<(), Failure> {
         let numbers = self.figure.unwrap_or(&FIGURES);
-        let files = self.out.as_deref().map(|folder| OutFiles::prepare(folder, numbers)).transpose()?;
+        let names = Names::new(numbers);
+        if let Some(folder) = &self.out {
+            let shared = [&names.page, &names.json, &names.claims].map(String::clone);
+            out_files::prepare(folder, numbers.iter().copied().map(table_name).chain(shared), &[])?;
+        }
 
         let started = Instant::now();
         let figures = self.work.install(usize::MAX, || {
-            let progress = console::open_ended_progress();
-            let on_run = |stage| {
-                progress.set_message(stage);
-                progress.inc(1);
-            };
+            let on_run = console::open_ended_progress();
             Ok(reproduce(numbers, &Effort { most_trials: self.trials, on_run: &on_run })?)
         })?;
 
-        let page = files.as_ref().map(|files| files.page.path().to_owned());
-        let saved = files.map_or(Ok(()), |files| files.finish(&figures));
-        saved.and(console::answer(&if self.work.output.json {
-            paper::json(&figures)
-        } else {
-            paper::text(&figures)
-        }))?;
+        let saved = self.out.iter().try_for_each(|out| out_files::write(out, |files| names.write(files, &figures)));
+        let describe = if self.work.output.json { paper::json } else { paper::text };
+        saved.and(console::answer(&describe(&figures)))?;
         console::note(format_args!("Reproduced in {:.1} s of wall time.", started.elapsed().as_secs_f64()));
-        match page {
+        match self.out.map(|folder| folder.join(names.page)) {
             Some(page) => console::note(format_args!("Wrote {}, with the plots and data beside it", page.display())),
             None => console::note("Add --out DIR to get the plots and their data."),
         }
@@ -82,53 +76,32 @@ impl Reproduce {
     }
 }
 
-struct OutFiles<'a> {
-    folder: &'a Path,
-    page: PendingFile,
-    json: PendingFile,
-    claims: PendingFile,
-    /// For each figure.
-    tables: Vec<PendingFile>,
+/// The names of the files that all the figures share.
+struct Names {
+    page: String,
+    json: String,
+    claims: String,
 }
 
-impl<'a> OutFiles<'a> {
+fn table_name(number: u8) -> String {
+    format!("fig{number}.csv")
+}
+
+impl Names {
     /// One figure's page has a name of its own, so that it leaves that of a full run alone.
-    fn prepare(folder: &'a Path, numbers: &[u8]) -> Result<Self, Failure> {
-        fs::create_dir_all(folder).map_err(|error| Failure::unwritable(folder, error))?;
+    fn new(numbers: &[u8]) -> Self {
         let stem = if let [number] = numbers { format!("fig{number}") } else { "paper".into() };
-        let create = |name: String| PendingFile::create(&folder.join(name));
-        Ok(Self {
-            folder,
-            page: create(format!("{stem}.html"))?,
-            json: create(format!("{stem}.json"))?,
-            claims: create(format!("{stem}-claims.csv"))?,
-            tables: numbers.iter().map(|number| create(format!("fig{number}.csv"))).collect::<Result<_, _>>()?,
-        })
+        Self { page: format!("{stem}.html"), json: format!("{stem}.json"), claims: format!("{stem}-claims.csv") }
     }
 
-    fn finish(self, figures: &[Figure]) -> Result<(), Failure> {
-        let folder = self.folder;
-        let mut plots = Vec::new();
-        for plot in figures.iter().flat_map(paper::plots) {
-            let files = PlotFiles::create(|end| PendingFile::create(&folder.join(&plot.name).with_extension(end)))?;
-            plots.extend(files.fill(&plot.chart).map_err(|error| Failure::while_writing(folder, error))?);
+    fn write(&self, files: &mut OutFiles, figures: &[Figure]) -> io::Result<()> {
+        files.text(&self.page, &paper::html(figures))?;
+        files.text(&self.json, &paper::json(figures))?;
+        files.csv(&self.claims, figures[0].seed, paper::claim_rows(figures))?;
+        for figure in figures {
+            files.csv(&table_name(figure.number), figure.seed, paper::rows(figure))?;
+            paper::plots(figure).iter().try_for_each(|plot| files.chart(&plot.name, Some(&plot.chart)))?;
         }
-        self.write(figures, plots).map_err(|error| Failure::while_writing(folder, error))
-    }
-
-    /// Replaces no file until all are written.
-    fn write(mut self, figures: &[Figure], mut files: Vec<PendingFile>) -> io::Result<()> {
-        self.page.write_all(paper::html(figures).as_bytes())?;
-        self.json.write_all(paper::json(figures).as_bytes())?;
-        files.extend([self.page, self.json]);
-        let tables = self.tables.into_iter().zip(figures).map(|(file, it)| (file, paper::rows(it), it.seed));
-        let claims = (self.claims, paper::claim_rows(figures), figures[0].seed);
-        for (file, rows, seed) in tables.chain([claims]).filter(|(_, rows, _)| !rows.is_empty()) {
-            let mut writer = CsvWriter::new(file, seed);
-            rows.iter().try_for_each(|row| writer.write(row))?;
-            files.push(writer.finish()?);
-        }
-        files.iter_mut().try_for_each(Write::flush)?;
-        files.into_iter().try_for_each(PendingFile::commit)
+        Ok(())
     }
 }

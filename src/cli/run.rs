@@ -5,11 +5,13 @@ use std::time::Instant;
 
 use clap::Args;
 
-use super::console;
+use super::caller::Caller;
 use super::failure::Failure;
 use super::options::{ScenarioOptions, WorkOptions};
 use super::out_folder::OutFolder;
+use super::pending_file::is_standard_output;
 use super::trace_file::TraceFile;
+use super::{console, out_files};
 use crate::experiment::{self, OnFrames, Results, cautions};
 use crate::report;
 use crate::report::page::Excerpt;
@@ -34,7 +36,7 @@ pub struct Run {
     #[arg(long, value_name = "DIR")]
     out: Option<PathBuf>,
 
-    /// Write every frame of the first replication to this file: CSV, or for Wireshark if it ends in .pcap
+    /// Write every frame of the first replication to this file (- for standard output): CSV, or for Wireshark if it ends in .pcap
     #[arg(long, value_name = "FILE")]
     trace: Option<PathBuf>,
 
@@ -45,11 +47,17 @@ pub struct Run {
 impl Run {
     pub fn execute(self) -> Result<(), Failure> {
         let scenario = self.scenario.load()?;
+        let traces_to_answer = self.trace.as_deref().is_some_and(is_standard_output) && Caller::current().is_none();
+        if traces_to_answer && self.work.output.json {
+            let message = "--json and --trace cannot share standard output; --out DIR writes the JSON to a file";
+            return Err(Failure::Input(message.into()));
+        }
+        // The trace may lie in the folder. It is opened first, so that the folder's check finds a clash with it.
+        self.out.as_deref().map(out_files::make_folder).transpose()?;
+        let mut trace = self.trace.as_deref().map(|path| TraceFile::create(path, &scenario)).transpose()?;
         let prepare = |path| OutFolder::prepare(path, &scenario, &self.scenario.path);
         let mut folder = self.out.as_deref().map(prepare).transpose()?;
-        let mut trace = self.trace.as_deref().map(|path| TraceFile::create(path, &scenario)).transpose()?;
 
-        console::reserve_standard_output();
         let started = Instant::now();
         let runs = scenario.run.replications;
         let (results, excerpt) =
@@ -63,6 +71,10 @@ impl Run {
         let saved = folder.map_or(Ok(()), |folder| folder.finish(&results, &excerpt));
         let printed = match self.work.output.json {
             true => console::answer_with(|out| report::write_results_json(out, &results)),
+            false if traces_to_answer => {
+                console::note(report::results_text(&results));
+                Ok(())
+            }
             false => console::answer(&report::results_text(&results)),
         };
         traced.and(saved).and(printed)?;
@@ -70,7 +82,7 @@ impl Run {
 
         let simulated_s = (scenario.run.warmup + scenario.run.duration).as_s() * f64::from(runs);
         console::note(format_args!("Simulated {simulated_s:.3} s in {wall_s:.3} s of wall time."));
-        for path in self.out.iter().chain(&self.trace) {
+        for path in self.out.iter().chain(self.trace.iter().filter(|_| !traces_to_answer)) {
             console::note(format_args!("Wrote {}", path.display()));
         }
         Ok(())

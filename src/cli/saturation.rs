@@ -1,19 +1,22 @@
 //! `mlosim saturation`.
 
-use std::fs;
-use std::io::{self, Write};
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 use std::time::Instant;
 
 use clap::Args;
 
 use super::failure::Failure;
 use super::options::{ScenarioOptions, WorkOptions};
-use super::pending_file::PendingFile;
-use super::plot_files::PlotFiles;
+use super::out_files::{self, chart_names};
 use super::{caller, console};
 use crate::experiment::saturation::{self, DEFAULT_MAX_DURATION_S, Options, SaturationError};
-use crate::report::{CsvWriter, saturation as report};
+use crate::report::saturation as report;
+
+// These differ from the names of `run --out`, so the two can share a folder.
+const JSON: &str = "saturation.json";
+const CSV: &str = "saturation.csv";
+const THROUGHPUT_PLOT: &str = "saturation-throughput";
+const DELAY_PLOT: &str = "saturation-delay";
 
 const EXAMPLES: &str = "Examples:
   mlosim saturation configs/two-links.toml --out saturation
@@ -59,22 +62,26 @@ impl From<SaturationError> for Failure {
 impl Saturation {
     pub fn execute(self) -> Result<(), Failure> {
         let scenario = self.scenario.load()?;
-        let files = self.out.as_deref().map(|folder| Files::prepare(folder, scenario.paths())).transpose()?;
+        if let Some(folder) = &self.out {
+            let names = [[JSON, CSV].map(String::from), chart_names(THROUGHPUT_PLOT), chart_names(DELAY_PLOT)];
+            out_files::prepare(folder, names.concat(), scenario.paths())?;
+        }
         let options = Options { max_duration_s: self.max_duration_s, loads_mbps: self.loads_mbps };
 
         let started = Instant::now();
         let study = self.work.install(usize::MAX, || {
-            let progress = console::open_ended_progress();
-            let on_run = |stage| {
-                progress.set_message(stage);
-                progress.inc(1);
-            };
+            let on_run = console::open_ended_progress();
             Ok(saturation::study(&scenario, &options, &on_run, &caller::cancel_flag())?)
         })?;
         let wall_s = started.elapsed().as_secs_f64();
 
-        let saved = files.zip(self.out.as_deref()).map_or(Ok(()), |(files, folder)| {
-            files.write(&study).map_err(|error| Failure::while_writing(folder, error))
+        let saved = self.out.iter().try_for_each(|folder| {
+            out_files::write(folder, |files| {
+                files.text(JSON, &report::json(&study))?;
+                files.csv(CSV, study.scenario.run.seed, report::point_rows(&study))?;
+                files.chart(THROUGHPUT_PLOT, Some(&report::throughput_chart(&study)))?;
+                files.chart(DELAY_PLOT, Some(&report::delay_chart(&study)))
+            })
         });
         let printed = console::answer(&if self.work.output.json { report::json(&study) } else { report::text(&study) });
         saved.and(printed)?;
@@ -83,40 +90,5 @@ impl Saturation {
             console::note(format_args!("Wrote {}", folder.display()));
         }
         Ok(())
-    }
-}
-
-/// Their names are apart from those of `run --out`, so the two can share a folder.
-struct Files {
-    json: PendingFile,
-    csv: PendingFile,
-    throughput: PlotFiles,
-    delay: PlotFiles,
-}
-
-impl Files {
-    fn prepare(folder: &Path, inputs: &[PathBuf]) -> Result<Self, Failure> {
-        fs::create_dir_all(folder).map_err(|error| Failure::unwritable(folder, error))?;
-        let create = |name: &str, extension: &str| {
-            PendingFile::create_sparing(&folder.join(name).with_extension(extension), inputs)
-        };
-        Ok(Self {
-            json: create("saturation", "json")?,
-            csv: create("saturation", "csv")?,
-            throughput: PlotFiles::create(|extension| create("saturation-throughput", extension))?,
-            delay: PlotFiles::create(|extension| create("saturation-delay", extension))?,
-        })
-    }
-
-    /// Replaces no file until all are written.
-    fn write(mut self, study: &saturation::Saturation) -> io::Result<()> {
-        self.json.write_all(report::json(study).as_bytes())?;
-        let mut csv = CsvWriter::new(self.csv, study.scenario.run.seed);
-        report::point_rows(study).try_for_each(|row| csv.write(&row))?;
-        let mut files = vec![self.json, csv.finish()?];
-        files.extend(self.throughput.fill(&report::throughput_chart(study))?);
-        files.extend(self.delay.fill(&report::delay_chart(study))?);
-        files.iter_mut().try_for_each(Write::flush)?;
-        files.into_iter().try_for_each(PendingFile::commit)
     }
 }

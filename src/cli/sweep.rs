@@ -1,17 +1,15 @@
 //! `mlosim sweep`.
 
-use std::io;
 use std::path::PathBuf;
 use std::time::Instant;
 
 use clap::Args;
 
 use super::caller::{self, Caller};
-use super::console;
 use super::failure::Failure;
 use super::options::{GridOptions, ScenarioOptions, WorkOptions};
 use super::pending_file::{PendingFile, spare};
-use super::plot_files::PlotFiles;
+use super::{console, out_files};
 use crate::experiment::sweep::{self, Finished, Folder, Shard, Study, SweepError};
 use crate::report::CsvWriter;
 use crate::report::sweep::{Overview, SweepJson, sweep_run_row, sweep_summary_row};
@@ -120,7 +118,6 @@ impl Sweep {
         let create = |name: &str| PendingFile::create(&self.out.join(name));
         let mut results = CsvWriter::new(create("results.csv")?, 0);
         let mut summary = CsvWriter::new(create("summary.csv")?, 0);
-        let plot = PlotFiles::create(|extension| create(&format!("plot.{extension}")))?;
         let mut overview = Overview::new(study);
         finished.visit(
             |point, replication, row| {
@@ -134,13 +131,13 @@ impl Sweep {
             },
         )?;
         let printed = if self.work.output.json { Ok(()) } else { console::answer(&overview.text()) };
-        let commit = || {
-            let [svg, png] = plot.fill(&overview.chart())?;
-            let mut files = [svg, png, summary.finish()?, results.finish()?];
-            files.iter_mut().try_for_each(io::Write::flush)?;
-            files.into_iter().try_for_each(PendingFile::commit)
-        };
-        commit().map_err(disk)?;
+        out_files::try_write(&self.out, |files| {
+            files.chart("plot", Some(&overview.chart()))?;
+            files.add(summary.finish()?);
+            files.add(results.finish()?);
+            Ok(())
+        })
+        .map_err(disk)?;
         console::note(format_args!("Wrote {} in {}", OUTPUTS.join(", "), self.out.display()));
         printed
     }

@@ -4,7 +4,7 @@ use std::io;
 use std::path::Path;
 
 use super::failure::Failure;
-use super::pending_file::PendingFile;
+use super::pending_file::{PendingFile, spare};
 use crate::report::{PcapWriter, TraceWriter};
 use crate::scenario::Scenario;
 use crate::stats::FrameRecord;
@@ -20,7 +20,8 @@ impl<'a> TraceFile<'a> {
         if ends_in("pcapng") || ends_in("cap") {
             return Err(Failure::unwritable(path, "a trace is CSV, or pcap if its name ends in .pcap"));
         }
-        let file = PendingFile::create_sparing(path, scenario.paths())?;
+        spare(path, scenario.paths())?;
+        let file = PendingFile::create(path)?;
         let trace = match ends_in("pcap") {
             true => PcapWriter::new(scenario, file).map(Box::new).map(Self::Pcap),
             false => TraceWriter::new(scenario, file).map(Box::new).map(Self::Csv),

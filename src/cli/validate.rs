@@ -1,8 +1,6 @@
 //! `mlosim validate`.
 
-use std::fs;
-use std::io::{self, Write};
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 use std::time::Instant;
 
 use clap::Args;
@@ -10,10 +8,15 @@ use clap::Args;
 use super::console;
 use super::failure::Failure;
 use super::options::WorkOptions;
-use super::pending_file::PendingFile;
-use super::plot_files::PlotFiles;
+use super::out_files::{self, chart_names};
 use crate::experiment::validation::{Ns3Figures, Suite, SuiteError, Validation};
 use crate::report::{self, plot::Chart};
+
+type Draw = fn(&Validation) -> Option<Chart>;
+
+const TABLE: &str = "validation.csv";
+const PLOTS: [(&str, Draw); 2] =
+    [("validation-bianchi", report::bianchi_grid_chart), ("validation-ns3", report::ns3_gaps_chart)];
 
 const EXAMPLES: &str = "Examples:
   mlosim validate
@@ -44,7 +47,10 @@ impl Validate {
     pub fn execute(self) -> Result<(), Failure> {
         let figures = self.figures.as_deref().map_or_else(|| Ok(Ns3Figures::built_in()), Ns3Figures::load)?;
         let suite = Suite::select(&self.cases, &figures)?;
-        let files = self.out.as_deref().map(|folder| OutFiles::prepare(folder, self.figures.as_slice())).transpose()?;
+        if let Some(folder) = &self.out {
+            let plots = PLOTS.into_iter().flat_map(|(stem, _)| chart_names(stem));
+            out_files::prepare(folder, plots.chain([TABLE.into()]), self.figures.as_slice())?;
+        }
 
         let started = Instant::now();
         let validation = self.work.install(suite.runs(), || {
@@ -53,7 +59,12 @@ impl Validate {
         })?;
         let wall_s = started.elapsed().as_secs_f64();
 
-        let saved = files.map_or(Ok(()), |files| files.finish(&validation));
+        let saved = self.out.iter().try_for_each(|folder| {
+            out_files::write(folder, |files| {
+                report::write_validation_csv(files.create(TABLE)?, &validation)?;
+                PLOTS.into_iter().try_for_each(|(stem, draw)| files.chart(stem, draw(&validation).as_ref()))
+            })
+        });
         let describe = if self.work.output.json { report::validation_json } else { report::validation_text };
         saved.and(console::answer(&describe(&validation)))?;
         console::note(format_args!("Checked in {wall_s:.1} s of wall time."));
@@ -64,49 +75,6 @@ impl Validate {
             true => Ok(()),
             false => Err(Failure::Run(format!("outside the tolerance: {}", misses.join(", ")))),
         }
-    }
-}
-
-type Draw = fn(&Validation) -> Option<Chart>;
-
-const PLOTS: [(&str, Draw); 2] =
-    [("validation-bianchi", report::bianchi_grid_chart), ("validation-ns3", report::ns3_gaps_chart)];
-
-struct OutFiles<'a> {
-    folder: &'a Path,
-    table: PendingFile,
-    /// In the order of `PLOTS`.
-    plots: Vec<PlotFiles>,
-}
-
-impl<'a> OutFiles<'a> {
-    fn prepare(folder: &'a Path, inputs: &[PathBuf]) -> Result<Self, Failure> {
-        fs::create_dir_all(folder).map_err(|error| Failure::unwritable(folder, error))?;
-        let create = |name: &str, extension: &str| {
-            PendingFile::create_sparing(&folder.join(name).with_extension(extension), inputs)
-        };
-        let plots = PLOTS.iter().map(|(name, _)| PlotFiles::create(|extension| create(name, extension)));
-        Ok(Self { folder, table: create("validation", "csv")?, plots: plots.collect::<Result<_, _>>()? })
-    }
-
-    fn finish(self, validation: &Validation) -> Result<(), Failure> {
-        let folder = self.folder;
-        self.write(validation).map_err(|error| Failure::while_writing(folder, error))
-    }
-
-    fn write(mut self, validation: &Validation) -> io::Result<()> {
-        report::write_validation_csv(&mut self.table, validation)?;
-        let (mut files, mut stale) = (vec![self.table], Vec::new());
-        for ((name, draw), plot) in PLOTS.into_iter().zip(self.plots) {
-            match draw(validation) {
-                Some(chart) => files.extend(plot.fill(&chart)?),
-                // An earlier run's plot would pass for this one's.
-                None => stale.extend(["svg", "png"].map(|extension| self.folder.join(name).with_extension(extension))),
-            }
-        }
-        files.iter_mut().try_for_each(Write::flush)?;
-        stale.iter().filter(|path| path.is_file()).try_for_each(fs::remove_file)?;
-        files.into_iter().try_for_each(PendingFile::commit)
     }
 }
 

@@ -21,7 +21,7 @@ mod validation_plots;
 pub use self::csv::CsvWriter;
 pub use json::{prediction_json, write_results_json};
 pub use pcap::PcapWriter;
-pub use rows::{Section, replication_row};
+pub use rows::{Row, Section, replication_row};
 pub use summary::{prediction_text, results_text};
 pub use trace::TraceWriter;
 pub use validation::{validation_json, validation_text, write_validation_csv};

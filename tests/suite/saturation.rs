@@ -1,6 +1,6 @@
 //! `mlosim saturation`.
 
-use crate::support::{CELL, CONTROLLED, Folder, assert_close, mlosim, number};
+use crate::support::{CELL, CONTROLLED, Folder, assert_close, command, mlosim, number};
 
 #[test]
 fn the_curves_meet_ns3() {
@@ -56,4 +56,24 @@ fn what_has_no_saturation_point_is_refused() {
     refused(CELL, &["--max-duration-s=nan"], &["--max-duration-s", "above zero"]);
     refused(CELL, &["--loads-mbps=1e12"], &["times what the network carries"]);
     refused(CELL, &["--out", "input.toml"], &["cannot write"]);
+}
+
+#[test]
+fn a_killed_study_leaves_no_file() {
+    let folder = Folder::with_scenario(CELL);
+    let arguments = ["saturation", "input.toml", "--set=run.duration_s=1e5", "--max-duration-s=1e5", "--out=out"];
+    let mut child = command(&folder.path(""), &arguments).arg("--threads=1").spawn().unwrap();
+    let files = || folder.path("out").read_dir().map(Iterator::count).ok();
+    // Each path is tried for a moment as the study starts. Files held open for the study would never go.
+    let mut quiet = 0;
+    for _ in 0..3000 {
+        quiet = if files() == Some(0) { quiet + 1 } else { 0 };
+        if quiet == 20 {
+            break;
+        }
+        std::thread::sleep(std::time::Duration::from_millis(10));
+    }
+    child.kill().unwrap();
+    assert!(!child.wait().unwrap().success());
+    assert_eq!(files(), Some(0));
 }

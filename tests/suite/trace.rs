@@ -60,3 +60,20 @@ fn tracing_changes_no_result_while_a_controller_moves_links() {
         assert!(plain["network"]["handovers"].as_f64() > Some(0.0), "{setting}");
     }
 }
+
+#[cfg(unix)]
+#[test]
+fn a_trace_has_standard_output_to_itself_and_keeps_what_the_shell_appends_to() {
+    use crate::support::{command, finish};
+
+    let folder = Folder::with_scenario(CELL);
+    let tables = folder.mlosim(&["run", "input.toml", "--trace", "t.csv"]).text();
+    for name in ["-", "/dev/stdout", "/dev/fd/1"] {
+        std::fs::write(folder.path("log"), "earlier\n").unwrap();
+        let log = std::fs::File::options().append(true).open(folder.path("log")).unwrap();
+        let outcome = finish(command(&folder.path(""), &["run", "input.toml", "--trace", name]).stdout(log));
+        assert!(outcome.code == Some(0) && outcome.stderr.contains(&tables), "{name}: {}", outcome.stderr);
+        assert!(folder.read("log") == format!("earlier\n{}", folder.read("t.csv")), "{name}");
+    }
+    folder.mlosim(&["run", "input.toml", "--trace", "-", "--json"]).assert_refused(&["--json", "--trace"]);
+}
