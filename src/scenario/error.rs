@@ -25,6 +25,11 @@ pub enum Origin {
     Line(usize),
     /// The whole `KEY=VALUE` argument.
     Override(Arc<str>),
+    /// The `KEY=VALUE` of a sweep's point, from the file's own `[sweep]` table or else from an argument.
+    Point {
+        setting: Arc<str>,
+        is_from_file: bool,
+    },
     /// Any other argument, with its flag.
     Flag(Arc<str>),
     /// The `set` of a `[[changes]]` entry, which has an origin of its own.
@@ -38,6 +43,7 @@ impl Origin {
             (Self::Line(line), Some(file)) => Some(format!("{}:{line}", file.display())),
             (Self::Line(line), None) => Some(format!("line {line}")),
             (Self::Override(argument), _) => Some(format!("--set {}", excerpt(argument))),
+            (Self::Point { setting, .. }, _) => Some(excerpt(setting)),
             (Self::Flag(argument), _) => Some(argument.to_string()),
             (Self::Change(origin), _) => origin.describe(file),
         }

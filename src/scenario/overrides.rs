@@ -7,7 +7,10 @@ use super::{check, keys};
 
 /// Applies one `KEY=VALUE` argument.
 pub fn apply(root: &mut Table, argument: &str) -> Result<(), Fault> {
-    let origin = Origin::Override(argument.into());
+    apply_from(root, argument, Origin::Override(argument.into()))
+}
+
+pub fn apply_from(root: &mut Table, argument: &str, origin: Origin) -> Result<(), Fault> {
     let parts = argument.split_once('=').and_then(|(path, value)| Some((document::split_path(path)?, value.trim())));
     let Some((names, text)) = parts.filter(|(_, text)| !text.is_empty()) else {
         return Err(Place::new(&origin, "").fault("must be KEY=VALUE, such as phy.mcs=9"));

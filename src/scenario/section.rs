@@ -66,7 +66,20 @@ impl<'a> Section<'a> {
     }
 
     pub fn is_overridden(&self, name: &str) -> bool {
-        matches!(self.origin(name), Origin::Override(_))
+        matches!(self.origin(name), Origin::Override(_) | Origin::Point { .. })
+    }
+
+    /// Whether the user stated `name`, other than by spelling out its default as a resolved scenario does.
+    pub fn is_chosen(&self, name: &str) -> bool {
+        self.is_chosen_over(name, self.key(name).default_value().as_ref())
+    }
+
+    /// [`Section::is_chosen`], for a default that depends on other keys.
+    pub fn is_chosen_over(&self, name: &str, default: Option<&Value>) -> bool {
+        match self.table.get(name) {
+            Some(Item { origin: Origin::Line(_), value }) => default.map(Value::to_string) != Some(value.to_string()),
+            _ => self.states(name),
+        }
     }
 
     fn origin(&self, name: &str) -> &Origin {

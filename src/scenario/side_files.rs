@@ -86,7 +86,10 @@ enum Base {
 
 impl Base {
     fn of(origin: &Origin) -> Self {
-        if matches!(origin, Origin::Override(_) | Origin::Flag(_)) { Self::WorkingFolder } else { Self::Scenario }
+        match origin {
+            Origin::Override(_) | Origin::Flag(_) | Origin::Point { is_from_file: false, .. } => Self::WorkingFolder,
+            _ => Self::Scenario,
+        }
     }
 
     fn path(self, name: &str, scenario: Option<&Path>) -> PathBuf {

@@ -10,7 +10,7 @@ use super::error::{Fault, InputError, Place};
 use super::model::Scenario;
 use super::resolved::Resolved;
 use super::side_files::{self, SideFiles};
-use super::sweep::{self, Sweep, SweepArguments};
+use super::sweep::{self, Grid, Sweep, SweepArguments};
 use super::{check, limits, overrides, resolve, user_file};
 
 /// Valid TOML that has not been checked as a scenario yet, since overrides may still mend it.
@@ -71,24 +71,32 @@ impl Source {
 
     /// Applies the `KEY=VALUE` overrides in order, and checks the result.
     pub fn resolve(&self, overrides: &[&str]) -> Result<Scenario, InputError> {
-        self.try_resolve(overrides, false).map_err(|fault| fault.into_error(self.file.as_deref()))
+        self.locate(self.overridden(overrides).and_then(|document| self.build(document, false)))
     }
 
     /// Like [`Source::resolve`], for a caller that heeds the `[sweep]` table.
     pub fn resolve_point(&self, overrides: &[&str]) -> Result<Scenario, InputError> {
-        self.try_resolve(overrides, true).map_err(|fault| fault.into_error(self.file.as_deref()))
+        self.locate(self.overridden(overrides).and_then(|document| self.build(document, true)))
+    }
+
+    /// The scenario at one point of `grid`, whose settings follow the overrides.
+    pub fn resolve_at(&self, overrides: &[String], grid: &Grid, point: usize) -> Result<Scenario, InputError> {
+        self.locate(self.overridden(overrides).and_then(|mut document| {
+            grid.apply(point, &mut document)?;
+            self.build(document, true)
+        }))
     }
 
     /// The `[sweep]` table, as the arguments amend it. Its points are not checked yet.
     pub fn sweep(&self, arguments: &SweepArguments) -> Result<Sweep, InputError> {
         let read = || {
-            let mut document = self.overridden(arguments.overrides.iter().map(String::as_str))?;
+            let mut document = self.overridden(&arguments.overrides)?;
             // The points may still mend the rest.
             document.0.retain(|(name, _)| name == "format" || name == "sweep");
             check::document(&document)?;
             sweep::read(&mut document, arguments)
         };
-        read().map_err(|fault| fault.into_error(self.file.as_deref()))
+        self.locate(read())
     }
 
     /// Its own file, and those that the scenarios resolved so far have named.
@@ -96,14 +104,17 @@ impl Source {
         self.file.iter().cloned().chain(self.side_files.paths(self.file.as_deref())).collect()
     }
 
-    fn overridden<'a>(&self, mut arguments: impl Iterator<Item = &'a str>) -> Result<Table, Fault> {
+    fn locate<T>(&self, outcome: Result<T, Fault>) -> Result<T, InputError> {
+        outcome.map_err(|fault| fault.into_error(self.file.as_deref()))
+    }
+
+    fn overridden(&self, arguments: &[impl AsRef<str>]) -> Result<Table, Fault> {
         let mut document = self.document.clone();
-        arguments.try_for_each(|argument| overrides::apply(&mut document, argument))?;
+        arguments.iter().try_for_each(|argument| overrides::apply(&mut document, argument.as_ref()))?;
         Ok(document)
     }
 
-    fn try_resolve(&self, arguments: &[&str], is_point: bool) -> Result<Scenario, Fault> {
-        let mut document = self.overridden(arguments.iter().copied())?;
+    fn build(&self, mut document: Table, is_point: bool) -> Result<Scenario, Fault> {
         check::document(&document)?;
         let mut warnings = Vec::new();
         if let Some(sweep) = document.get("sweep").filter(|_| !is_point) {

@@ -122,3 +122,20 @@ fn bad_input_is_refused_before_anything_is_written() {
         assert!(!folder.path("o").exists(), "{options}");
     }
 }
+
+#[test]
+fn a_varied_path_is_relative_to_where_it_was_written() {
+    let folder = Folder::with_scenario("");
+    let write = |name: &str, text: &str| std::fs::write(folder.path(name), text).unwrap();
+    std::fs::create_dir(folder.path("lab")).unwrap();
+    write("lab/study.toml", &format!("{CELL}\n[sweep.vary]\n'phy.per_table' = ['per.csv']"));
+    write("lab/per.csv", "mcs,snr_db,per,bytes\n6,0,1,1538\n6,10,0,1538");
+    // At the scenario's 40 dB, this namesake in the working folder loses every frame.
+    write("per.csv", "mcs,snr_db,per,bytes\n6,50,1,1538\n6,60,0,1538");
+    let mbps = |more: &[&str]| {
+        let json = folder.mlosim(&[&["sweep", "lab/study.toml", "--json"], more].concat()).json();
+        number(&json, "/points/0/throughput_mbps")
+    };
+    assert!(mbps(&["--out=file"]) > 0.0);
+    assert_eq!(mbps(&["--out=flag", "--vary=phy.per_table=per.csv"]), 0.0);
+}

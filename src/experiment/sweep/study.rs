@@ -111,9 +111,7 @@ impl Study {
     }
 
     pub(in crate::experiment) fn scenario(&self, point: usize) -> Result<Scenario, InputError> {
-        let settings = self.grid.settings(point);
-        let overrides: Vec<&str> = self.overrides.iter().chain(&settings).map(String::as_str).collect();
-        self.source.resolve_point(&overrides).map_err(|error| self.fault(point, without_flags(error, &settings)))
+        self.source.resolve_at(&self.overrides, &self.grid, point).map_err(|error| self.fault(point, error))
     }
 
     /// The point and the replication of a run.
@@ -154,12 +152,11 @@ impl Study {
         if scenario.controller.is_some() {
             Simulation::new(&scenario, 0).map_err(|error| self.fault(point, error))?;
         }
-        let settings = self.grid.settings(point);
         Ok(Checked {
             digest: hash_labels(&[&scenario.resolved().to_string()]),
             replications: scenario.run.replications,
             seed: scenario.run.seed,
-            warnings: scenario.text_warnings().iter().map(|warning| without_flags(warning, &settings)).collect(),
+            warnings: scenario.text_warnings().to_vec(),
         })
     }
 
@@ -184,9 +181,4 @@ impl Study {
         }
         Ok(())
     }
-}
-
-/// A point's settings are applied as overrides, but nobody typed `--set` before them.
-fn without_flags(message: impl ToString, settings: &[String]) -> String {
-    settings.iter().fold(message.to_string(), |message, setting| message.replace(&format!("--set {setting}"), setting))
 }

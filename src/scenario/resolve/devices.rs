@@ -1,11 +1,12 @@
 //! Expands the groups of APs and stations.
 
+use super::abilities::Ability;
 use super::fading::Antennas;
 use super::names::{self, Names, Role, channel_set};
 use super::placement::{self, Members};
-use super::{flows, routing};
+use super::{flows, mac, routing};
 use crate::scenario::document::{Item, Value};
-use crate::scenario::error::{Fault, Place};
+use crate::scenario::error::Fault;
 use crate::scenario::limits;
 use crate::scenario::model::{Ap, Channel, Device, Mcs, Pairing, PathModel, Scenario, Station};
 use crate::scenario::section::Section;
@@ -13,20 +14,22 @@ use crate::units::{ApId, ChannelId, Dbm};
 
 /// Adds the APs and the stations to `scenario`, and returns their names.
 pub fn add(root: &mut Section, scenario: &mut Scenario, warnings: &mut Vec<Fault>) -> Result<Names, Fault> {
+    check_ampdu_fits(&mut root.table("mac"), scenario)?;
     let mut reader = Reader {
         mcs: super::mcs(&mut root.table("phy")).expect("phy.mcs has a default"),
-        streams: root.table("phy").natural("streams") as u32,
+        streams: Ability::new(&mut root.table("phy"), "streams", |device| device.streams),
         antennas: Antennas::new(&mut root.table("phy"), scenario.phy.channel_model, warnings),
-        ampdu_packets: ampdu_packets(&mut root.table("mac"), scenario)?.unwrap_or(1),
+        ampdu_packets: Ability::new(&mut root.table("mac"), "ampdu_packets", |device| device.ampdu_packets),
         model_overridden: root.table("propagation").is_overridden("model"),
         scenario,
         warnings,
         names: Names::default(),
-        abilities: Vec::new(),
     };
     reader.add_aps(root)?;
     reader.add_stations(root)?;
-    reader.warn_of_unmatched_abilities();
+    for ability in [reader.streams, reader.ampdu_packets] {
+        ability.warn_if_unused(reader.scenario, reader.warnings);
+    }
     Ok(reader.names)
 }
 
@@ -34,21 +37,12 @@ struct Reader<'a> {
     scenario: &'a mut Scenario,
     warnings: &'a mut Vec<Fault>,
     names: Names,
-    /// What a group inherits unless it states its own, like `streams` and `ampdu_packets`.
+    /// What a group inherits unless it states its own.
     mcs: Mcs,
-    streams: u32,
+    streams: Ability,
     antennas: Antennas,
-    ampdu_packets: u32,
+    ampdu_packets: Ability,
     model_overridden: bool,
-    abilities: Vec<Ability>,
-}
-
-/// A group's own value for something of which a link uses the lesser of its two ends'.
-struct Ability {
-    place: Place,
-    role: Role,
-    stated: u32,
-    of: fn(&Device) -> u32,
 }
 
 impl Reader<'_> {
@@ -84,6 +78,8 @@ impl Reader<'_> {
         let offered = self.scenario.aps.iter().fold(0, |set, ap| set | channel_set(&ap.device.channels));
         let mut pinned = vec![0; self.scenario.aps.len()];
         let (mut flow_count, mut inherits_mcs) = (0, false);
+        // Also by empty groups, whose count a sweep may raise.
+        let mut is_carried = [false; 4];
         for (name, mut group) in root.groups("stations") {
             let channels = channels(&mut group, &self.scenario.channels)?;
             let radios = radios(&mut group, channels.len())?;
@@ -97,6 +93,7 @@ impl Reader<'_> {
             if flows.is_empty() {
                 self.warnings.push(group.table_fault("has no traffic: it has neither an uplink nor a downlink"));
             }
+            flows.iter().for_each(|flow| is_carried[flow.category as usize] = true);
             let routing = routing::resolve(&mut group, self.scenario, &channels, mode, &flows, self.warnings)?;
             let members = placement::members(name, &mut group, Role::Station, self.scenario, &self.names)?;
             let devices = self.devices(name, &mut group, Role::Station, &members, &channels)?;
@@ -117,7 +114,11 @@ impl Reader<'_> {
             let example = "[stations.phone] with uplink = { kind = \"saturated\" }";
             return Err(root.fault("stations", format!("a scenario needs a station, such as {example}")));
         }
-        if !inherits_mcs && root.table("phy").states("mcs") {
+        // With no traffic at all, that is the mistake to name.
+        if is_carried.contains(&true) {
+            mac::warn_of_idle_categories(&mut root.table("mac"), is_carried, self.warnings);
+        }
+        if !inherits_mcs && root.table("phy").is_chosen("mcs") {
             self.warnings.push(root.table("phy").fault("mcs", "has no effect, as each group of stations has its own"));
         }
         if flow_count * u64::from(self.scenario.mac.queue_packets) > limits::QUEUED_PACKETS {
@@ -190,12 +191,10 @@ impl Reader<'_> {
             return Err(group.clash(&["count", "placement"], format!("a scenario has at most {most} {what}")));
         }
         let tx_power = self.tx_power(group)?;
-        let streams = group.optional_number("streams").map(|streams| streams as u32);
-        let streams = self.ability(group, "streams", role, streams, |device| device.streams).unwrap_or(self.streams);
+        let streams = self.streams.of_group(group, role);
         let antennas = self.antennas.of_group(group, streams, self.warnings)?;
-        let ampdu = ampdu_packets(group, self.scenario)?;
-        let ampdu = self.ability(group, "ampdu_packets", role, ampdu, |device| device.ampdu_packets);
-        let ampdu_packets = ampdu.unwrap_or(self.ampdu_packets);
+        check_ampdu_fits(group, self.scenario)?;
+        let ampdu_packets = self.ampdu_packets.of_group(group, role);
 
         self.names.add(name, role, first..first + count).map_err(|problem| group.table_fault(problem))?;
         let devices = (0..count).map(|index| {
@@ -239,44 +238,16 @@ impl Reader<'_> {
         }
         Ok(Dbm(group.default_of("tx_power_dbm")))
     }
-
-    /// Notes a stated value, and passes it on.
-    fn ability(
-        &mut self,
-        group: &Section,
-        name: &str,
-        role: Role,
-        stated: Option<u32>,
-        of: fn(&Device) -> u32,
-    ) -> Option<u32> {
-        self.abilities.extend(stated.map(|stated| Ability { place: group.place(name), role, stated, of }));
-        stated
-    }
-
-    fn warn_of_unmatched_abilities(&mut self) {
-        let Scenario { aps, stations, .. } = &*self.scenario;
-        for Ability { place, role, stated, of } in self.abilities.drain(..) {
-            let (matched, peer) = match role {
-                Role::Ap => (stations.iter().any(|station| of(&station.device) >= stated), "station"),
-                Role::Station => (aps.iter().any(|ap| of(&ap.device) >= stated), "AP"),
-            };
-            if !matched {
-                let message =
-                    format!("no link uses {stated}: it uses the lower of its two ends, and no {peer} has as many");
-                self.warnings.push(place.fault(message));
-            }
-        }
-    }
 }
 
-fn ampdu_packets(section: &mut Section, scenario: &Scenario) -> Result<Option<u32>, Fault> {
+fn check_ampdu_fits(section: &mut Section, scenario: &Scenario) -> Result<(), Fault> {
     let window = scenario.mac.block_ack_window;
-    match section.optional_number("ampdu_packets").map(|packets| packets as u32) {
-        Some(packets) if packets > window => {
+    match section.optional_number("ampdu_packets") {
+        Some(packets) if packets > f64::from(window) => {
             Err(section
                 .fault("ampdu_packets", format!("must be at most mac.block_ack_window ({window}), not {packets}")))
         }
-        packets => Ok(packets),
+        _ => Ok(()),
     }
 }
 

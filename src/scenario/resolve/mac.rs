@@ -3,7 +3,7 @@
 use crate::scenario::document::Value;
 use crate::scenario::error::Fault;
 use crate::scenario::keys;
-use crate::scenario::model::{Access, AckTimeout, Band, Channel, Mac, Scenario};
+use crate::scenario::model::{Access, AckTimeout, Band, Category, Channel, Mac, Scenario};
 use crate::scenario::section::Section;
 use crate::units::Time;
 
@@ -69,6 +69,29 @@ pub fn fit_window(section: &mut Section, scenario: &mut Scenario) {
     let least = keys::BLOCK_ACK_WINDOWS.into_iter().find(|&window| window >= needed);
     section.default_to("block_ack_window", least.unwrap_or(WIDEST_WINDOW));
     scenario.mac.block_ack_window = section.natural("block_ack_window") as u32;
+}
+
+/// Warns of settings for a category that no flow has. `is_carried` is indexed by [`Category`].
+pub fn warn_of_idle_categories(section: &mut Section, is_carried: [bool; 4], warnings: &mut Vec<Fault>) {
+    for category in Category::ALL.into_iter().filter(|&category| !is_carried[category as usize]) {
+        let name = category.name();
+        if category == Category::BestEffort {
+            let profile = section.choice("timing", &keys::TIMINGS);
+            let is_chosen = |key: &&str| match profiles().iter().find(|entry| entry.0 == *key) {
+                Some((_, defaults)) => section.is_chosen_over(key, Some(&defaults[profile])),
+                None => section.is_chosen(key),
+            };
+            let message = "has no effect, as no flow is best-effort; the others have their own, such as [mac.video]";
+            let chosen = ["aifsn", "cw_min", "cw_max"].into_iter().find(is_chosen);
+            warnings.extend(chosen.map(|key| section.fault(key, message)));
+        } else {
+            let own = section.table(name);
+            let chosen =
+                ["aifsn", "cw_min", "cw_max", "txop_us", "lifetime_ms"].into_iter().find(|it| own.is_chosen(it));
+            let message = format!("has no effect, as no flow has category = \"{name}\"");
+            warnings.extend(chosen.map(|key| own.fault(key, message)));
+        }
+    }
 }
 
 fn apply_profile(section: &mut Section, warnings: &mut Vec<Fault>) {

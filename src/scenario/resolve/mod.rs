@@ -1,5 +1,6 @@
 //! Builds the scenario from a checked document, and applies the rules that span several keys.
 
+mod abilities;
 mod changes;
 mod choices;
 mod devices;

@@ -8,7 +8,7 @@ use serde_json::Value as Json;
 use super::document::{self, Item, Table, Value};
 use super::error::{Fault, Origin, Place, excerpt, no_such};
 use super::section::Section;
-use super::{key, keys, limits};
+use super::{key, keys, limits, overrides};
 pub use values::expand;
 
 /// What a sweep is asked to do.
@@ -52,9 +52,16 @@ pub struct Varied {
     pub key: String,
     /// As they would follow `--set KEY=`.
     values: Vec<String>,
+    /// Whether the scenario's file lists them, so that a path among them is relative to it.
+    #[serde(default)]
+    is_from_file: bool,
 }
 
 impl Varied {
+    fn setting(&self, step: usize) -> String {
+        format!("{}={}", self.key, self.values[step])
+    }
+
     /// A value as results show it: a number, a flag or text.
     pub fn label(&self, step: usize) -> Json {
         let written = self.values[step].as_str();
@@ -95,9 +102,13 @@ impl Grid {
         dimensions.flat_map(|(dimension, step)| dimension.0.iter().map(move |varied| (varied, step)))
     }
 
-    /// The `KEY=VALUE` overrides that make a point.
-    pub fn settings(&self, point: usize) -> Vec<String> {
-        self.at(point).map(|(varied, step)| format!("{}={}", varied.key, varied.values[step])).collect()
+    /// Gives the varied keys of `document` their values at a point.
+    pub(super) fn apply(&self, point: usize, document: &mut Table) -> Result<(), Fault> {
+        self.at(point).try_for_each(|(varied, step)| {
+            let setting = varied.setting(step);
+            let origin = Origin::Point { setting: setting.as_str().into(), is_from_file: varied.is_from_file };
+            overrides::apply_from(document, &setting, origin)
+        })
     }
 
     pub fn labels(&self, point: usize) -> Vec<(String, Json)> {
@@ -106,7 +117,7 @@ impl Grid {
 
     /// Names a point in a message.
     pub fn describe(&self, point: usize) -> String {
-        let settings: Vec<String> = self.settings(point).iter().map(|setting| excerpt(setting)).collect();
+        let settings: Vec<String> = self.at(point).map(|(varied, step)| excerpt(&varied.setting(step))).collect();
         if settings.is_empty() { "the only point".into() } else { format!("the point {}", settings.join(", ")) }
     }
 }
@@ -177,7 +188,7 @@ fn read_entry(path: &str, item: &Item, all: &mut Vec<Varied>) -> Result<(), Faul
         Value::Text(text) => values::expand(&key, text).map_err(fault)?,
         _ => return Err(fault("must be a list of values, or a range such as \"1..10\"".into())),
     };
-    put(all, Varied { key, values });
+    put(all, Varied { key, values, is_from_file: matches!(item.origin, Origin::Line(_)) });
     Ok(())
 }
 
@@ -192,7 +203,7 @@ fn add_arguments(arguments: &SweepArguments, all: &mut Vec<Varied>) -> Result<()
             return Err(fault("this key is varied twice; give all of its values in one list".into()));
         }
         given.push(key.clone());
-        put(all, Varied { values: values::expand(&key, text).map_err(fault)?, key });
+        put(all, Varied { values: values::expand(&key, text).map_err(fault)?, key, is_from_file: false });
     }
     for argument in &arguments.overrides {
         let Some(Ok(key)) = argument.split_once('=').map(|(path, _)| key_of(path)) else { continue };

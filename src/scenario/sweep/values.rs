@@ -55,7 +55,8 @@ fn takes_whole_numbers(path: &str) -> bool {
 fn range(first: f64, rest: &str, whole: bool) -> Result<Vec<f64>, String> {
     let malformed = || format!("cannot be read; {FORMS}");
     let (last, spacing) = rest.split_once(':').unwrap_or((rest, "1"));
-    let last = number(last).ok_or_else(malformed)?;
+    // With a third dot, 10...50 would count down to 0.5.
+    let last = number(last).filter(|_| !last.starts_with('.')).ok_or_else(malformed)?;
     let bounded = |count: f64| match count {
         _ if count > limits::SWEEP_POINTS as f64 => Err(format!("has more than {} values", limits::SWEEP_POINTS)),
         2.0.. => Ok(count as u32),
@@ -138,6 +139,7 @@ mod tests {
     fn a_bad_range_is_refused_with_its_cause() {
         for (text, cause) in [
             ("1..", "cannot be read"),
+            ("10...50", "cannot be read"),
             ("1..5:0", "cannot be read"),
             ("0..0.5", "fewer than two"),
             ("1..5:log1", "fewer than two"),

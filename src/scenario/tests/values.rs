@@ -158,13 +158,19 @@ fn the_resolved_document_has_the_defaults_and_loads_again() {
 #[test]
 fn likely_mistakes_are_warned_of_once() {
     let every_profile_key = load(TINY, &[]).resolved_toml();
+    let own_aifsn = format!("{TINY}[mac]\naifsn = 2");
     let cases: &[(&str, &[&str], &str)] = &[
         (OFFICE, &["mac.cw_min=15"], "mac.cw_min: 15 draws from 0 to 14; for the standard's CW of 15, write 16"),
-        (TINY, &["mac.video.cw_max=1023"], "write 1024"),
+        (OFFICE, &["mac.video.cw_max=1023"], "write 1024"),
         (TINY, &["stations.sta.uplink=[]"], "line 1: stations.sta: has no traffic"),
         (TINY, &["stations.sta.position_m=[1, 1]"], "position_m: has no effect"),
         (TINY, &["stations.sta.streams=2"], "no AP has as many"),
         (TINY, &["aps.ap.ampdu_packets=8"], "no station has as many"),
+        (TINY, &["phy.streams=2", "stations.sta.streams=1"], "phy.streams: no link uses 2"),
+        (TINY, &["mac.ampdu_packets=8", "aps.ap.ampdu_packets=4", "stations.sta.ampdu_packets=4"], "has its own"),
+        (TINY, &["mac.voice.txop_us=2080"], "mac.voice.txop_us: has no effect, as no flow has category = \"voice\""),
+        (TINY, &["stations.sta.uplink.category=video", "mac.cw_min=64"], "mac.cw_min: has no effect"),
+        (&own_aifsn, &["stations.sta.uplink.category=video"], "line 4: mac.aifsn: has no effect"),
         (TINY, &["stations.sta.mcs=2", "phy.mcs=3"], "phy.mcs: has no effect"),
         (OFFICE, &["stations.phone.mcs=2"], "line 44: phy.mcs: has no effect"),
         (TINY, &["controller.period_s=10", "aps.ap.count=2"], "before the controller's first decision"),
@@ -185,4 +191,11 @@ fn likely_mistakes_are_warned_of_once() {
             scenario.warnings()
         );
     }
+}
+
+#[test]
+fn the_defaults_that_a_resolved_scenario_states_get_no_warning() {
+    let own = ["mcs=2", "uplink.category=voice", "streams=2"].map(|setting| format!("stations.sta.{setting}"));
+    let scenario = load(TINY, &[&own[0], &own[1], &own[2], "aps.ap.streams=2", "mac.timing=paper"]);
+    assert_eq!(load(&scenario.resolved_toml(), &[]).warnings(), [""; 0]);
 }
