@@ -29,10 +29,29 @@ pub fn narrow(text: &str) -> Cow<'_, str> {
     if text.is_ascii() { text.into() } else { text.chars().map(narrow).collect() }
 }
 
-/// What is left of a name without accents and punctuation. Names that share it are probably meant to be one.
+/// Without what a web page or a note leaves on a copied name: HTML tags and entities, and Markdown's emphasis.
+pub fn without_markup(name: &str) -> String {
+    let mut pieces = name.split('<');
+    let mut bare = pieces.next().unwrap_or_default().to_owned();
+    for piece in pieces {
+        let is_tag = piece.trim_start_matches('/').starts_with(|first: char| first.is_ascii_alphabetic());
+        match piece.split_once('>').filter(|_| is_tag) {
+            Some((_, after)) => bare.push_str(after),
+            None => bare.extend(["<", piece]),
+        }
+    }
+    for (entity, letter) in [("&nbsp;", " "), ("&#160;", " "), ("&#39;", "'"), ("&quot;", "\""), ("&amp;", "&")] {
+        bare = bare.replace(entity, letter);
+    }
+    let bare = bare.trim();
+    let unwrapped = ["**", "__", "*", "`"].into_iter().find_map(|mark| bare.strip_prefix(mark)?.strip_suffix(mark));
+    unwrapped.unwrap_or(bare).to_owned()
+}
+
+/// What is left of a name without accents, punctuation and markup. Names that share it are probably meant to be one.
 pub fn skeleton(name: &str) -> String {
     let (mut skeleton, mut is_apart) = (String::new(), false);
-    for letter in plain(name).nfd().filter(|letter| !('\u{300}'..='\u{36f}').contains(letter)) {
+    for letter in plain(&without_markup(name)).nfd().filter(|letter| !('\u{300}'..='\u{36f}').contains(letter)) {
         let counts = letter.is_alphanumeric() || is_combining_mark(letter);
         // 1-11 is not 11-1, and 2.4 is not 24.
         if is_apart && letter.is_ascii_digit() && skeleton.ends_with(|last: char| last.is_ascii_digit()) {

@@ -131,9 +131,10 @@ fn a_misspelt_last_member_does_not_shrink_its_group() {
         std::fs::write(folder.path("places.csv"), format!("name,x_m,y_m\nsta-1,1,1\nsta-2,2,2\n{last_rows}")).unwrap();
         folder.mlosim(&["run", "input.toml", "--json"])
     };
-    for name in ["sat-3", "sta3", "sta-3.", "st-3"] {
+    for name in ["sat-3", "sta3", "sta-3.", "st-3", "**sta-3**", "<b>sta-3</b>&nbsp;"] {
         run(&format!("{name},3,3")).assert_refused(&[name, "sta-3"]);
     }
+    run("sta-3\u{1b}[0m,3,3").assert_refused(&["places.csv:4", "control character"]);
     let other_groups = run("stb-1,3,3\nstb-2,3,3\nstb-3,3,3\nprinter,4,4").json();
     assert_eq!(other_groups["stations"].as_array().unwrap().len(), 2);
 }

@@ -33,6 +33,17 @@ fn plan_warns_of_names_that_differ_in_accents_or_punctuation() {
 }
 
 #[test]
+fn plan_refuses_a_name_beside_its_marked_up_copy_and_keeps_other_markup_as_text() {
+    for copy in ["<b>R&D</b>&nbsp;", "R&amp;D", "<a href='x'>r&d</a><br/>", "**R&D**", "`R&D`"] {
+        plan(&format!("{copy},tv,5,10\nR&D,pc,5,20\n")).assert_refused(&["rates.csv:2", copy, "HTML or Markdown"]);
+    }
+    let outcome = plan("<b>hall</b>,tv,5,10\nap<1>,pc,5,20\nap<2>,pad,5,20\n");
+    assert_eq!(outcome.stderr, "");
+    assert_eq!(outcome.json()["aps"][0]["name"], "<b>hall</b>");
+    assert!(plan("<b>hall</b>,tv,5,10\n<i>hall</i>,pc,5,20\n").stderr.contains("count as two APs"));
+}
+
+#[test]
 fn a_scenario_and_its_tables_match_names_however_they_are_encoded() {
     let scenario = |group: &str, reference: &str, row: &str| {
         format!(

@@ -8,7 +8,8 @@ use crate::scenario::section::Section;
 use crate::scenario::sheet::fold;
 use crate::scenario::spelling::plain;
 use crate::scenario::tables::LossTable;
-use crate::scenario::tables::losses::{self, Labels, Losses};
+use crate::scenario::tables::labels::Labels;
+use crate::scenario::tables::losses::{self, Losses};
 use crate::units::{ChannelId, Db};
 
 /// Call once the devices are known.

@@ -2,12 +2,12 @@
 
 use std::collections::BTreeMap;
 
-use crate::scenario::error::{Fault, InputError};
+use crate::scenario::error::{Fault, InputError, excerpt};
 use crate::scenario::key::FARTHEST_M;
 use crate::scenario::section::Section;
 use crate::scenario::sheet::{Column, Sheet, Unique};
 use crate::scenario::site::Point;
-use crate::scenario::spelling::plain;
+use crate::scenario::spelling::{plain, skeleton};
 
 const COLUMNS: &[Column] = &[
     Column::required("x_m").or(&["x"]),
@@ -54,13 +54,16 @@ pub fn places(section: &mut Section, group: &str) -> Result<Vec<Point>, Fault> {
     Err(section.fault("file", problem))
 }
 
-/// A name one slip away from `next` that belongs to no numbered group. Leaving it out would shrink the group unseen.
+/// A name that is `next` but for one slip, or for punctuation and markup, and that belongs to no numbered group.
+/// Leaving it out would shrink the group unseen.
 fn misspelling_of<'a>(next: &str, names: &'a [String]) -> Option<&'a String> {
     let is_in_group = |name: &str| {
         name.rsplit_once('-')
             .is_some_and(|(group, number)| number.parse::<usize>().is_ok() && names.contains(&format!("{group}-1")))
     };
-    names.iter().find(|name| strsim::osa_distance(name, next) == 1 && !is_in_group(name))
+    let bare = skeleton(next);
+    let is_alike = |name: &str| strsim::osa_distance(name, next) == 1 || skeleton(name) == bare;
+    names.iter().find(|name| is_alike(name) && !is_in_group(name))
 }
 
 fn read(sheet: &Sheet) -> Result<PositionFile, InputError> {
@@ -70,6 +73,9 @@ fn read(sheet: &Sheet) -> Result<PositionFile, InputError> {
         points.push([metres("x_m")?, metres("y_m")?, metres("z_m")?]);
         if sheet.has("name") {
             let name = plain(row.text("name")?);
+            if name.contains(char::is_control) {
+                return Err(row.fault(format!("the name \"{}\" has a control character", excerpt(&name))));
+            }
             seen.insert(name.clone(), row)?;
             names.push(name);
         }

@@ -9,6 +9,10 @@ const DELIMITERS: [u8; 4] = *b",;\t|";
 /// How many lines of title, not counting blank ones, may stand above the header.
 const TITLE_LINES: usize = 100;
 const LONGEST_HEADER: usize = 1 << 16;
+/// Units that no column takes.
+const OTHER_UNITS: [&str; 6] = ["ft", "feet", "cm", "mm", "km", "mw"];
+/// A shorter name has real words one slip away, as `bssid` has `ssid`.
+const FEWEST_LETTERS_FOR_A_SLIP: usize = 8;
 
 #[derive(Debug)]
 pub struct Header {
@@ -43,7 +47,7 @@ impl Header {
             });
             let Some(header) = readings.max_by_key(Self::found).filter(|header| header.found() > 0) else { continue };
             if header.missing(columns).is_empty() {
-                return header.check_unique(columns).map_err(|problem| (Some(line), problem));
+                return header.check(columns).map_err(|problem| (Some(line), problem));
             }
             if closest.as_ref().is_none_or(|closest| header.found() > closest.found()) {
                 closest = Some(header);
@@ -88,11 +92,23 @@ impl Header {
         absent.map(|(column, _)| column.name).collect()
     }
 
-    fn check_unique(self, columns: &[Column]) -> Result<Self, String> {
+    /// Refuses a column that is there twice, or that would be passed over although it was surely meant to be read.
+    fn check(self, columns: &[Column]) -> Result<Self, String> {
         for column in columns {
             if let [one, other, ..] = places(column, &self.headings).collect::<Vec<_>>()[..] {
                 let [one, other] = [one, other].map(|place| excerpt(&self.headings[place]));
                 return Err(format!("the columns \"{one}\" and \"{other}\" both give {}; keep one", column.name));
+            }
+        }
+        let absent = columns.iter().zip(&self.places).filter(|(_, place)| place.is_none());
+        for (Column { name, aliases, .. }, _) in absent {
+            let mut unread = (0..).zip(&self.headings).filter(|(place, _)| !self.places.contains(&Some(*place)));
+            let is_meant = |heading: &str| aliases.iter().chain([name]).any(|name| is_near(heading, name));
+            if let Some((_, heading)) = unread.find(|(_, heading)| is_meant(heading)) {
+                return Err(format!(
+                    "the column \"{}\" looks like {name}, misspelt or in another unit; make it {name}, or remove it",
+                    excerpt(heading)
+                ));
             }
         }
         Ok(self)
@@ -106,10 +122,17 @@ fn places(column: &Column, headings: &[String]) -> impl Iterator<Item = usize> {
     (0..headings.len()).filter(move |&place| names.iter().any(|name| is_alike(&headings[place], name)))
 }
 
-/// A percent sign counts, since it changes what the numbers mean.
 fn is_alike(heading: &str, name: &str) -> bool {
-    fn letters(text: &str) -> impl Iterator<Item = char> {
-        text.chars().filter(|&letter| letter.is_alphanumeric() || letter == '%').flat_map(char::to_lowercase)
-    }
     letters(&narrow(heading)).eq(letters(name))
+}
+
+fn is_near(heading: &str, name: &str) -> bool {
+    let (heading, name): (String, String) = (letters(&narrow(heading)).collect(), letters(name).collect());
+    heading.strip_prefix(&name).is_some_and(|unit| OTHER_UNITS.contains(&unit))
+        || (name.len() >= FEWEST_LETTERS_FOR_A_SLIP && strsim::osa_distance(&heading, &name) == 1)
+}
+
+/// A percent sign counts, since it changes what the numbers mean.
+fn letters(text: &str) -> impl Iterator<Item = char> {
+    text.chars().filter(|&letter| letter.is_alphanumeric() || letter == '%').flat_map(char::to_lowercase)
 }

@@ -68,14 +68,14 @@ impl Sheet {
     pub fn parse(file: &str, text: &str, columns: &'static [Column]) -> Result<Self, InputError> {
         let header = Header::find(text, columns).map_err(|(line, problem)| fault(file, line, problem))?;
         let (mut cells, mut bounds, mut lines) = (String::new(), vec![0], Vec::new());
-        let mut notation = Notation::new(header.delimiter);
+        let mut notation = Notation::new(header.delimiter, columns.len());
         let mut records = Records::new(&text[header.offset..], header.delimiter, header.line);
         while let Some(record) = records.next() {
             let holds_data = header.holds_data(&record).map_err(|problem| fault(file, Some(record.line), problem))?;
             if holds_data {
-                for place in &header.places {
+                for (column, place) in header.places.iter().enumerate() {
                     let cell = place.map_or("", |place| record.cell(place));
-                    notation.observe(&narrow(cell));
+                    notation.observe(column, &narrow(cell));
                     cells.push_str(cell);
                     bounds.push(cells.len() as u32);
                 }
@@ -166,8 +166,8 @@ impl<'a> Row<'a> {
         fits: fn(f64) -> bool,
     ) -> Result<f64, InputError> {
         let text = self.text(column)?;
-        let number =
-            self.sheet.notation.read(&narrow(text)).map_err(|problem| self.fault(format!("{column}: {problem}")))?;
+        let number = self.sheet.notation.read(self.sheet.index(column), &narrow(text));
+        let number = number.map_err(|problem| self.fault(format!("{column}: {problem}")))?;
         number.filter(|number| range.contains(number) && fits(*number)).ok_or_else(|| {
             let (least, most) = range.into_inner();
             self.fault(format!("{column} must be {what} from {least} to {most}, not \"{}\"", excerpt(text)))

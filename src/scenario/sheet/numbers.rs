@@ -8,23 +8,28 @@ pub struct Notation {
     has_semicolons: bool,
     has_decimal_point: bool,
     has_decimal_comma: bool,
+    /// For each column, whether it has a number such as `600`, beside which `1.200` may well be twice as much.
+    has_bare_digits: Vec<bool>,
 }
 
 impl Notation {
-    pub fn new(delimiter: u8) -> Self {
-        Self { has_semicolons: delimiter == b';', has_decimal_point: false, has_decimal_comma: false }
+    pub fn new(delimiter: u8, columns: usize) -> Self {
+        let has_bare_digits = vec![false; columns];
+        Self { has_semicolons: delimiter == b';', has_decimal_point: false, has_decimal_comma: false, has_bare_digits }
     }
 
-    pub fn observe(&mut self, cell: &str) {
+    pub fn observe(&mut self, column: usize, cell: &str) {
+        self.has_bare_digits[column] |= (1..=3).contains(&cell.len()) && cell.bytes().all(|it| it.is_ascii_digit());
         for (mark, seen) in [('.', &mut self.has_decimal_point), (',', &mut self.has_decimal_comma)] {
             *seen = *seen || (cell.contains(mark) && !may_group_thousands(cell, mark) && parse(cell).is_some());
         }
     }
 
     /// `None` if the cell is no finite number; an error if it could be either of two.
-    pub fn read(&self, cell: &str) -> Result<Option<f64>, String> {
+    pub fn read(&self, column: usize, cell: &str) -> Result<Option<f64>, String> {
         let comma_is_decimal = !self.has_decimal_point && (self.has_decimal_comma || self.has_semicolons);
-        for (mark, is_decimal) in [('.', !self.has_decimal_comma), (',', comma_is_decimal)] {
+        let point_may_group = self.has_semicolons && self.has_bare_digits[column] && !self.has_decimal_point;
+        for (mark, is_decimal) in [('.', !self.has_decimal_comma && !point_may_group), (',', comma_is_decimal)] {
             if !is_decimal && may_group_thousands(cell, mark) {
                 let (whole, decimal) = (cell.replace(mark, ""), cell.replace(mark, "."));
                 return Err(format!("\"{cell}\" is ambiguous in this file; write {whole} or {decimal}0"));

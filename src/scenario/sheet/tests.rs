@@ -49,12 +49,22 @@ fn every_way_of_saving_gives_the_same_rows() {
 
 #[test]
 fn a_mark_before_three_digits_is_read_only_when_the_file_settles_it() {
-    for text in ["name,rate\na,1.234", "name;rate\na;1,234", "name;rate\na;1.234", "name\trate\na\t1,234\nb\t0,5"] {
+    for text in [
+        "name,rate\na,1.234",
+        "name;rate\na;1,234",
+        "name;rate;n\na;1.234;5",
+        "name;rate\na;1.234\nb;600\nc;0.5",
+        "name\trate\na\t1,234\nb\t0,5",
+    ] {
         assert_eq!(read(text).unwrap()[0].1, 1.234, "{text}");
     }
-    for text in
-        ["name,rate\na,\"1,234\"", "name\trate\na\t1,234", "name;rate\na;1.234\nb;0,5", "name;rate\na;1,234\nb;0.5"]
-    {
+    for text in [
+        "name,rate\na,\"1,234\"",
+        "name\trate\na\t1,234",
+        "name;rate\na;1.234\nb;0,5",
+        "name;rate\na;1.234\nb;600",
+        "name;rate\na;1,234\nb;0.5",
+    ] {
         assert!(read(text).unwrap_err().ends_with("is ambiguous in this file; write 1234 or 1.2340"), "{text}");
     }
 }
@@ -79,6 +89,24 @@ fn a_fault_is_named_with_its_line() {
     ] {
         let error = read(text).unwrap_err();
         assert!(error.starts_with(expected), "{error}");
+    }
+}
+
+#[test]
+fn an_optional_column_that_is_misspelt_or_in_another_unit_is_not_passed_over() {
+    const COLUMNS: &[Column] = &[
+        Column::required("x"),
+        Column::optional("z_m").or(&["z"]),
+        Column::optional("max_stations"),
+        Column::optional("bssid"),
+    ];
+    let parse = |headings: &str| Sheet::parse("f.csv", &format!("x,{headings}\n1,2"), COLUMNS);
+    for (heading, meant) in [("Z (ft)", "z_m"), ("z_cm", "z_m"), ("max_station", "max_stations")] {
+        let error = parse(heading).unwrap_err().to_string();
+        assert!(error.starts_with(&format!("f.csv:1: the column \"{heading}\" looks like {meant},")), "{error}");
+    }
+    for headings in ["ssid", "zone", "z_m,z_ft"] {
+        assert!(parse(headings).is_ok(), "{headings}");
     }
 }
 

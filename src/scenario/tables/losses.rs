@@ -1,10 +1,9 @@
 //! A user's path losses or received powers between named devices.
 
-use std::collections::BTreeMap;
-
+use super::labels::Labels;
 use crate::scenario::error::InputError;
 use crate::scenario::model::Band;
-use crate::scenario::sheet::{Column, Row, Sheet, Unique, fold};
+use crate::scenario::sheet::{Column, Row, Sheet, Unique};
 use crate::units::{Db, Dbm};
 
 pub const COLUMNS: &[Column] = &[
@@ -50,31 +49,6 @@ pub enum Level {
     Loss(Db),
     /// Received from a sender at the power that the scenario gives it.
     Rssi(Dbm),
-}
-
-/// The distinct names of a column, whatever their letter case.
-#[derive(Debug, Default)]
-pub struct Labels {
-    /// Each as first written, with that line.
-    pub written: Vec<(String, usize)>,
-    places: BTreeMap<String, usize>,
-}
-
-impl Labels {
-    pub(super) fn add(&mut self, name: &str, row: Row) -> usize {
-        *self.places.entry(fold(name)).or_insert_with(|| {
-            self.written.push((name.to_owned(), row.line()));
-            self.written.len() - 1
-        })
-    }
-
-    pub fn name(&self, place: usize) -> &str {
-        &self.written[place].0
-    }
-
-    pub fn find(&self, name: &str) -> Option<usize> {
-        self.places.get(&fold(name)).copied()
-    }
 }
 
 impl Losses {

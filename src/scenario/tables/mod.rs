@@ -1,5 +1,6 @@
 //! A user's own measurements, as read from their CSV files.
 
+pub mod labels;
 pub mod losses;
 pub mod per;
 pub mod rates;

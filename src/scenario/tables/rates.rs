@@ -2,10 +2,9 @@
 
 use std::collections::HashMap;
 
-use super::losses::Labels;
+use super::labels::Labels;
 use crate::scenario::error::{InputError, excerpt, no_such};
-use crate::scenario::sheet::{Column, Row, Sheet, Unique, fault};
-use crate::scenario::spelling::{plain, skeleton};
+use crate::scenario::sheet::{Column, Row, Sheet, Unique};
 use crate::scenario::{Assignment, Association, limits};
 use crate::units::{ApId, ChannelId, Mbps, StationId};
 
@@ -26,8 +25,6 @@ pub const PRESENT_COLUMNS: &[Column] = &[STATION, AP, Column::optional("channel"
 
 /// Above any Wi-Fi link, and below most rates that are given in b/s by mistake.
 const MOST_MBPS: f64 = 1e5;
-/// For each kind of name.
-const MOST_WARNINGS: usize = 10;
 
 /// A table of rates. Its names are the only ones that the other tables may use.
 #[derive(Debug, Default)]
@@ -72,24 +69,13 @@ impl MeasuredRates {
                 }
             }
         }
-        [&table.aps, &table.stations, &table.channels].into_iter().try_for_each(|it| refuse_lookalikes(it, sheet))?;
+        [&table.aps, &table.stations, &table.channels].into_iter().try_for_each(|it| it.refuse_lookalikes(sheet))?;
         Ok(table)
     }
 
-    /// Warns of names that differ only in accents or punctuation, and so may be one name misspelt.
     pub fn near_duplicates(&self, sheet: &Sheet) -> Vec<String> {
-        let mut warnings = Vec::new();
-        for (labels, what) in [(&self.aps, "APs"), (&self.stations, "stations"), (&self.channels, "channels")] {
-            let mut seen = HashMap::new();
-            let twins = labels.written.iter().filter_map(|(name, line)| {
-                let (name, first) = (excerpt(name), excerpt(seen.insert(skeleton(name), name)?));
-                let problem =
-                    format!("\"{name}\" and \"{first}\" count as two {what}; if they are one, write them alike");
-                Some(fault(sheet.file(), Some(*line), problem).to_string())
-            });
-            warnings.extend(twins.take(MOST_WARNINGS));
-        }
-        warnings
+        let kinds = [(&self.aps, "APs"), (&self.stations, "stations"), (&self.channels, "channels")];
+        kinds.into_iter().flat_map(|(labels, what)| labels.near_duplicates(what, sheet)).collect()
     }
 
     /// Each listed AP with its `max_stations` and its `max_links`.
@@ -157,23 +143,6 @@ pub struct StationLimits {
 fn find(labels: &Labels, what: &str, name: &str, row: Row) -> Result<usize, InputError> {
     let known = labels.written.iter().map(|(name, _)| name.as_str());
     labels.find(name).ok_or_else(|| row.fault(format!("in the table of rates {}", no_such(what, name, known))))
-}
-
-/// `5GHz` beside `5 GHz` would count as one more channel, and lower every mean rate.
-fn refuse_lookalikes(labels: &Labels, sheet: &Sheet) -> Result<(), InputError> {
-    let mut seen = HashMap::new();
-    for (name, line) in &labels.written {
-        if name.contains(char::is_control) {
-            let problem = format!("\"{}\" has a tab, a line break or another control character", excerpt(name));
-            return Err(fault(sheet.file(), Some(*line), problem));
-        }
-        if let Some(first) = seen.insert(plain(name).replace(char::is_whitespace, ""), name) {
-            let problem =
-                format!("\"{}\" differs from \"{}\" only in spaces; write them alike", excerpt(name), excerpt(first));
-            return Err(fault(sheet.file(), Some(*line), problem));
-        }
-    }
-    Ok(())
 }
 
 fn needs_either(sheet: &Sheet, [first, second]: [&str; 2]) -> Result<(), InputError> {
