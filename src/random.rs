@@ -35,6 +35,7 @@ pub fn hash_labels(labels: &[&str]) -> u64 {
 }
 
 /// SplitMix64's finaliser: every bit of `value` affects every bit of the result.
+#[inline(always)]
 pub fn scramble(value: u64) -> u64 {
     let value = (value ^ (value >> 30)).wrapping_mul(0xbf58_476d_1ce4_e5b9);
     let value = (value ^ (value >> 27)).wrapping_mul(0x94d0_49bb_1331_11eb);

@@ -159,6 +159,17 @@ pub enum Node {
     Station(StationId),
 }
 
+impl Node {
+    /// Its place in a list of all APs and then all stations.
+    #[inline]
+    pub fn index(self, aps: usize) -> usize {
+        match self {
+            Self::Ap(ap) => ap.0,
+            Self::Station(station) => aps + station.0,
+        }
+    }
+}
+
 /// Which way data flows. As a number, it indexes pairs of per-direction values.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub enum Direction {

@@ -150,3 +150,25 @@ fn shadowing_is_normal_the_same_both_ways_and_independent_between_pairs() {
     assert_share(&pairs, 0.5, |&pair| (snr(&first, pair) < mean) == (snr(&second, pair) < mean));
     assert_eq!(snr(&fewer, (1, 2)), snr(&first, (1, 2)));
 }
+
+#[test]
+fn the_signals_at_a_crowd_are_those_of_its_pairs() {
+    let walls = "walls = [{ points_m = [[0, 5], [18, 5], [18, 12]], loss_db = 12 }]\npropagation.shadowing_db = 5";
+    let stations = "count = 150\ntx_power_dbm = 9\nplacement = { kind = 'box', size_m = [30, 20, 9] }";
+    let hidden = "propagation.hidden = [['ap', 'sta-3']]";
+    for tables in ["", &format!("{FLATS}\n{walls}"), &format!("{FLATS}\n{hidden}")] {
+        let scenario = scenario(tables, "position_m = [3, 4]", stations, &[]);
+        let (coverage, channel) = (Coverage::new(&scenario, SEED), ChannelId(0));
+        let crowd = coverage.crowd(scenario.nodes().collect::<Vec<_>>().into_iter().rev().collect());
+        for one in scenario.nodes() {
+            let (signals, heard) =
+                (coverage.signals(one, channel, &crowd), coverage.all_heard_by(one, channel, &crowd));
+            for (place, &other) in crowd.nodes.iter().enumerate().filter(|(_, other)| **other != one) {
+                let snr = coverage.snr(one, other, channel).map_or(0.0, |snr| snr.linear());
+                assert!((f64::from(signals.snrs[place]) - snr).abs() <= 2e-4 * snr, "{one:?} at {other:?}");
+                assert_eq!(signals.heard[place], coverage.hears(one, other, channel));
+                assert_eq!(heard[place], coverage.hears(other, one, channel));
+            }
+        }
+    }
+}

@@ -1,11 +1,10 @@
 //! The loss between two devices beyond that of distance: walls, floors and shadowing. The same both ways.
 
-use rand::rngs::Xoshiro256PlusPlus;
-use rand::{RngExt, SeedableRng};
-use rand_distr::StandardNormal;
+use rand::RngExt;
 
 use super::positions::stream;
-use crate::random::Seed;
+use super::quick_math::normal;
+use crate::random::{Seed, scramble};
 use crate::scenario::{Building, Point, Scenario, Wall};
 use crate::units::Db;
 
@@ -19,6 +18,12 @@ pub(super) struct Obstacles {
     walls: Vec<Wall>,
     shadowing: Db,
     /// A random word for each node. Empty with no shadowing.
+    shadow_keys: Vec<u64>,
+}
+
+/// What [`Obstacles`] keeps for each node, for some nodes.
+pub(super) struct ObstacleColumns {
+    rooms: [Vec<i32>; 3],
     shadow_keys: Vec<u64>,
 }
 
@@ -46,19 +51,68 @@ impl Obstacles {
             loss += f64::from(columns + rows) * self.wall_loss.0 + self.floor_losses[floors as usize].0;
         }
         if !self.walls.is_empty() {
-            // One order for both directions, so that a path that grazes a corner is judged alike.
-            let [from, to] = if ends[0] <= ends[1] { ends } else { [ends[1], ends[0]] };
-            let path = [[from[0], from[1]], [to[0], to[1]]];
-            let crossed = self.walls.iter().filter(|wall| parts(wall.ends_m, path) && parts(path, wall.ends_m));
-            loss += crossed.map(|wall| wall.loss.0).sum::<f64>();
+            loss += self.free_standing_walls(ends);
         }
-        if let (Some(a), Some(b)) = (self.shadow_keys.get(a), self.shadow_keys.get(b)) {
-            // Nothing is stored for a pair: its two keys seed a generator that is cheap to start.
-            let deviation: f64 = Xoshiro256PlusPlus::seed_from_u64(a.wrapping_add(*b)).sample(StandardNormal);
-            loss += deviation * self.shadowing.0;
+        if let (Some(&a), Some(&b)) = (self.shadow_keys.get(a), self.shadow_keys.get(b)) {
+            loss += f64::from(deviation(a, b)) * self.shadowing.0;
         }
         Db(loss)
     }
+
+    /// For the nodes at these places in [`Scenario::nodes`].
+    pub fn columns(&self, places: &[usize]) -> ObstacleColumns {
+        let column = |axis: usize| places.iter().filter_map(|&it| Some(self.rooms.get(it)?[axis] as i32)).collect();
+        let shadow_keys = places.iter().filter_map(|&place| self.shadow_keys.get(place).copied()).collect();
+        ObstacleColumns { rooms: [0, 1, 2].map(column), shadow_keys }
+    }
+
+    /// Adds [`Obstacles::between`] one node and each of some others, whose positions are columns of x, y and z.
+    #[inline(always)]
+    pub fn add_to_each(
+        &self,
+        losses: &mut [f32],
+        (node, from_m): (usize, Point),
+        others: &ObstacleColumns,
+        [xs, ys, zs]: &[Vec<f64>; 3],
+    ) {
+        if let Some(room) = self.rooms.get(node) {
+            let ([column, row, floor], [columns, rows, floors]) = (room.map(|it| it as i32), &others.rooms);
+            let wall_loss = self.wall_loss.0 as f32;
+            for ((loss, other_column), other_row) in losses.iter_mut().zip(columns).zip(rows) {
+                *loss += ((column - other_column).abs() + (row - other_row).abs()) as f32 * wall_loss;
+            }
+            if self.floor_losses.len() > 1 {
+                for (loss, &other) in losses.iter_mut().zip(floors) {
+                    *loss += self.floor_losses[floor.abs_diff(other) as usize].0 as f32;
+                }
+            }
+        }
+        if !self.walls.is_empty() {
+            for (place, loss) in losses.iter_mut().enumerate() {
+                *loss += self.free_standing_walls([from_m, [xs[place], ys[place], zs[place]]]) as f32;
+            }
+        }
+        if let Some(&key) = self.shadow_keys.get(node) {
+            let shadowing = self.shadowing.0 as f32;
+            for (loss, &other) in losses.iter_mut().zip(&others.shadow_keys) {
+                *loss += deviation(key, other) * shadowing;
+            }
+        }
+    }
+
+    fn free_standing_walls(&self, ends: [Point; 2]) -> f64 {
+        // One order for both directions, so that a path that grazes a corner is judged alike.
+        let [from, to] = if ends[0] <= ends[1] { ends } else { [ends[1], ends[0]] };
+        let path = [[from[0], from[1]], [to[0], to[1]]];
+        let crossed = self.walls.iter().filter(|wall| parts(wall.ends_m, path) && parts(path, wall.ends_m));
+        crossed.map(|wall| wall.loss.0).sum()
+    }
+}
+
+/// A pair's shadowing in standard deviations. It follows from their two keys, so nothing is stored for a pair.
+#[inline(always)]
+fn deviation(one_key: u64, other_key: u64) -> f32 {
+    normal(scramble(one_key.wrapping_add(other_key)))
 }
 
 /// With no loss stated, the formula of the TGax residential scenario (IEEE 802.11-14/0980).

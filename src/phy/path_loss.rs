@@ -1,5 +1,6 @@
 //! Loss with distance.
 
+use super::quick_math::ln;
 use crate::scenario::{Band, PathModel};
 use crate::units::Db;
 
@@ -46,5 +47,21 @@ impl DistanceLoss {
         } else {
             Db(self.far_exponent * distance_db) + self.far_offset
         }
+    }
+
+    /// [`DistanceLoss::between`] in single precision, for points given as columns of x, y and z.
+    #[inline(always)]
+    pub fn to_each(&self, from_m: [f64; 3], [xs, ys, zs]: &[Vec<f64>; 3]) -> Vec<f32> {
+        let [breakpoint_m2, far_exponent, far_offset] =
+            [self.breakpoint_m2, self.far_exponent, self.far_offset.0].map(|value| value as f32);
+        let mut losses = vec![0.0; xs.len()];
+        for (((loss, x), y), z) in losses.iter_mut().zip(xs).zip(ys).zip(zs) {
+            let (x, y, z) = ((from_m[0] - x) as f32, (from_m[1] - y) as f32, (from_m[2] - z) as f32);
+            let distance_m2 = (x * x + y * y + z * z).max(1.0);
+            let distance_db = ln(distance_m2) * (5.0 / std::f32::consts::LN_10);
+            let (near, far) = (FREE_SPACE_EXPONENT as f32 * distance_db, far_exponent * distance_db + far_offset);
+            *loss = if distance_m2 <= breakpoint_m2 { near } else { far };
+        }
+        losses
     }
 }

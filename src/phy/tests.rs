@@ -199,8 +199,8 @@ fn path_loss_matches_a_link_budget() {
 #[test]
 fn a_link_needs_carrier_sense_both_ways_and_a_shared_channel() {
     let coverage = Network::placed("log-distance", "", &["stations.near.channels=['a']"]).coverage;
-    assert_near(coverage.carrier_sense(A).0, 11.99, 0.001);
-    assert_near(coverage.energy_detect(A).0, 31.99, 0.001);
+    assert_near(coverage.carrier_sense().0, 11.99, 0.001);
+    assert_near(coverage.energy_detect().0, 31.99, 0.001);
     // 16.6 dB down, and 11.6 dB up.
     assert!(coverage.hears(AP, FAR, A) && !coverage.hears(FAR, AP, A));
     let reachable = |station, channel| coverage.reachable(ApId(0), StationId(station), channel);

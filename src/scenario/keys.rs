@@ -217,6 +217,8 @@ const PROPAGATION: &[Key] = &[
     key("exponent", Real(1.0, 10.0), "The path-loss exponent beyond 1 m. Only for \"log-distance\".").or(3.0),
     key("shadowing_db", Real(0.0, 30.0), "The standard deviation of each pair's shadowing. Only with path loss.")
         .or(0.0),
+    choice("far_field", &["mean", "exact"], "How distant radios get a frame below the noise. Only with path loss.")
+        .or_word("mean"),
     key("noise_figure_db", Real(0.0, 50.0), "Each receiver's noise above thermal. Only with path loss.").or(7.0),
     key("carrier_sense_dbm", Real(-150.0, 0.0), "The weakest frame heard, in each 20 MHz. Only with path loss.")
         .or(-82.0),

@@ -56,10 +56,7 @@ impl Scenario {
 
     /// The place of `node` in [`Scenario::nodes`].
     pub(crate) fn node_index(&self, node: Node) -> usize {
-        match node {
-            Node::Ap(ap) => ap.0,
-            Node::Station(station) => self.aps.len() + station.0,
-        }
+        node.index(self.aps.len())
     }
 }
 
@@ -211,6 +208,8 @@ pub struct Propagation {
     pub walls: Vec<Wall>,
     /// The standard deviation of each pair's shadowing.
     pub shadowing: Db,
+    /// Whether distant radios share the mean of a weak frame.
+    pub far_field: bool,
     pub noise_figure: Db,
     /// A frame this strong in each 20 MHz makes the medium busy, and can be received.
     pub carrier_sense: Dbm,

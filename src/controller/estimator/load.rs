@@ -3,7 +3,7 @@
 use std::collections::BTreeMap;
 
 use super::guess::{GuessId, Guesses};
-use crate::phy::Coverage;
+use crate::phy::{Coverage, Crowd};
 use crate::scenario::Scenario;
 use crate::stats::LinkCounters;
 use crate::units::{ApId, ChannelId, Direction, Node, StationId, Time};
@@ -150,10 +150,9 @@ fn total<'a>(usages: impl Iterator<Item = &'a Usage>) -> LinkCounters {
 /// Whom each station hears, worked out when first needed.
 pub(super) struct Hearing {
     /// `None`: everyone hears everyone.
-    coverage: Option<Coverage>,
-    nodes: Vec<Node>,
+    coverage: Option<(Coverage, Crowd)>,
     aps: usize,
-    /// A bit for each of `nodes`.
+    /// A bit for each node.
     heard: BTreeMap<(StationId, ChannelId), Vec<u64>>,
 }
 
@@ -161,8 +160,7 @@ impl Hearing {
     pub fn new(scenario: &Scenario, coverage: &Coverage) -> Self {
         let one_domain = coverage.is_uniform() && scenario.propagation.hidden.is_empty();
         Self {
-            coverage: (!one_domain).then(|| coverage.clone()),
-            nodes: scenario.nodes().collect(),
+            coverage: (!one_domain).then(|| (coverage.clone(), coverage.crowd(scenario.nodes().collect()))),
             aps: scenario.aps.len(),
             heard: BTreeMap::new(),
         }
@@ -170,18 +168,14 @@ impl Hearing {
 
     /// Whether the station hears a node, itself included. `None`: it hears all.
     fn of(&mut self, station: StationId, channel: ChannelId) -> Option<impl Fn(Node) -> bool> {
-        let (coverage, listener, aps) = (self.coverage.as_ref()?, Node::Station(station), self.aps);
+        let ((coverage, everyone), listener, aps) = (self.coverage.as_ref()?, Node::Station(station), self.aps);
         let heard = self.heard.entry((station, channel)).or_insert_with(|| {
-            let one_by_one = || self.nodes.iter().map(|&node| coverage.hears(node, listener, channel)).collect();
-            let mut heard = coverage.all_heard_by(listener, channel).unwrap_or_else(one_by_one);
-            heard[aps + station.0] = true;
+            let mut heard = coverage.all_heard_by(listener, channel, everyone);
+            heard[listener.index(aps)] = true;
             heard.chunks(64).map(|bits| bits.iter().rev().fold(0, |word, &bit| word << 1 | u64::from(bit))).collect()
         });
-        Some(move |node| {
-            let index = match node {
-                Node::Ap(ap) => ap.0,
-                Node::Station(station) => aps + station.0,
-            };
+        Some(move |node: Node| {
+            let index = node.index(aps);
             heard[index / 64] >> (index % 64) & 1 == 1
         })
     }

@@ -188,7 +188,7 @@ impl Map {
         link: &Link,
         rts: bool,
     ) -> Couplings {
-        let sensed = self.coverage.carrier_sense(channel).0 as f32;
+        let sensed = self.coverage.carrier_sense().0 as f32;
         let spare = link.snr.map_or(0.0, |snr| (snr - threshold(link.mcs)).linear() - 1.0);
         let tolerated = Db::from_linear(spare.max(0.2)).0 as f32;
         let power = self.scenario.device(sender).tx_power.0 as f32;

@@ -13,14 +13,18 @@ const TURN: Time = Time(2_000_000);
 pub struct Watch {
     /// The radios of the APs.
     aps: Vec<usize>,
+    /// The end of the turn last asked about, and its watcher.
+    turn: (Time, usize),
     busy: Union,
     successful: Union,
 }
 
 impl Watch {
     pub fn new(powers: &Powers) -> Self {
-        let aps = (0..powers.nodes.len()).filter(|&radio| matches!(powers.nodes[radio], Node::Ap(_))).collect();
-        Self { aps, busy: Union::default(), successful: Union::default() }
+        let mut aps: Vec<_> =
+            (0..powers.nodes().len()).filter(|&it| matches!(powers.nodes()[it], Node::Ap(_))).collect();
+        aps.sort_unstable_by_key(|&radio| powers.nodes()[radio]);
+        Self { aps, turn: (Time::ZERO, 0), busy: Union::default(), successful: Union::default() }
     }
 
     /// Every AP has one turn in a round. Rounds start at a scrambled place, so that none keeps step with a source.
@@ -38,9 +42,12 @@ impl Watch {
         airtime: &mut Airtime,
     ) {
         while start < end {
-            let turn = start.0 / TURN.0;
-            let until = end.min(Time((turn + 1) * TURN.0));
-            if senses(self.watcher(turn as u64)) {
+            if !(self.turn.0 - TURN..self.turn.0).contains(&start) {
+                let turn = start.0 / TURN.0;
+                self.turn = (Time((turn + 1) * TURN.0), self.watcher(turn as u64));
+            }
+            let until = end.min(self.turn.0);
+            if senses(self.turn.1) {
                 airtime.busy += self.busy.add(start, until);
                 if acknowledged {
                     airtime.successful += self.successful.add(start, until);

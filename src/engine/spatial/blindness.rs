@@ -10,11 +10,7 @@ impl SpatialMedium {
     pub fn change_sight(&mut self, station: StationId, sight: Sight, now: Time) {
         let radio = self.radio(Node::Station(station));
         if sight == Sight::Lost {
-            let idle_from = self.listeners.idle_from(radio);
-            for counters in &mut self.counters {
-                counters.freeze(radio, idle_from, now);
-            }
-            self.listeners.hold(radio, NEVER);
+            self.listeners.hold(radio, now);
             self.listeners.deafen(radio, NEVER);
         } else {
             self.listeners.deafen(radio, ns(now));

@@ -1,233 +1,299 @@
-//! What each radio of a channel senses and receives.
+//! All radios of a channel, as listeners.
 //!
 //! A frame costs one pass over the blocks that it reaches when it is sensed, and one when it ends.
 
-use std::mem::replace;
+use fearless_simd::prelude::*;
+use fearless_simd::{Level, dispatch};
 
-use multiversion::multiversion;
-
-use super::block::{Block, Ending, Receiver, UNLOCKED};
-use super::counters::{Counters, next_access};
-use super::lanes::{LANES, Lanes, NEVER, place};
-use super::powers::Reach;
+use super::counters::Counters;
+use super::deferrals::{Deferrals, Ending, Nav};
+use super::lanes::{LANES, NEVER, bit, bits, place};
+use super::receivers::{Onset, Receivers, Serial};
+use super::row::Row;
 use crate::units::Time;
 
 pub struct Listeners {
-    receiver: Receiver,
-    blocks: Vec<Block>,
+    /// The instruction set of the passes.
+    pub level: Level,
+    pub counters: Counters,
+    receivers: Vec<Receivers>,
     /// The radios of the later blocks only ever answer at once, so they keep no NAV and no idle time.
-    deferring_blocks: usize,
+    deferrals: Vec<Deferrals>,
     uses_rts: bool,
-    /// When the frame sensed last began.
-    latest_start: f64,
+    energy_detect: f32,
+    cca: f64,
+    /// For each block, the power of the frames to which it is far.
+    far: Vec<f32>,
+    /// The latest frame of each radio, and of all.
+    serials: Vec<Serial>,
+    latest: Serial,
+    /// The frames that began within `cca` of the latest, with their starts.
+    recent: Vec<(Serial, f64)>,
 }
 
-/// A radio's NAV, to put back after a frame that was addressed to it.
-#[derive(Clone, Copy)]
-pub struct Nav {
-    pub until: f64,
-    promised: f64,
-    deadline: f64,
-}
-
-/// Everyone senses, at `now`, a frame that began at `start`. Gives the next access.
-#[multiversion(targets("x86_64+avx512f+avx512dq+avx512vl+avx512bw", "x86_64+avx2"))]
-pub fn sense(
-    listeners: &mut Listeners,
-    counters: &mut [Counters],
-    row: &[Reach],
-    sender: usize,
-    start: f64,
-    now: f64,
-) -> Time {
-    if start - replace(&mut listeners.latest_start, start) < listeners.receiver.cca {
-        sense_blocks::<true>(listeners, counters, row, (sender as f64, start), now);
-    } else {
-        sense_blocks::<false>(listeners, counters, row, (sender as f64, start), now);
-    }
-    next_access(counters)
-}
-
-#[inline(always)]
-fn sense_blocks<const CONTESTED: bool>(
-    listeners: &mut Listeners,
-    counters: &mut [Counters],
-    row: &[Reach],
-    frame: (f64, f64),
-    now: f64,
-) {
-    let receiver = listeners.receiver;
-    let mut turned_busy = [NEVER; LANES];
-    for reach in row {
-        let (index, powers, turned) = (reach.block as usize, &reach.powers, &mut turned_busy);
-        let block = &mut listeners.blocks[index];
-        let any_turned = match (reach.is_audible, index < listeners.deferring_blocks) {
-            (true, true) => block.sense::<true, true, CONTESTED>(receiver, frame, powers, turned),
-            (true, false) => block.sense::<true, false, CONTESTED>(receiver, frame, powers, turned),
-            (false, true) => block.sense::<false, true, CONTESTED>(receiver, frame, powers, turned),
-            (false, false) => block.sense::<false, false, CONTESTED>(receiver, frame, powers, turned),
-        };
-        if listeners.uses_rts && reach.is_audible {
-            block.confirm_promises(frame.0, now);
-        }
-        if any_turned {
-            for counters in counters.iter_mut() {
-                counters.freeze_block(index, &turned_busy, now);
-                counters.refresh(index, &block.idle_from);
-            }
-        }
-    }
-}
-
-/// A frame leaves the air. An RTS comes with the NAV that it promises.
-#[multiversion(targets("x86_64+avx512f+avx512dq+avx512vl+avx512bw", "x86_64+avx2"))]
-pub fn end(listeners: &mut Listeners, counters: &mut [Counters], row: &[Reach], ending: Ending, promise: Option<f64>) {
-    let receiver = listeners.receiver;
-    for reach in row {
-        let (index, powers) = (reach.block as usize, &reach.powers);
-        let block = &mut listeners.blocks[index];
-        if let Some(promised) = promise {
-            block.note_promise(ending, promised);
-        }
-        let any_fell = match (reach.is_audible, index < listeners.deferring_blocks) {
-            (true, true) => block.end::<true, true>(receiver, ending, powers),
-            (true, false) => block.end::<true, false>(receiver, ending, powers),
-            (false, true) => block.end::<false, true>(receiver, ending, powers),
-            (false, false) => block.end::<false, false>(receiver, ending, powers),
-        };
-        if any_fell {
-            for counters in counters.iter_mut() {
-                counters.refresh(index, &block.idle_from);
-            }
-        }
-    }
-}
-
-/// Takes in what has changed for one radio alone. Gives the next access.
-#[multiversion(targets("x86_64+avx512f+avx512dq+avx512vl+avx512bw", "x86_64+avx2"))]
-pub fn reconsider(listeners: &Listeners, counters: &mut [Counters], radio: usize) -> Time {
-    let (index, _) = place(radio);
-    for counters in counters.iter_mut() {
-        counters.refresh(index, listeners.idle_lanes(index));
-    }
-    next_access(counters)
+pub struct Layout {
+    pub radios: usize,
+    /// The radios that contend come first.
+    pub contending: usize,
+    pub uses_rts: bool,
 }
 
 impl Listeners {
-    /// The radios that contend come first.
-    pub fn new(radios: usize, contending: usize, receiver: Receiver, uses_rts: bool) -> Self {
-        let deferring_blocks = if uses_rts { radios } else { contending }.div_ceil(LANES);
+    pub fn new(layout: Layout, counters: Counters, energy_detect: f32, cca: f64) -> Self {
+        let Layout { radios, contending, uses_rts } = layout;
         Self {
-            receiver,
-            blocks: vec![Block::SILENT; radios.div_ceil(LANES)],
-            deferring_blocks,
+            level: Level::new(),
+            counters,
+            receivers: vec![Receivers::SILENT; radios.div_ceil(LANES)],
+            deferrals: vec![Deferrals::IDLE; if uses_rts { radios } else { contending }.div_ceil(LANES)],
             uses_rts,
-            latest_start: -NEVER,
+            energy_detect,
+            cca,
+            far: vec![0.0; radios.div_ceil(LANES)],
+            serials: vec![Serial::FIRST; radios],
+            latest: Serial::FIRST,
+            recent: Vec::new(),
         }
     }
 
+    /// Everyone senses, at `now`, a frame that began at `start`. Gives the next access.
     #[inline]
-    fn of(&self, radio: usize) -> (&Block, usize) {
-        let (index, lane) = place(radio);
-        (&self.blocks[index], lane)
-    }
-
-    #[inline]
-    fn of_mut(&mut self, radio: usize) -> (&mut Block, usize) {
-        let (index, lane) = place(radio);
-        (&mut self.blocks[index], lane)
-    }
-
-    /// When AIFS begins. [`NEVER`] while carrier is sensed or the radio is in an exchange.
-    #[inline]
-    pub fn idle_from(&self, radio: usize) -> f64 {
-        let (block, lane) = self.of(radio);
-        block.idle_from[lane]
+    pub fn sense(&mut self, row: &Row, sender: usize, start: f64, now: f64) -> Time {
+        self.latest = self.latest.next();
+        self.serials[sender] = self.latest;
+        self.recent.retain(|earlier| start - earlier.1 < self.cca);
+        let frame = Onset { serial: self.latest, start, first_rival: self.recent.first().map(|rival| rival.0) };
+        self.recent.push((self.latest, start));
+        dispatch!(self.level, simd => match frame.first_rival {
+            // A copy of the pass without the contest.
+            None => self.sense_with(simd, row, Onset { first_rival: None, ..frame }, now),
+            Some(_) => self.sense_with(simd, row, frame, now),
+        })
     }
 
     #[inline(always)]
-    pub fn idle_lanes(&self, index: usize) -> &Lanes {
-        &self.blocks[index].idle_from
+    fn sense_with<S: Simd>(&mut self, simd: S, row: &Row, frame: Onset, now: f64) -> Time {
+        for (far, &power) in self.far.iter_mut().zip(&row.far) {
+            *far += f32::from(power);
+        }
+        let far = &self.far[..self.receivers.len()];
+        let (receivers, deferrals, counters) = (&mut self.receivers[..], &mut self.deferrals[..], &mut self.counters);
+        let (energy_detect, uses_rts) = (self.energy_detect, self.uses_rts);
+        for (index, audible, powers) in row.audible() {
+            let (locked, others) = receivers[index].sense(frame, powers.load(simd), audible, far[index]);
+            let Some(deferrals) = deferrals.get_mut(index) else { continue };
+            deferrals.hear(simd, audible);
+            let turned = deferrals.raise_carrier(bits(others.simd_ge(energy_detect)));
+            if counters.concerns(index, turned) {
+                counters.freeze_block(simd, index, deferrals, turned, now);
+            }
+            if uses_rts {
+                deferrals.confirm_promises(simd, locked, now);
+            }
+        }
+        for (index, powers) in row.faint() {
+            let others = receivers[index].sense_faint(frame, powers.load(simd), far[index]);
+            let Some(deferrals) = deferrals.get_mut(index) else { continue };
+            let turned = deferrals.raise_carrier(bits(others.simd_ge(energy_detect)));
+            if turned != 0 && counters.concerns(index, turned) {
+                counters.freeze_block(simd, index, deferrals, turned, now);
+            }
+        }
+        counters.next_access(simd)
+    }
+
+    /// A frame leaves the air. Gives the next access.
+    #[inline]
+    pub fn end(&mut self, row: &Row, sender: usize, ending: &Ending) -> Time {
+        dispatch!(self.level, simd => self.end_with(simd, row, self.serials[sender], *ending))
+    }
+
+    #[inline(always)]
+    fn end_with<S: Simd>(&mut self, simd: S, row: &Row, frame: Serial, ending: Ending) -> Time {
+        for (far, &power) in self.far.iter_mut().zip(&row.far) {
+            *far -= f32::from(power);
+        }
+        let (receivers, deferrals, counters) = (&mut self.receivers[..], &mut self.deferrals[..], &mut self.counters);
+        let energy_detect = self.energy_detect;
+        for (index, audible, powers) in row.audible() {
+            let (receivers, powers) = (&mut receivers[index], powers.load(simd));
+            let (locked, others) = receivers.end(frame, powers);
+            let Some(deferrals) = deferrals.get_mut(index) else { continue };
+            let decoded = locked & receivers.had_margin(powers, ending.margin, ending.noise);
+            deferrals.finish(simd, &ending, audible, locked, decoded);
+            let freed = deferrals.lower_carrier(simd, bits(others.simd_ge(energy_detect)), audible, ending.at);
+            if counters.concerns(index, freed) {
+                counters.refresh(simd, index, deferrals);
+            }
+        }
+        for (index, powers) in row.faint() {
+            let others = receivers[index].subtract(powers.load(simd));
+            let Some(deferrals) = deferrals.get_mut(index) else { continue };
+            let freed = deferrals.lower_carrier(simd, bits(others.simd_ge(energy_detect)), 0, ending.at);
+            if freed != 0 && counters.concerns(index, freed) {
+                counters.refresh(simd, index, deferrals);
+            }
+        }
+        counters.next_access(simd)
+    }
+
+    /// Takes in what has changed for one radio alone. Gives the next access, if that may have changed.
+    #[inline]
+    pub fn reconsider(&mut self, radio: usize) -> Option<Time> {
+        let (index, lane) = place(radio);
+        let deferrals = self.deferrals.get(index).filter(|it| self.counters.concerns(index, it.free() & bit(lane)))?;
+        dispatch!(self.level, simd => {
+            self.counters.refresh(simd, index, deferrals);
+            Some(self.counters.next_access(simd))
+        })
+    }
+
+    /// Lists the category and the radio of each counter that runs out now. Gives the next access of the others.
+    #[inline]
+    pub fn take_due(&mut self, now: f64, due: &mut Vec<(usize, usize)>) -> Time {
+        dispatch!(self.level, simd => {
+            self.counters.take_due(simd, &self.deferrals, now, due);
+            self.counters.next_access(simd)
+        })
     }
 
     /// If `radio` is locked on to `sender`: the frame's power, and the most that has interfered.
     #[inline]
     pub fn reception(&self, radio: usize, sender: usize) -> Option<(f64, f64)> {
-        let (block, lane) = self.of(radio);
-        (block.lock[lane] == sender as f64).then(|| (block.lock_power[lane], block.interference[lane]))
-    }
-
-    /// Whether the radio decoded a frame that ended `now`.
-    pub fn has_decoded(&self, radio: usize, now: f64) -> bool {
-        let (block, lane) = self.of(radio);
-        block.eifs_until[lane] == -now
+        let (index, lane) = place(radio);
+        let (power, peak) = self.receivers[index].reception(lane, self.serials[sender])?;
+        // The far field may have grown since the last pass over this block.
+        Some((power.into(), self.present_interference(radio).max(peak.into())))
     }
 
     /// What interferes now with the frame that `radio` is locked on to.
     #[inline]
     pub fn present_interference(&self, radio: usize) -> f64 {
-        let (block, lane) = self.of(radio);
-        block.energy[lane] - block.lock_power[lane]
+        let (index, lane) = place(radio);
+        f64::from(self.receivers[index].others(lane) + self.far[index])
     }
 
-    /// By carrier sense, NAV, or the radio's own exchange.
+    /// Keeps the radio from locking on to a frame that starts before `until`.
     #[inline]
-    pub fn is_busy(&self, radio: usize, now: f64) -> bool {
-        let (block, lane) = self.of(radio);
-        block.idle_from[lane] == NEVER || now < block.nav[lane].max(block.held_until[lane])
-    }
-
-    #[inline]
-    pub fn nav(&self, radio: usize) -> Nav {
-        let (block, lane) = self.of(radio);
-        Nav { until: block.nav[lane], promised: block.promised_nav[lane], deadline: block.promise_deadline[lane] }
-    }
-
-    /// The frame that has just ended was for `radio`, which decoded it: it sets no NAV and no EIFS there.
-    #[inline]
-    pub fn accept(&mut self, radio: usize, nav: Nav, now: f64) {
-        let (block, lane) = self.of_mut(radio);
-        (block.nav[lane], block.promised_nav[lane], block.promise_deadline[lane]) =
-            (nav.until, nav.promised, nav.deadline);
-        block.eifs_until[lane] = -now;
-        self.settle(radio, now);
+    pub fn deafen(&mut self, radio: usize, until: f64) {
+        let (index, lane) = place(radio);
+        self.receivers[index].deafen(lane, until);
     }
 
     /// The radio turns to sending, until `end`. Its counters must be frozen.
     #[inline]
     pub fn transmit(&mut self, radio: usize, end: f64) {
         self.deafen(radio, end);
-        self.hold(radio, end);
+        self.change(radio, |deferrals, lane| deferrals.defer(lane, end));
+    }
+
+    /// Freezes the radio's counters, until it is released.
+    #[inline]
+    pub fn hold(&mut self, radio: usize, now: Time) {
+        self.counters.freeze(radio, self.idle_from(radio), now);
+        self.change(radio, Deferrals::hold);
     }
 
     #[inline]
-    pub fn hold(&mut self, radio: usize, until: f64) {
-        let (block, lane) = self.of_mut(radio);
-        block.held_until[lane] = block.held_until[lane].max(until);
-        block.idle_from[lane] = block.idle_from[lane].max(until);
+    pub fn release(&mut self, radio: usize, now: f64) {
+        self.change(radio, |deferrals, lane| deferrals.release(lane, now));
     }
 
-    /// Keeps the radio from locking on to a frame that starts before `until`.
+    /// The frame that has just ended was for `radio`, which decoded it. `nav` is from before its end.
     #[inline]
-    pub fn deafen(&mut self, radio: usize, until: f64) {
-        let (block, lane) = self.of_mut(radio);
-        (block.lock[lane], block.deaf_until[lane]) = (UNLOCKED, until);
+    pub fn accept(&mut self, radio: usize, nav: Nav, now: f64) {
+        self.change(radio, |deferrals, lane| deferrals.accept(lane, nav, now));
     }
 
-    /// The radio's own exchange is over. It may contend from `from`, as far as it is concerned.
+    /// `None` for a radio that keeps no NAV.
     #[inline]
-    pub fn release(&mut self, radio: usize, from: f64) {
-        let (block, lane) = self.of_mut(radio);
-        block.held_until[lane] = from;
-        self.settle(radio, from);
+    pub fn nav(&self, radio: usize) -> Option<Nav> {
+        self.ask(radio, Deferrals::nav)
     }
 
+    /// When AIFS begins. [`NEVER`] while carrier is sensed or the radio is in an exchange.
     #[inline]
-    fn settle(&mut self, radio: usize, from: f64) {
-        let energy_detect = self.receiver.energy_detect;
-        let (block, lane) = self.of_mut(radio);
-        let senses_carrier = block.audible[lane] > 0.0 || block.energy[lane] >= energy_detect;
-        let deferred = from.max(block.nav[lane]).max(block.eifs_until[lane]).max(block.held_until[lane]);
-        block.idle_from[lane] = if senses_carrier { NEVER } else { deferred };
+    pub fn idle_from(&self, radio: usize) -> f64 {
+        self.ask(radio, Deferrals::idle_from).unwrap_or(NEVER)
+    }
+
+    /// By carrier sense, NAV, or the radio's own exchange.
+    #[inline]
+    pub fn is_busy(&self, radio: usize, now: f64) -> bool {
+        self.ask(radio, |deferrals, lane| deferrals.is_busy(lane, now)) == Some(true)
+    }
+
+    /// Whether the radio decoded a frame that ended `now`.
+    pub fn has_decoded(&self, radio: usize, now: f64) -> bool {
+        self.ask(radio, |deferrals, lane| deferrals.has_decoded(lane, now)) == Some(true)
+    }
+
+    #[inline(always)]
+    fn ask<T>(&self, radio: usize, question: impl FnOnce(&Deferrals, usize) -> T) -> Option<T> {
+        let (index, lane) = place(radio);
+        Some(question(self.deferrals.get(index)?, lane))
+    }
+
+    #[inline(always)]
+    fn change(&mut self, radio: usize, change: impl FnOnce(&mut Deferrals, usize)) {
+        let (index, lane) = place(radio);
+        if let Some(deferrals) = self.deferrals.get_mut(index) {
+            change(deferrals, lane);
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::engine::rules::Rules;
+    use crate::phy::{ChannelTiming, Signals};
+    use crate::scenario::{Band, Scenario};
+
+    const RADIOS: usize = 33 * LANES;
+    const LAST: usize = RADIOS - 1;
+
+    fn row(snr_at: impl Fn(usize) -> f32) -> Row {
+        let snrs: Vec<_> = (0..RADIOS).map(snr_at).collect();
+        let heard = snrs.iter().map(|&snr| snr >= 16.0).collect();
+        dispatch!(Level::new(), simd => Row::new(simd, Signals { snrs, heard }, true))
+    }
+
+    fn listeners() -> Listeners {
+        let mac = Scenario::from_toml("[stations.one]", &[]).unwrap().mac;
+        let counters = Counters::new(0, Vec::new(), Rules::new(&mac, ChannelTiming::new(&mac, Band::Ghz5)));
+        Listeners::new(Layout { radios: RADIOS, contending: 0, uses_rts: false }, counters, 1e6, 4.0)
+    }
+
+    fn ending(at: f64) -> Ending {
+        Ending { at, margin: 1.0, noise: 0.0, nav: at, promise: None, eifs_until: at, always_eifs: false }
+    }
+
+    #[test]
+    fn a_far_frame_interferes_at_its_mean_for_as_long_as_it_lasts() {
+        let wanted = row(|radio| if radio == LAST { 64.0 } else { 0.0 });
+        // In the last block, half the radios get it at half the noise: a mean of 256.
+        let far = row(|radio| if radio < 32 * LANES { 2.0 } else { (radio % 2) as f32 / 2.0 });
+        let mut listeners = listeners();
+        listeners.sense(&far, 0, 0.0, 4.0);
+        listeners.sense(&wanted, 1, 10.0, 14.0);
+        assert_eq!(listeners.reception(LAST, 1), Some((65_536.0, 256.0)));
+        listeners.sense(&far, 2, 20.0, 24.0);
+        assert_eq!(listeners.reception(LAST, 1), Some((65_536.0, 512.0)));
+        listeners.end(&far, 0, &ending(30.0));
+        listeners.end(&far, 2, &ending(30.0));
+        assert_eq!(listeners.present_interference(LAST), 0.0);
+    }
+
+    #[test]
+    fn frames_too_strong_for_single_precision_leave_no_residue() {
+        let (weak, strong) = (row(|_| 3.0 / 1024.0), row(|_| 1e9));
+        let mut listeners = listeners();
+        listeners.sense(&weak, 0, 0.0, 4.0);
+        listeners.sense(&strong, 1, 10.0, 14.0);
+        listeners.sense(&strong, 2, 11.0, 15.0);
+        listeners.end(&strong, 1, &ending(30.0));
+        listeners.end(&strong, 2, &ending(31.0));
+        assert_eq!(listeners.present_interference(5), 3.0);
     }
 }

@@ -4,26 +4,26 @@
 
 mod airtime;
 mod blindness;
-mod block;
 mod counters;
+mod deferrals;
 mod lanes;
 mod listeners;
 mod overlap;
 mod powers;
+mod receivers;
 mod reception;
-
-use std::cmp::Reverse;
-use std::collections::BinaryHeap;
+mod row;
+mod seating;
 
 use self::airtime::Watch;
-use self::block::Receiver;
-use self::counters::{Counters, next_access};
+use self::counters::Counters;
 use self::lanes::{NEVER, ns};
-use self::listeners::Listeners;
+use self::listeners::{Layout, Listeners};
 use self::overlap::Levels;
 use self::powers::Powers;
+use self::seating::seat_neighbours_together;
 use super::Airtime;
-use super::calendar::{Moment, Phase};
+use super::calendar::{Calendar, Moment, Phase};
 use super::frame::Frame;
 use super::rules::Rules;
 use super::trace::Trace;
@@ -44,13 +44,16 @@ pub struct SpatialMedium {
     /// By MCS, the linear SINR from which a bystander decodes a data frame.
     decoding_margins: [f64; 14],
     listeners: Listeners,
-    /// Higher categories first. The radios that contend come first too, so these cover no others.
-    counters: Vec<Counters>,
+    /// Those in use, higher ones first, each with its contender on each radio that has one.
+    categories: Vec<(Category, Vec<Option<usize>>)>,
     radios: Vec<Radio>,
-    /// The radio of each AP, and of each station.
-    radio_of: [Vec<usize>; 2],
-    /// The next step of each exchange under way, by the radio that began it. The phase tells which step.
-    steps: BinaryHeap<Reverse<(Moment, usize)>>,
+    /// The radio of each node, of which the first `aps` are APs.
+    radio_of: Vec<usize>,
+    aps: usize,
+    /// The next step of each exchange under way, by the rank of the radio that began it. The phase tells which step.
+    steps: Calendar,
+    /// The radios that contend, by rank.
+    ranked: Vec<usize>,
     /// No counter runs out before this.
     next_access: Time,
     /// The radios whose A-MPDUs are being received.
@@ -61,6 +64,8 @@ pub struct SpatialMedium {
 
 /// A radio's part in exchanges.
 struct Radio {
+    /// Its place in the scenario's order, those that contend first. It settles simultaneous events.
+    rank: usize,
     /// Of the exchange that it began: the contender, the other radio, and the latest frame.
     contender: usize,
     peer: usize,
@@ -69,22 +74,20 @@ struct Radio {
     /// When it gives up waiting for the response.
     timeout: Time,
     levels: Levels,
-    /// The end of its latest response to another's exchange.
-    responds_until: Time,
     /// Until then it is in a SIFS gap: after its CTS, or between the exchanges of its TXOP.
     gap_until: Time,
 }
 
-impl Default for Radio {
-    fn default() -> Self {
+impl Radio {
+    fn new(rank: usize) -> Self {
         Self {
+            rank,
             contender: 0,
             peer: 0,
             frame: Frame { kind: FrameKind::Data, start: Time::ZERO, end: Time::ZERO },
             acknowledged: false,
             timeout: Time::ZERO,
             levels: Levels::default(),
-            responds_until: Time::ZERO,
             gap_until: Time::ZERO,
         }
     }
@@ -102,70 +105,77 @@ impl SpatialMedium {
         let listening: Vec<_> = scenario.nodes().filter(only_listens).collect();
         nodes.extend(listening);
 
-        let mut radio_of = [vec![0; scenario.aps.len()], vec![0; scenario.stations.len()]];
+        let mut seats: Vec<_> =
+            nodes.iter().map(|&node| coverage.position(node).unwrap_or_default()).zip(0..).collect();
+        seat_neighbours_together(&mut seats[..contending], 0);
+        seat_neighbours_together(&mut seats[contending..], contending);
+        let mut ranked = vec![0; contending];
+        seats[..contending].iter().enumerate().for_each(|(radio, &(_, rank))| ranked[rank] = radio);
+        let nodes: Vec<_> = seats.iter().map(|&(_, rank)| nodes[rank]).collect();
+        let mut radio_of = vec![0; scenario.nodes().count()];
         for (radio, &node) in nodes.iter().enumerate() {
-            let (kind, place) = node_key(node);
-            radio_of[kind][place] = radio;
+            radio_of[scenario.node_index(node)] = radio;
         }
-        let powers = Powers::new(coverage, channel, nodes);
-        let radios = powers.nodes.len();
+        let is_used =
+            |category: &Category| mac.contenders[contenders.clone()].iter().any(|it| it.category == *category);
+        let categories: Vec<_> = Category::ALL.into_iter().rev().filter(is_used).collect();
+        let aifs = |&category: &Category| ns(rules.timing.aifs(scenario.mac.categories[category as usize].aifsn));
+        let counters = Counters::new(contending, categories.iter().map(aifs).collect(), rules);
         let has_modes = mac.modes.are_used_on(channel);
         let uses_rts = has_modes || scenario.mac.rts_threshold_bytes.is_some();
-        let Powers { carrier_sense, energy_detect, .. } = powers;
-        let receiver = Receiver { carrier_sense, energy_detect, cca: ns(rules.timing.cca) };
+        let layout = Layout { radios: nodes.len(), contending, uses_rts };
+        let powers = Powers::new(coverage, channel, nodes, scenario.propagation.far_field);
         let mut medium = Self {
             airtime: Airtime::default(),
             rules,
             decoding_margins: decoding_margins(scenario),
             has_modes,
             recovering: Vec::new(),
-            listeners: Listeners::new(radios, contending, receiver, uses_rts),
+            listeners: Listeners::new(layout, counters, powers.energy_detect, ns(rules.timing.cca)),
             watch: Watch::new(&powers),
+            radios: seats.iter().map(|&(_, rank)| Radio::new(rank)).collect(),
             powers,
-            counters: Vec::new(),
-            radios: (0..radios).map(|_| Radio::default()).collect(),
+            categories: categories.into_iter().map(|category| (category, vec![None; contending])).collect(),
             radio_of,
-            steps: BinaryHeap::new(),
+            aps: scenario.aps.len(),
+            steps: Calendar::new(contending),
+            ranked,
             next_access: Time::NEVER,
             aggregating: Vec::new(),
             due: Vec::new(),
         };
-        for category in Category::ALL.into_iter().rev() {
-            let aifs = rules.timing.aifs(scenario.mac.categories[category as usize].aifsn);
-            let mut counters = Counters::new(category, contending, aifs, rules);
-            for id in contenders.clone() {
-                let contender = &mut mac.contenders[id];
-                if contender.category == category {
-                    let radio = medium.radio(contender.node);
-                    counters.contenders[radio] = Some(id);
-                    counters.set(radio, contender.draw(Time::ZERO));
-                }
-            }
-            if counters.contenders.iter().any(Option::is_some) {
-                medium.counters.push(counters);
-            }
+        for id in contenders {
+            let contender = &mut mac.contenders[id];
+            let (category, radio) = (medium.category(contender.category), medium.radio(contender.node));
+            medium.categories[category].1[radio] = Some(id);
+            medium.listeners.counters.set(category, radio, contender.draw(Time::ZERO));
         }
         medium
     }
 
+    #[inline]
+    fn category(&self, category: Category) -> usize {
+        self.categories.iter().position(|known| known.0 == category).expect("each contender's category is in use")
+    }
+
     fn radio(&self, node: Node) -> usize {
-        let (kind, place) = node_key(node);
-        self.radio_of[kind][place]
+        self.radio_of[node.index(self.aps)]
     }
 
     #[inline]
     pub fn next(&self) -> Moment {
-        let access = Moment::new(self.next_access, Phase::Access);
-        self.steps.peek().map_or(access, |step| access.min(step.0.0))
+        self.steps.first().0.min(Moment::new(self.next_access, Phase::Access))
     }
 
     /// Runs the event, or the accesses, of the moment that [`SpatialMedium::next`] gave.
     pub fn step(&mut self, moment: Moment, mac: &mut MacLayer, coverage: &Coverage, trace: &mut Trace) {
         let now = moment.time();
-        let Some(&Reverse((_, radio))) = self.steps.peek().filter(|step| step.0.0 <= moment) else {
+        let (step, rank) = self.steps.first();
+        if step > moment {
             return self.access(now, mac);
-        };
-        self.steps.pop();
+        }
+        // Each step schedules the next in its place, or ends in `resume_counters`.
+        let radio = self.ranked[rank];
         if moment.is(Phase::FrameEnd) {
             self.end_frame(radio, mac, coverage, trace);
         } else if moment.is(Phase::Sense) {
@@ -173,6 +183,7 @@ impl SpatialMedium {
         } else if moment.is(Phase::Queue) {
             self.conclude(radio, now, mac);
         } else if mac.continue_txop(self.radios[radio].contender, now) {
+            self.listeners.hold(radio, now);
             self.open_exchange(radio, self.radios[radio].contender, mac);
         } else {
             self.resume_counters(radio, now, mac);
@@ -182,44 +193,44 @@ impl SpatialMedium {
     /// A packet finds the contender's queue empty.
     pub fn wake(&mut self, contender: usize, now: Time, mac: &mut MacLayer) {
         let contender = &mut mac.contenders[contender];
-        let (radio, category) = (self.radio(contender.node), contender.category);
+        let (radio, category) = (self.radio(contender.node), self.category(contender.category));
         let is_busy = self.listeners.is_busy(radio, ns(now)) || now < self.radios[radio].gap_until;
         let idle_from = self.listeners.idle_from(radio);
-        for counters in self.counters.iter_mut().filter(|counters| counters.category == category) {
-            if is_busy && counters.is_zero(radio) {
-                counters.set(radio, contender.draw(now));
-            }
-            counters.wake(radio, idle_from, now);
-            self.next_access = self.next_access.min(counters.note(radio, idle_from));
+        let counters = &mut self.listeners.counters;
+        if is_busy && counters.is_zero(category, radio) {
+            counters.set(category, radio, contender.draw(now));
         }
+        counters.wake(category, radio, idle_from, now);
+        self.next_access = self.next_access.min(counters.note(category, radio, idle_from));
     }
 
     fn access(&mut self, now: Time, mac: &mut MacLayer) {
         self.due.clear();
-        for (category, counters) in self.counters.iter_mut().enumerate() {
-            counters.take_due(&self.listeners, now, |radio| self.due.push((category, radio)));
-        }
+        self.next_access = self.listeners.take_due(ns(now), &mut self.due);
+        self.due.sort_unstable_by_key(|&(category, radio)| (category, self.radios[radio].rank));
         for place in 0..self.due.len() {
             let (category, radio) = self.due[place];
-            let Some(contender) = self.counters[category].contenders[radio] else { continue };
-            let idle_from = self.listeners.idle_from(radio);
-            if idle_from == NEVER && mac.contenders[contender].is_backlogged() {
-                self.counters[category].set(radio, mac.contenders[contender].lose_internal_collision(now));
+            let Some(contender) = self.categories[category].1[radio] else { continue };
+            if self.listeners.idle_from(radio) == NEVER && mac.contenders[contender].is_backlogged() {
+                self.listeners.counters.set(category, radio, mac.contenders[contender].lose_internal_collision(now));
             } else if mac.begin(contender, now) {
-                for counters in &mut self.counters {
-                    counters.freeze(radio, idle_from, now);
-                }
+                self.listeners.hold(radio, now);
                 self.open_exchange(radio, contender, mac);
             } else {
-                self.counters[category].set_backlogged(radio, false);
+                self.listeners.counters.set_backlogged(category, radio, false);
             }
         }
-        self.next_access = next_access(&self.counters);
     }
 
-    /// Finds the next access, after a change to one radio that no pass has taken in.
+    /// Takes in a change to one radio that no pass has seen.
+    #[inline]
     fn reconsider(&mut self, radio: usize) {
-        self.next_access = listeners::reconsider(&self.listeners, &mut self.counters, radio);
+        self.next_access = self.listeners.reconsider(radio).unwrap_or(self.next_access);
+    }
+
+    #[cfg(test)]
+    pub fn use_instructions(&mut self, level: fearless_simd::Level) {
+        self.listeners.level = level;
     }
 
     fn open_exchange(&mut self, radio: usize, contender: usize, mac: &mut MacLayer) {
@@ -230,7 +241,6 @@ impl SpatialMedium {
         let peer = self.radio(exchange.addressee);
         let own = &mut self.radios[radio];
         (own.contender, own.peer, own.acknowledged) = (contender, peer, false);
-        self.listeners.hold(radio, NEVER);
         self.send(radio, Frame::first(exchange, &self.rules.timing), exchange.start, mac);
     }
 
@@ -240,7 +250,7 @@ impl SpatialMedium {
         let (sender, _) = self.ends(radio);
         self.listeners.transmit(sender, ns(frame.end));
         if self.has_modes
-            && let Node::Station(station) = self.powers.nodes[sender]
+            && let Node::Station(station) = self.powers.nodes()[sender]
         {
             mac.note_sending(station, (frame.start, frame.end), now);
         }
@@ -254,13 +264,13 @@ impl SpatialMedium {
     }
 
     fn schedule(&mut self, radio: usize, at: Time, phase: Phase) {
-        self.steps.push(Reverse((Moment::new(at, phase), radio)));
+        self.steps.set(self.radios[radio].rank, Moment::new(at, phase));
     }
 
     fn conclude(&mut self, radio: usize, now: Time, mac: &mut MacLayer) {
-        let Radio { contender, acknowledged, frame, responds_until, .. } = self.radios[radio];
+        let Radio { contender, acknowledged, frame, .. } = self.radios[radio];
         // Also within a TXOP: AIFS must follow the carrier in case it does not go on, and outlasts the gap.
-        self.listeners.release(radio, ns(now.max(responds_until)));
+        self.listeners.release(radio, ns(now));
         if self.has_modes && acknowledged {
             mac.note_success(contender, now);
         }
@@ -277,24 +287,20 @@ impl SpatialMedium {
 
     /// The radio gives up the medium.
     fn resume_counters(&mut self, radio: usize, now: Time, mac: &mut MacLayer) {
-        let holder = self.radios[radio].contender;
+        let Radio { contender: holder, rank, .. } = self.radios[radio];
+        self.steps.set(rank, Moment::NEVER);
         if self.has_modes {
             mac.disengage(holder, now);
         }
-        for counters in &mut self.counters {
-            let Some(contender) = counters.contenders[radio] else { continue };
+        let idle_from = self.listeners.idle_from(radio);
+        let counters = &mut self.listeners.counters;
+        for (category, (_, contenders)) in self.categories.iter().enumerate() {
+            let Some(contender) = contenders[radio] else { continue };
             if contender == holder {
-                counters.set(radio, mac.contenders[contender].release(now));
+                counters.set(category, radio, mac.contenders[contender].release(now));
             }
-            counters.set_backlogged(radio, mac.contenders[contender].is_backlogged());
-            self.next_access = self.next_access.min(counters.note(radio, self.listeners.idle_from(radio)));
+            counters.set_backlogged(category, radio, mac.contenders[contender].is_backlogged());
+            self.next_access = self.next_access.min(counters.note(category, radio, idle_from));
         }
-    }
-}
-
-fn node_key(node: Node) -> (usize, usize) {
-    match node {
-        Node::Ap(ap) => (0, ap.0),
-        Node::Station(station) => (1, station.0),
     }
 }

@@ -1,9 +1,8 @@
 //! A frame's time on the air: who senses it, who decodes it, and what its addressee does next.
 
-use super::block::Ending;
+use super::deferrals::Ending;
 use super::lanes::ns;
-use super::listeners;
-use super::powers::NOISE;
+use super::row::NOISE;
 use super::{Radio, SpatialMedium};
 use crate::engine::calendar::Phase;
 use crate::engine::frame::Frame;
@@ -21,8 +20,7 @@ impl SpatialMedium {
         let (sender, _) = self.ends(radio);
         let Radio { frame, contender, .. } = self.radios[radio];
         let row = self.powers.row(sender, coverage);
-        self.next_access =
-            listeners::sense(&mut self.listeners, &mut self.counters, row, sender, ns(frame.start), ns(now));
+        self.next_access = self.listeners.sense(row, sender, ns(frame.start), ns(now));
         if frame.kind == FrameKind::Data && mac.contenders[contender].exchange.mpdus.len() > 1 {
             self.radios[radio].levels.clear();
             self.aggregating.push(radio);
@@ -32,6 +30,7 @@ impl SpatialMedium {
     }
 
     /// An A-MPDU loses only the MPDUs that interference meets, so its history is kept.
+    #[inline]
     fn note_levels(&mut self, now: Time) {
         for &radio in &self.aggregating {
             let own = &mut self.radios[radio];
@@ -55,23 +54,24 @@ impl SpatialMedium {
         }
 
         let nav = self.listeners.nav(addressee);
-        let ending = self.ending(sender, &frame, exchange);
-        let promise = frame.asks_for_cts().then(|| ns(exchange.planned_end(&timing)));
-        listeners::end(&mut self.listeners, &mut self.counters, self.powers.row(sender, coverage), ending, promise);
-        if fate == Fate::Received {
+        let ending = self.ending(&frame, exchange);
+        self.next_access = self.listeners.end(self.powers.row(sender, coverage), sender, &ending);
+        if let Some(nav) = nav.filter(|_| fate == Fate::Received) {
             self.listeners.accept(addressee, nav, ns(now));
         }
         if self.has_modes {
             self.synchronise(now, mac);
         }
-        self.aggregating.retain(|&other| other != radio);
+        if let Some(place) = self.aggregating.iter().position(|&other| other == radio) {
+            self.aggregating.swap_remove(place);
+        }
         self.note_levels(now);
 
         if let Some(answer) = answer.filter(Frame::is_response) {
             self.radios[radio].timeout = now + timing.timeout(answer.airtime());
         }
         // 802.11 10.3.2.9: a station answers an RTS only if its NAV is clear.
-        let goes_on = fate == Fate::Received && (!frame.asks_for_cts() || nav.until <= ns(now));
+        let goes_on = fate == Fate::Received && (!frame.asks_for_cts() || nav.is_none_or(|nav| nav.until <= ns(now)));
         match answer {
             Some(answer) if goes_on => self.answer(radio, addressee, answer, mac),
             _ => self.close_exchange(radio, start, goes_on),
@@ -80,9 +80,6 @@ impl SpatialMedium {
     }
 
     fn answer(&mut self, radio: usize, answerer: usize, answer: Frame, mac: &mut MacLayer) {
-        if answer.is_response() {
-            self.radios[answerer].responds_until = answer.end;
-        }
         if answer.kind == FrameKind::Cts {
             self.radios[answerer].gap_until = answer.end + self.rules.timing.sifs + self.rules.timing.cca;
         }
@@ -99,7 +96,7 @@ impl SpatialMedium {
     }
 
     /// What bystanders need to decode a frame, and how long they defer if they do or do not.
-    fn ending(&self, sender: usize, frame: &Frame, exchange: &Exchange) -> Ending {
+    fn ending(&self, frame: &Frame, exchange: &Exchange) -> Ending {
         let timing = &self.rules.timing;
         let by_sinr = frame.kind == FrameKind::Data && !self.powers.is_uniform;
         let mut nav = exchange.planned_end(timing);
@@ -109,11 +106,11 @@ impl SpatialMedium {
         }
         let response = frame.answer(exchange, timing).filter(|answer| self.rules.always_eifs && answer.is_response());
         Ending {
-            sender: sender as f64,
             at: ns(frame.end),
-            margin: if by_sinr { self.decoding_margins[usize::from(exchange.mcs)] } else { CAPTURE },
+            margin: if by_sinr { self.decoding_margins[usize::from(exchange.mcs)] } else { CAPTURE } as f32,
             noise: if by_sinr { NOISE } else { 0.0 },
             nav: ns(nav),
+            promise: frame.asks_for_cts().then(|| ns(exchange.planned_end(timing))),
             eifs_until: ns(frame.end + timing.sifs + response.map_or(timing.ack, |response| response.airtime())),
             always_eifs: self.rules.always_eifs,
         }
@@ -140,11 +137,11 @@ impl SpatialMedium {
         let interference = |first_byte, end_byte| {
             let level =
                 if is_aggregate && peak > 0.0 { levels.peak(time_of(first_byte), time_of(end_byte)) } else { peak };
-            if self.powers.is_uniform && level > 0.0 { f64::INFINITY } else { level / NOISE }
+            if self.powers.is_uniform && level > 0.0 { f64::INFINITY } else { level / f64::from(NOISE) }
         };
         if mac.receive(contender, frame.end, interference) {
             Fate::Received
-        } else if peak >= NOISE {
+        } else if peak >= NOISE.into() {
             Fate::Collided
         } else {
             Fate::Corrupted

@@ -5,13 +5,14 @@
 use std::cell::RefCell;
 use std::collections::BTreeMap;
 
+use fearless_simd::Level;
 use proptest::prelude::*;
 use proptest::test_runner::{Config, RngSeed, TestRunner};
 
 use super::cases::{Action, Case, Layout, Modes, cases};
 use super::mode_invariants;
 use super::slotted::{Outcome, simulate};
-use crate::engine::Engine;
+use crate::engine::{Engine, Medium};
 use crate::mac::MacLayer;
 use crate::stats::{Delays, Fate, FrameKind, FrameRecord, PacketBalance};
 use crate::units::{Node, Time};
@@ -23,8 +24,17 @@ fn cases_for(modes: Modes) -> u32 {
 
 /// Runs the engine, stopping to take its frames and measurements after every `slice`.
 fn run(case: &Case, one_group: bool, slice: Time) -> Outcome {
+    run_on(Level::new(), case, one_group, slice)
+}
+
+fn run_on(level: Level, case: &Case, one_group: bool, slice: Time) -> Outcome {
     let mac = MacLayer::new(&case.scenario, case.seed);
     let mut engine = Engine::assemble(&case.scenario, &case.coverage, mac, &case.assignment, one_group);
+    for medium in &mut engine.media {
+        if let Medium::Spatial(medium) = medium {
+            medium.use_instructions(level);
+        }
+    }
     engine.record_frames(true);
     let (mut frames, mut delivered) = (Vec::new(), 0);
     let mut run_until = |engine: &mut Engine, end: Time| {
@@ -204,5 +214,37 @@ fn with_two_cells_that_hear_each_other_yet_capture() {
         let captured = |pair: &[FrameRecord]| pair[0].start == pair[1].start && pair[0].fate == Fate::Received;
         assert!(expected.frames.windows(2).any(captured));
         compare(mac, &run(&case, false, case.end), &expected).unwrap();
+    }
+}
+
+/// The random cases fit into one block of radios. These floors fill several, of which some get a frame faintly.
+#[test]
+fn on_floors_of_many_blocks_with_every_instruction_set() {
+    let levels = [Level::new(), Level::baseline()].into_iter();
+    #[cfg(target_arch = "x86_64")]
+    let levels = levels.chain(Level::new().as_avx2().map(Level::Avx2));
+    let both_ways = "uplink = { kind = 'poisson', packets_per_s = 300, category = 'video' }";
+    for (settings, uplink) in [
+        ("", ""),
+        ("mac.always_eifs = true\npropagation.energy_detect_dbm = -80", both_ways),
+        ("mac.rts = true\npropagation.shadowing_db = 6", ""),
+        ("mac.ampdu_packets = 4\nmac.cca_us = 8\npropagation.shadowing_db = 6", both_ways),
+    ] {
+        let text = format!(
+            "{settings}
+            propagation.model = 'tgax-residential'
+            channels.only = {{}}
+            aps.cell.placement = {{ kind = 'grid', columns = 10, rows = 2, spacing_m = 35 }}
+            [stations.near]
+            placement = {{ kind = 'disc', around = 'cell', radius_m = 12, each = 3 }}
+            downlink.kind = 'saturated'
+            {uplink}"
+        );
+        let case = Case::steady(&text, Time(10_000_001));
+        let expected = simulate(&case);
+        assert!(expected.frames.iter().any(|frame| frame.fate == Fate::Collided) && expected.packets.delivered > 20);
+        for level in levels.clone() {
+            compare(&format!("{settings} on {level:?}"), &run_on(level, &case, false, case.end), &expected).unwrap();
+        }
     }
 }

@@ -122,9 +122,12 @@ fn propagation(section: &mut Section) -> Result<Propagation, Fault> {
     if !matches!(model, PathModel::LogDistance { .. }) {
         section.exclude("exponent", "model")?;
     }
-    let shadowing = match model.has_distances() {
-        true => section.number("shadowing_db"),
-        false => section.exclude("shadowing_db", "model").map(|()| 0.0)?,
+    let (shadowing, far_field) = if model.has_distances() {
+        (section.number("shadowing_db"), section.text("far_field") != Some("exact"))
+    } else {
+        section.exclude("shadowing_db", "model")?;
+        section.exclude("far_field", "model")?;
+        (0.0, false)
     };
     let mut level = |name| {
         if uniform {
@@ -140,6 +143,7 @@ fn propagation(section: &mut Section) -> Result<Propagation, Fault> {
         building: None,
         walls: Vec::new(),
         shadowing: Db(shadowing),
+        far_field,
         noise_figure: Db(level("noise_figure_db")?),
         carrier_sense: Dbm(level("carrier_sense_dbm")?),
         energy_detect: Dbm(level("energy_detect_dbm")?),

@@ -37,8 +37,11 @@ impl Frame {
     }
 }
 
-fn quantise(level: Db) -> f64 {
-    f64::from((level.linear() * NOISE).round().min(NOISE * 1e10) as f32)
+/// To a whole number of at most 11 significant bits.
+fn quantise(snr: f32) -> f64 {
+    let whole = (f64::from(snr) * NOISE).min(NOISE * 1e10).round_ties_even();
+    let step = (whole.log2().floor() - 10.0).max(0.0).exp2();
+    (whole / step).round() * step
 }
 
 impl Simulator<'_> {
@@ -48,7 +51,9 @@ impl Simulator<'_> {
         for radio in &self.radios {
             let snr =
                 coverage.snr(from, radio.node, channel).filter(|_| radio.channel == channel && radio.node != from);
-            powers.push(snr.map_or(0.0, |snr| if coverage.is_uniform() { NOISE } else { quantise(snr) }));
+            // The same single-precision signal as the engine's, which a test in `phy` holds to `snr`.
+            let signal = || coverage.signals(from, channel, &coverage.crowd(vec![radio.node])).snrs[0];
+            powers.push(snr.map_or(0.0, |_| if coverage.is_uniform() { NOISE } else { quantise(signal()) }));
             heard.push(snr.is_some() && coverage.hears(from, radio.node, channel));
         }
         let radio = &mut self.radios[sender];
@@ -63,7 +68,7 @@ impl Simulator<'_> {
     }
 
     pub(super) fn carrier_is_busy(&self, radio: usize) -> bool {
-        let enough = || quantise(self.coverage.energy_detect(self.radios[radio].channel)).max(1.0);
+        let enough = || (self.coverage.energy_detect().linear() * NOISE).round().max(1.0);
         self.air.iter().any(|frame| frame.sensed && frame.heard[radio])
             || !self.coverage.is_uniform() && self.power_at(radio) >= enough()
     }

@@ -1,9 +1,9 @@
 //! Who hears whom, and how well.
 
-use std::sync::Arc;
+mod crowd;
 
+pub use self::crowd::{Crowd, Signals};
 use super::auto_mcs::AutoMcs;
-use super::gain_rows::{GainRows, LinearSnrs};
 use super::measured_loss::MeasuredLoss;
 use super::obstacles::Obstacles;
 use super::pairs::{HiddenPairs, LinkOverrides, LinkSettings};
@@ -34,8 +34,8 @@ pub struct Coverage {
     energy_detect: Db,
     hidden: HiddenPairs,
     overrides: LinkOverrides,
-    /// `None` unless the formula alone gives every signal.
-    gain_rows: Option<Arc<GainRows>>,
+    /// Whether anything but the formula gives a signal.
+    has_exceptions: bool,
     pub(super) auto_mcs: AutoMcs,
 }
 
@@ -43,7 +43,6 @@ pub struct Coverage {
 struct Site {
     position_m: Option<[f64; 3]>,
     tx_power: Dbm,
-    tx_milliwatts: f64,
     /// A bit for each channel that the node can use.
     channels: u64,
 }
@@ -60,14 +59,12 @@ impl Coverage {
             scenario.nodes().map(|node| scenario.device(node)).zip(&positions).map(|(device, &position_m)| Site {
                 position_m,
                 tx_power: device.tx_power,
-                tx_milliwatts: Db(device.tx_power.0).linear(),
                 channels: device.channels.iter().fold(0, |bits, channel| bits | 1 << channel.0),
             });
         let (distance_loss, measured) = (DistanceLoss::new(&propagation.model), MeasuredLoss::new(scenario, noise));
         let has_exceptions = !propagation.hidden.is_empty() || scenario.links.iter().any(|link| link.snr.is_some());
-        let is_plain = distance_loss.is_some() && measured.is_none() && !has_exceptions;
         Self {
-            gain_rows: is_plain.then(|| Arc::new(GainRows::new(positions.len(), scenario.channels.len()))),
+            has_exceptions: has_exceptions || measured.is_some(),
             distance_loss,
             obstacles: Obstacles::new(scenario, &positions, seed),
             uniform_snr: if let PathModel::Uniform { snr } = propagation.model { snr } else { Db::default() },
@@ -81,6 +78,10 @@ impl Coverage {
             overrides: LinkOverrides::new(scenario),
             auto_mcs: AutoMcs::default(),
         }
+    }
+
+    pub fn position(&self, node: Node) -> Option<[f64; 3]> {
+        self.sites[self.index(node)].position_m
     }
 
     /// Whether all who are not hidden hear each other, wherever they are.
@@ -105,25 +106,6 @@ impl Coverage {
     fn arriving(&self, from: Node, to: Node) -> Option<Dbm> {
         let sender = self.index(from);
         Some(self.sites[sender].tx_power - self.loss(sender, self.index(to))?)
-    }
-
-    /// The linear SNR of `from` at every node, if the formula alone gives them all. The channels share the work.
-    pub fn linear_snrs(&self, from: Node, channel: ChannelId) -> Option<LinearSnrs> {
-        let sender = self.index(from);
-        let scale = (self.sites[sender].tx_power - self.floors[channel.0]).linear();
-        Some(LinearSnrs { gains: self.gains(sender)?, scale, ap_count: self.ap_count })
-    }
-
-    /// [`Coverage::hears`] for the frames of each node at `listener`, if the formula alone gives them all.
-    pub fn all_heard_by(&self, listener: Node, channel: ChannelId) -> Option<Vec<bool>> {
-        let weakest = Db((self.floors[channel.0] + self.carrier_sense(channel)).0).linear();
-        let gains = self.gains(self.index(listener))?;
-        Some(gains.iter().zip(&self.sites).map(|(gain, site)| gain * site.tx_milliwatts >= weakest).collect())
-    }
-
-    fn gains(&self, node: usize) -> Option<Arc<[f64]>> {
-        let gain = |other| self.loss(node, other).map_or(0.0, |loss| Db(-loss.0).linear());
-        Some(self.gain_rows.as_ref()?.row(node, gain))
     }
 
     /// The same in both directions, and on every channel.
@@ -157,16 +139,16 @@ impl Coverage {
         if self.is_uniform() {
             return !self.hidden.contains(self.index(from), self.index(to));
         }
-        self.snr(from, to, channel).is_some_and(|snr| snr >= self.carrier_sense(channel))
+        self.snr(from, to, channel).is_some_and(|snr| snr >= self.carrier_sense)
     }
 
     /// The carrier-sense threshold, above the channel's noise. Both grow alike with width.
-    pub fn carrier_sense(&self, _channel: ChannelId) -> Db {
+    pub fn carrier_sense(&self) -> Db {
         self.carrier_sense
     }
 
     /// The energy-detection threshold, above the channel's noise.
-    pub fn energy_detect(&self, _channel: ChannelId) -> Db {
+    pub fn energy_detect(&self) -> Db {
         self.energy_detect
     }
 
@@ -183,9 +165,6 @@ impl Coverage {
 
     #[inline]
     fn index(&self, node: Node) -> usize {
-        match node {
-            Node::Ap(ap) => ap.0,
-            Node::Station(station) => self.ap_count + station.0,
-        }
+        node.index(self.ap_count)
     }
 }

@@ -1,0 +1,163 @@
+//! One sender's power at each radio that it reaches, packed for the passes.
+
+use fearless_simd::prelude::*;
+use fearless_simd::{f32x16, u16x16};
+
+use super::lanes::{LANES, Mask, bit, place};
+use crate::phy::Signals;
+
+/// Powers are whole multiples of noise / `NOISE`, so that sums are exact and leave no residue.
+/// A frame 33 dB below the noise rounds to nothing.
+pub const NOISE: f32 = 1024.0;
+/// 100 dB above noise, which keeps any sum exact. No receiver could tell more from this.
+const STRONGEST: f32 = NOISE * 1e10;
+/// A power is stored as the middle bits of an `f32`: 6 of its exponent, and 10 of its fraction.
+const DROPPED_BITS: u32 = 13;
+/// Moves the exponent into those 6 bits.
+const SHRINK: f32 = f32::MIN_POSITIVE;
+
+/// The blocks that a sender reaches most strongly are never part of the far field.
+const LEAST_NEAR_BLOCKS: usize = 32;
+
+#[derive(Default)]
+pub struct Row {
+    /// First the blocks in which a radio hears the sender, with those radios, and then the other near ones.
+    /// Both parts are in order.
+    blocks: Box<[(u16, Mask)]>,
+    powers: Box<[Packed]>,
+    audible_blocks: usize,
+    /// For every block, its mean power if it is far, and 0 if it is near. Empty if none is far.
+    pub far: Box<[u16]>,
+}
+
+/// The powers of one block.
+#[derive(Clone, Copy)]
+#[repr(align(32))]
+pub struct Packed([u16; LANES]);
+
+impl Packed {
+    #[inline(always)]
+    fn new(snrs: &[f32; LANES]) -> Self {
+        let mut packed = [0; LANES];
+        for (packed, snr) in packed.iter_mut().zip(snrs) {
+            let power = (snr * NOISE).min(STRONGEST).round_ties_even() * SHRINK;
+            *packed = ((power.to_bits() + (1 << (DROPPED_BITS - 1))) >> DROPPED_BITS) as u16;
+        }
+        Self(packed)
+    }
+
+    #[inline(always)]
+    pub fn load<S: Simd>(&self, simd: S) -> f32x16<S> {
+        let (low, high) = u16x16::load_array_ref(simd, &self.0).widen();
+        (low.combine(high) << DROPPED_BITS).bitcast::<f32x16<S>>() * SHRINK.recip()
+    }
+}
+
+impl Row {
+    /// With `has_far_field`, a block in which every radio gets the frame below the noise keeps only their mean.
+    #[inline(always)]
+    pub fn new<S: Simd>(simd: S, Signals { mut snrs, mut heard }: Signals, has_far_field: bool) -> Self {
+        let radios = snrs.len();
+        snrs.resize(radios.next_multiple_of(LANES), 0.0);
+        heard.resize(snrs.len(), false);
+        let mut reached = Vec::with_capacity(snrs.len() / LANES);
+        for (block, (snrs, heard)) in snrs.as_chunks().0.iter().zip(heard.as_chunks::<LANES>().0).enumerate() {
+            let audible = (0..LANES).fold(0, |mask, lane| mask | Mask::from(heard[lane]) << lane);
+            let packed = Packed::new(snrs);
+            let powers = packed.load(simd);
+            let strongest = if audible == 0 { powers.reduce_max() } else { f32::INFINITY };
+            if strongest > 0.0 {
+                reached.push(Reach { block, audible, packed, strongest });
+            }
+        }
+        let mut far = Vec::new();
+        if has_far_field && reached.len() > LEAST_NEAR_BLOCKS {
+            let mut strongest: Vec<_> = reached.iter().map(|reach| reach.strongest).collect();
+            let weakest_kept = *strongest.select_nth_unstable_by(LEAST_NEAR_BLOCKS - 1, |a, b| b.total_cmp(a)).1;
+            let limit = weakest_kept.min(NOISE);
+            for reach in reached.iter().filter(|reach| reach.strongest < limit) {
+                far.resize(snrs.len() / LANES, 0);
+                let members = LANES.min(radios - reach.block * LANES);
+                far[reach.block] = (reach.packed.load(simd).reduce_sum() / members as f32 + 0.5) as u16;
+            }
+            reached.retain(|reach| reach.strongest >= limit);
+        }
+        let in_order =
+            || reached.iter().filter(|it| it.audible != 0).chain(reached.iter().filter(|it| it.audible == 0));
+        Self {
+            blocks: in_order().map(|reach| (reach.block as u16, reach.audible)).collect(),
+            powers: in_order().map(|reach| reach.packed).collect(),
+            audible_blocks: reached.iter().filter(|reach| reach.audible != 0).count(),
+            far: far.into(),
+        }
+    }
+
+    /// The blocks in which some radios hear the sender, with those radios.
+    #[inline(always)]
+    pub fn audible(&self) -> impl Iterator<Item = (usize, Mask, &Packed)> {
+        let blocks = self.blocks[..self.audible_blocks].iter().zip(&self.powers);
+        blocks.map(|(&(block, audible), powers)| (block.into(), audible, powers))
+    }
+
+    /// The other near blocks.
+    #[inline(always)]
+    pub fn faint(&self) -> impl Iterator<Item = (usize, &Packed)> {
+        let blocks = self.blocks[self.audible_blocks..].iter().zip(&self.powers[self.audible_blocks..]);
+        blocks.map(|(&(block, _), powers)| (block.into(), powers))
+    }
+
+    /// Whether the sender reaches the carrier-sense threshold at `radio`.
+    #[inline]
+    pub fn is_audible(&self, radio: usize) -> bool {
+        let ((block, lane), blocks) = (place(radio), &self.blocks[..self.audible_blocks]);
+        let found = blocks.binary_search_by_key(&block, |&(block, _)| block.into());
+        found.is_ok_and(|found| blocks[found].1 & bit(lane) != 0)
+    }
+}
+
+struct Reach {
+    block: usize,
+    audible: Mask,
+    packed: Packed,
+    strongest: f32,
+}
+
+#[cfg(test)]
+mod tests {
+    use fearless_simd::{Level, dispatch};
+
+    use super::*;
+
+    fn row(snrs: Vec<f32>, has_far_field: bool) -> Row {
+        let heard = snrs.iter().map(|&snr| snr >= 16.0).collect();
+        dispatch!(Level::new(), simd => Row::new(simd, Signals { snrs, heard }, has_far_field))
+    }
+
+    fn powers(packed: &Packed) -> [f32; LANES] {
+        dispatch!(Level::new(), simd => packed.load(simd).to_array())
+    }
+
+    #[test]
+    fn a_power_is_a_whole_number_of_eleven_bits() {
+        let units = [0.49, 0.51, 1.0, 2047.4, 2049.1, 4099.0, 1e6, 1e30];
+        let row = row(units.map(|units| units / NOISE).into(), false);
+        let (_, audible, packed) = row.audible().next().unwrap();
+        assert_eq!(powers(packed)[..8], [0.0, 1.0, 1.0, 2047.0, 2050.0, 4100.0, 999_936.0, 1192.0 * 2f32.powi(33)]);
+        assert_eq!(audible, 0b1100_0000);
+    }
+
+    #[test]
+    fn only_blocks_below_the_noise_and_beyond_the_strongest_are_far() {
+        // After 31 blocks that hear it: the 32nd strongest, two weaker ones, and one that it does not reach.
+        let tail = |second: f32| [[0.9; 16], [second; 16], [0.0; 16]].concat();
+        let snrs = |second: f32| [vec![20.0; 31 * LANES], tail(second), vec![0.5, 0.25, 0.0]].concat();
+        let near = |row: &Row| row.faint().map(|(block, _)| block).collect::<Vec<_>>();
+
+        let averaged = row(snrs(0.75), true);
+        assert_eq!((near(&averaged), &averaged.far[31..]), (vec![31], &[0, 768, 0, 256][..]));
+        let above_noise = row([vec![20.0; 32 * LANES], tail(1.0)].concat(), true);
+        assert_eq!((near(&above_noise), &above_noise.far[32..]), (vec![33], &[922, 0, 0][..]));
+        let exact = row(snrs(0.75), false);
+        assert_eq!((near(&exact), exact.far.len()), (vec![31, 32, 34], 0));
+    }
+}

@@ -1,0 +1,110 @@
+//! The signals between one node and many, worked out with vector instructions.
+
+use std::f32::consts::LOG2_10;
+
+use fearless_simd::{Level, dispatch};
+
+use super::Coverage;
+use crate::phy::obstacles::ObstacleColumns;
+use crate::phy::quick_math::exp2;
+use crate::units::{ChannelId, Node};
+
+/// Single precision is off by far less than this. Nearer to the threshold, [`Coverage::hears`] is asked.
+const DOUBT_DB: f32 = 0.01;
+
+/// Some nodes, with a column for each thing that their signals depend on.
+pub struct Crowd {
+    pub nodes: Vec<Node>,
+    /// The x, y and z of each.
+    positions_m: [Vec<f64>; 3],
+    tx_dbm: Vec<f32>,
+    obstacles: ObstacleColumns,
+}
+
+/// One sender's signal at each of a crowd. A pair that is hidden has none, nor has the sender itself.
+pub struct Signals {
+    /// Linear, and within 0.001 dB of [`Coverage::snr`].
+    pub snrs: Vec<f32>,
+    /// As [`Coverage::hears`] has it.
+    pub heard: Vec<bool>,
+}
+
+impl Coverage {
+    pub fn crowd(&self, nodes: Vec<Node>) -> Crowd {
+        let places: Vec<_> = nodes.iter().map(|&node| self.index(node)).collect();
+        let sites = || places.iter().map(|&place| &self.sites[place]);
+        Crowd {
+            positions_m: [0, 1, 2].map(|axis| sites().map(|site| site.position_m.unwrap_or_default()[axis]).collect()),
+            tx_dbm: sites().map(|site| site.tx_power.0 as f32).collect(),
+            obstacles: self.obstacles.columns(&places),
+            nodes,
+        }
+    }
+
+    pub fn signals(&self, from: Node, channel: ChannelId, crowd: &Crowd) -> Signals {
+        let mut signals = dispatch!(Level::new(), _ => self.signals_by_formula(from, channel, crowd))
+            .unwrap_or_else(|| self.signals_one_by_one(from, channel, crowd));
+        if let Some(own) = crowd.nodes.iter().position(|&node| node == from) {
+            (signals.snrs[own], signals.heard[own]) = (0.0, false);
+        }
+        signals
+    }
+
+    /// [`Coverage::hears`] for the frames of each of a crowd.
+    pub fn all_heard_by(&self, listener: Node, channel: ChannelId, crowd: &Crowd) -> Vec<bool> {
+        let hears = |place: usize| self.hears(crowd.nodes[place], listener, channel);
+        dispatch!(Level::new(), _ => {
+            let Some(mut snrs) = self.losses(listener, crowd) else { return (0..crowd.nodes.len()).map(hears).collect() };
+            let floor = self.floors[channel.0].0 as f32;
+            for (level, tx_dbm) in snrs.iter_mut().zip(&crowd.tx_dbm) {
+                *level = tx_dbm - floor - *level;
+            }
+            self.reach_threshold(&snrs, hears)
+        })
+    }
+
+    #[inline(always)]
+    fn signals_by_formula(&self, from: Node, channel: ChannelId, crowd: &Crowd) -> Option<Signals> {
+        let mut snrs = self.losses(from, crowd)?;
+        let at_one_metre = (self.sites[self.index(from)].tx_power - self.floors[channel.0]).0 as f32;
+        for level in &mut snrs {
+            *level = at_one_metre - *level;
+        }
+        let heard = self.reach_threshold(&snrs, |place| self.hears(from, crowd.nodes[place], channel));
+        for level in &mut snrs {
+            *level = exp2(*level * (LOG2_10 / 10.0));
+        }
+        Some(Signals { snrs, heard })
+    }
+
+    fn signals_one_by_one(&self, from: Node, channel: ChannelId, crowd: &Crowd) -> Signals {
+        let snr = |&to: &Node| self.snr(from, to, channel).map_or(0.0, |snr| snr.linear() as f32);
+        let heard = crowd.nodes.iter().map(|&to| self.hears(from, to, channel)).collect();
+        Signals { snrs: crowd.nodes.iter().map(snr).collect(), heard }
+    }
+
+    /// [`Coverage::loss`] between a node and each of a crowd, if the formula alone gives every signal.
+    #[inline(always)]
+    fn losses(&self, node: Node, crowd: &Crowd) -> Option<Vec<f32>> {
+        let distance_loss = self.distance_loss.filter(|_| !self.has_exceptions)?;
+        let from_m = self.sites[self.index(node)].position_m?;
+        let mut losses = distance_loss.to_each(from_m, &crowd.positions_m);
+        self.obstacles.add_to_each(&mut losses, (self.index(node), from_m), &crowd.obstacles, &crowd.positions_m);
+        Some(losses)
+    }
+
+    #[inline(always)]
+    fn reach_threshold(&self, snrs_db: &[f32], settle: impl Fn(usize) -> bool) -> Vec<bool> {
+        let (threshold, mut heard, mut in_doubt) = (self.carrier_sense.0 as f32, vec![false; snrs_db.len()], false);
+        for (heard, &snr) in heard.iter_mut().zip(snrs_db) {
+            *heard = snr >= threshold;
+            in_doubt |= (snr - threshold).abs() < DOUBT_DB;
+        }
+        if in_doubt {
+            for (place, _) in snrs_db.iter().enumerate().filter(|&(_, snr)| (snr - threshold).abs() < DOUBT_DB) {
+                heard[place] = settle(place);
+            }
+        }
+        heard
+    }
+}
