@@ -1,7 +1,9 @@
 //! Rates in, assignment out. It knows nothing of the engine.
 
 mod allocation;
+mod attempts;
 mod estimator;
+mod explorers;
 #[cfg(test)]
 mod fixtures;
 pub(crate) mod joint;
@@ -13,14 +15,12 @@ mod rates;
 mod survey;
 mod utility;
 
-use rand::RngExt;
-
 use crate::phy::Coverage;
-use crate::random::{Generator, Seed};
+use crate::random::Seed;
 use crate::scenario::{self, Assignment, Pairing, Scenario};
 use crate::stats::Measurements;
-use crate::units::ApId;
 use estimator::Estimator;
+use explorers::Explorers;
 pub use legality::Breach;
 pub use pairing::pair;
 use policy::{Policy, TwoStep};
@@ -88,9 +88,7 @@ impl Method {
 pub struct Controller {
     survey: Survey,
     method: Method,
-    explore: f64,
-    /// For each station, the draws that decide whether it ignores the advice. Empty if none ever does.
-    whims: Vec<Generator>,
+    explorers: Explorers,
 }
 
 impl Controller {
@@ -102,9 +100,7 @@ impl Controller {
     ) -> Result<Self, ControlError> {
         let survey = Survey::new(scenario, coverage);
         let method = Method::new(settings, scenario, coverage, &survey)?;
-        let explorers = scenario.stations.iter().filter(|_| settings.explore > 0.0);
-        let whims = explorers.map(|station| seed.stream(&["explore", &station.device.name])).collect();
-        Ok(Self { survey, method, explore: settings.explore, whims })
+        Ok(Self { survey, method, explorers: Explorers::new(settings.explore, scenario, seed) })
     }
 
     /// Takes in new signal strengths and MCSs, and keeps what was learnt of the links that they leave alone.
@@ -126,7 +122,7 @@ impl Controller {
 
     /// The assignment for the next period.
     pub fn decide(&mut self, present: &Assignment) -> Result<Assignment, ControlError> {
-        let limits = self.pin_explorers(present);
+        let limits = self.explorers.pin(&self.survey, present);
         let (rates, policy) = match &mut self.method {
             Method::Rates(estimator, policy) => (estimator.rates(), policy),
             Method::Utility(utility) => return utility.decide(&self.survey, &limits, present),
@@ -153,34 +149,5 @@ impl Controller {
             Method::Rates(_, policy) => policy.fairness_ratio(),
             Method::Utility(_) => None,
         }
-    }
-
-    /// The limits for one period: a station that ignores the advice is held to its strongest AP, as long as
-    /// that has a place for it.
-    fn pin_explorers(&mut self, present: &Assignment) -> Limits {
-        let mut limits = self.survey.limits.clone();
-        let mut taken = vec![0; limits.max_stations.len()];
-        for ap in limits.pinned.iter().flatten() {
-            taken[ap.0] += 1;
-        }
-        for (station, whim) in self.whims.iter_mut().enumerate() {
-            if whim.random::<f64>() >= self.explore || limits.pinned[station].is_some() {
-                continue;
-            }
-            let is_present = |ap: ApId| present[station].as_ref().is_some_and(|association| association.ap == ap);
-            let strongest = self.survey.signals[station].iter().min_by(|a, b| {
-                b.1.total_cmp(&a.1).then(is_present(b.0).cmp(&is_present(a.0))).then(taken[a.0.0].cmp(&taken[b.0.0]))
-            });
-            if let Some(&(ap, _)) = strongest
-                && [limits.max_stations[ap.0], limits.max_links[ap.0]]
-                    .into_iter()
-                    .flatten()
-                    .all(|max| taken[ap.0] < max)
-            {
-                limits.pinned[station] = Some(ap);
-                taken[ap.0] += 1;
-            }
-        }
-        limits
     }
 }

@@ -90,6 +90,19 @@ pub struct Limits {
     pub pinned: Vec<Option<ApId>>,
 }
 
+impl Limits {
+    /// For each AP, how many stations `max_stations` lets it take, and never more than there are.
+    pub fn places(&self) -> impl Iterator<Item = usize> {
+        let stations = self.pinned.len();
+        self.max_stations.iter().map(move |most| most.unwrap_or(stations).min(stations))
+    }
+
+    /// How many stations an AP can serve, since each needs a link too. `None`: no limit.
+    pub fn most_served(&self, ap: ApId) -> Option<usize> {
+        self.max_stations[ap.0].into_iter().chain(self.max_links[ap.0]).min()
+    }
+}
+
 /// Everything that a policy may know when it decides.
 #[derive(Clone, Copy, Debug)]
 pub struct Situation<'a> {

@@ -4,8 +4,8 @@ use super::allocation::{deal_in_turn, next_in_turn};
 use super::pairing;
 use super::rates::Limits;
 use crate::phy::Coverage;
-use crate::scenario::{Allocation, Assignment, Scenario};
-use crate::units::{ApId, ChannelId, Db, Node, StationId};
+use crate::scenario::{Allocation, Assignment, Flow, Scenario, Station};
+use crate::units::{ApId, ChannelId, Db, Direction, Node, StationId};
 
 /// The network as the controller finds it.
 pub struct Survey {
@@ -46,9 +46,7 @@ impl Survey {
     /// Strongest-signal association, with the channels dealt in turn.
     pub fn initial_assignment(&self) -> Assignment {
         let mut limits = self.limits.clone();
-        for (stations, links) in limits.max_stations.iter_mut().zip(&limits.max_links) {
-            *stations = stations.iter().chain(links).min().copied();
-        }
+        limits.max_stations = (0..limits.max_links.len()).map(|ap| limits.most_served(ApId(ap))).collect();
         let pairs = pairing::strongest(&self.signals, &limits);
         let offered = |ap, station: StationId| -> Vec<_> {
             self.links[station.0].iter().filter(|link| link.0 == ap).map(|link| link.1).collect()
@@ -64,6 +62,15 @@ impl Survey {
         }
         deal_in_turn(&pairs, &limits.radios, offered)
     }
+}
+
+/// The flow that stands for a station's traffic one way: the one of highest priority that sends anything.
+pub fn leading_flow(station: &Station, direction: Direction) -> Option<&Flow> {
+    station
+        .flows
+        .iter()
+        .filter(|flow| flow.direction == direction && !flow.is_silent())
+        .max_by_key(|flow| flow.category)
 }
 
 /// The channels that each AP offers: all of its own, or under `single-link` one of them, in turn.

@@ -5,14 +5,14 @@ use std::collections::BTreeMap;
 use std::ops::Index;
 
 use crate::analytic::Contention;
+use crate::controller::attempts::{FAILURE_STEPS, interpolate, tau_at};
+use crate::controller::survey::leading_flow;
 use crate::phy::{ChannelTiming, Coverage, Exchange, Link, Losses};
 use crate::scenario::{Category, Scenario};
 use crate::units::{ApId, ChannelId, Direction, Mbps, StationId, Time};
 
 /// Guessed losses are rounded to this many steps, so that a large network has few distinct guesses.
 const LOSS_STEPS: u32 = 1000;
-/// Tau is interpolated between this many steps of the failure rate, as every link needs it in every period.
-const TAU_STEPS: usize = 64;
 /// Rates are remembered for this many numbers of contenders. Saturated senders keep returning to a few.
 const MOST_REMEMBERED: usize = 32;
 
@@ -66,7 +66,7 @@ impl Guesses {
             coherence: scenario.phy.coherence,
             losses: Losses::of(&scenario.phy),
             contention: mac.categories.map(|access| Contention::new(&access, mac.countdown, mac.max_attempts)),
-            taus: std::array::from_fn(|_| vec![OnceCell::new(); TAU_STEPS + 1]),
+            taus: std::array::from_fn(|_| vec![OnceCell::new(); FAILURE_STEPS + 1]),
             remembered: RefCell::default(),
             timings: scenario.channels.iter().map(|channel| ChannelTiming::new(mac, channel.band)).collect(),
             guesses: Vec::new(),
@@ -74,8 +74,8 @@ impl Guesses {
         }
     }
 
-    /// Guesses for the station's flow of highest priority in `direction`, if it has one. Of the link it reads
-    /// the SNR and the frame format, which a real controller knows, and never the error rates.
+    /// Guesses for the station's leading flow in `direction`, if it has one. Of the link it reads the
+    /// SNR and the frame format, which a real controller knows, and never the error rates.
     pub fn add(
         &mut self,
         scenario: &Scenario,
@@ -85,9 +85,7 @@ impl Guesses {
         channel: ChannelId,
         direction: Direction,
     ) -> Option<GuessId> {
-        let flows = scenario.stations[station.0].flows.iter();
-        let flow =
-            flows.filter(|flow| flow.direction == direction && !flow.is_silent()).max_by_key(|flow| flow.category)?;
+        let flow = leading_flow(&scenario.stations[station.0], direction)?;
         let link = Link::new(scenario, coverage, ap, station, channel, direction);
         let timing = &self.timings[channel.0];
         let exchange = Exchange::full(scenario, timing, &link, flow.payload_bytes);
@@ -132,11 +130,8 @@ impl Guesses {
 
     /// The probability that a backlogged sender starts in a slot, when this share of its exchanges fail.
     pub fn tau(&self, category: Category, failure: f64) -> f64 {
-        let solve = |step| self.contention[category as usize].solve(1.0, step as f64 / TAU_STEPS as f64).tau;
-        let tau = |step: usize| *self.taus[category as usize][step].get_or_init(|| solve(step));
-        let position = failure.clamp(0.0, 1.0) * TAU_STEPS as f64;
-        let step = (position as usize).min(TAU_STEPS - 1);
-        tau(step) + (tau(step + 1) - tau(step)) * (position - step as f64)
+        let (contention, taus) = (&self.contention[category as usize], &self.taus[category as usize]);
+        interpolate(failure, |step| *taus[step].get_or_init(|| tau_at(contention, step)))
     }
 }
 

@@ -10,6 +10,7 @@ mod evidence;
 mod guess;
 #[cfg(test)]
 mod guess_tests;
+mod hearing;
 mod load;
 #[cfg(test)]
 mod tests;
@@ -21,7 +22,8 @@ use crate::stats::Measurements;
 use crate::units::{ApId, ChannelId, Direction, Mbps, StationId, Time};
 use evidence::Evidence;
 use guess::{GuessId, Guesses};
-use load::{Hearing, Load, Usage};
+use hearing::Hearing;
+use load::{Load, Usage};
 
 /// One direction of a link.
 struct Path {

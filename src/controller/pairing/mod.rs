@@ -120,9 +120,8 @@ struct Edge {
 impl Problem {
     /// Also returns the pinned stations' pairs. One whose AP is full or out of reach is not served.
     fn after_pins(mut options: Vec<Vec<(ApId, f64)>>, limits: &Limits) -> (Self, Pairs) {
-        let stations = options.len();
-        let mut places: Vec<_> = limits.max_stations.iter().map(|max| max.unwrap_or(stations).min(stations)).collect();
-        let mut pairs = vec![None; stations];
+        let mut places: Vec<_> = limits.places().collect();
+        let mut pairs = vec![None; options.len()];
         for (station, pin) in limits.pinned.iter().enumerate() {
             let Some(ap) = *pin else { continue };
             let in_reach = std::mem::take(&mut options[station]).iter().any(|option| option.0 == ap);

@@ -1,55 +1,22 @@
-//! What measurements add to the model: each station's demand, and each path's losses beyond those predicted.
+//! What measurements add to the model: demands, shortfalls, and each path's losses beyond those predicted.
 
+use super::chance::{MEMORY, hold, is_surprising};
+use super::demand::Demands;
 use super::map::Map;
 use super::model::Prediction;
 use super::plan::Place;
 use super::shortfall::Shortfall;
-use crate::scenario::{Arrivals, Flow, Scenario};
+use crate::scenario::Scenario;
 use crate::stats::Measurements;
 use crate::units::{ApId, ChannelId, Direction};
 
-/// A count is put down to chance up to this many standard deviations.
-const DEVIATIONS: f64 = 3.0;
-/// How many earlier packets, or accesses, are pooled with a new sample.
-const MEMORY: f64 = 1000.0;
 /// A path's correction leans on the network's, as much as if this many accesses had got through.
 const PRIOR_ACCESSES: f64 = 5.0;
-/// An estimate is held until the evidence differs from it by such a factor, so that noise changes no plan.
-const DEMAND_BAND: f64 = 1.05;
+/// The bands within which corrections are held.
 const SHARED_BAND: f64 = 1.05;
 const PATH_BAND: f64 = 1.15;
 /// The evidence of a path that is no longer used halves in this time, and its correction returns halfway to 1.
 pub const HALF_LIFE_S: f64 = 600.0;
-
-fn hold(held: &mut f64, evidence: f64, band: f64) {
-    if evidence > *held * band || evidence * band < *held {
-        *held = evidence;
-    }
-}
-
-/// Takes counts to vary as Poisson's do, which is at least as much as successes among accesses.
-pub fn is_surprising(count: f64, expected: f64) -> bool {
-    (count - expected).abs() > DEVIATIONS * ((count + expected) / 2.0 + 1.0).sqrt()
-}
-
-/// The offered load of one station in one direction.
-#[derive(Clone, Copy, Default)]
-struct Demand {
-    /// Infinite for a queue that never empties.
-    mbps: f64,
-    packets: f64,
-    span_us: f64,
-}
-
-impl Demand {
-    fn observe(&mut self, packets: f64, span_us: f64, packet_bits: f64) {
-        let expected = self.packets * span_us / self.span_us.max(1e-9);
-        let kept = if is_surprising(packets, expected) { 0.0 } else { (MEMORY / self.packets).min(1.0) };
-        (self.packets, self.span_us) = (self.packets * kept + packets, self.span_us * kept + span_us);
-        // Having seen no packet yet does not show that none will come.
-        hold(&mut self.mbps, self.packets.max(0.5) * packet_bits / self.span_us, DEMAND_BAND);
-    }
-}
 
 /// The accesses of a path, and how many of them got through by measurement and by the uncorrected model.
 struct Evidence {
@@ -74,8 +41,7 @@ impl Evidence {
 }
 
 pub struct Learning {
-    /// For each station, by `Direction`.
-    demands: Vec<[Demand; 2]>,
+    pub demands: Demands,
     /// For each station, the paths that it has used.
     evidence: Vec<Vec<Evidence>>,
     /// The correction of a path that was never used. Were it 1, a loss that all links share would send every
@@ -86,23 +52,12 @@ pub struct Learning {
 
 impl Learning {
     pub fn new(scenario: &Scenario) -> Self {
-        let demands = scenario.stations.iter().map(|station| {
-            Direction::BOTH.map(|direction| {
-                let mut flows = station.flows.iter().filter(|flow| flow.direction == direction);
-                let is_saturated = flows.any(|flow| flow.arrivals == Arrivals::Saturated);
-                Demand { mbps: if is_saturated { f64::INFINITY } else { 0.0 }, ..Demand::default() }
-            })
-        });
         Self {
-            demands: demands.collect(),
+            demands: Demands::new(scenario),
             evidence: scenario.stations.iter().map(|_| Vec::new()).collect(),
             typical: 1.0,
             shortfall: Shortfall::new(scenario.aps.len() * scenario.channels.len()),
         }
-    }
-
-    pub fn demand_mbps(&self, station: usize, direction: Direction) -> f64 {
-        self.demands[station][direction as usize].mbps
     }
 
     /// The factor on the share of a path's MPDUs that the model expects to arrive.
@@ -125,23 +80,6 @@ impl Learning {
             changed.extend((row.len() < known).then_some(station));
         }
         changed
-    }
-
-    pub fn observe_demand(&mut self, scenario: &Scenario, measurements: &Measurements) {
-        for ((demands, measured), station) in
-            self.demands.iter_mut().zip(&measurements.stations).zip(&scenario.stations)
-        {
-            for direction in Direction::BOTH {
-                let sizes = station.flows.iter().filter(|flow| flow.direction == direction).map(Flow::lump_bytes);
-                let demand = &mut demands[direction as usize];
-                if let Some(bytes) = sizes.reduce(f64::max)
-                    && demand.mbps.is_finite()
-                {
-                    let packets = measured.queues[direction as usize].offered_bytes as f64 / bytes;
-                    demand.observe(packets, measurements.span.as_us(), bytes * 8.0);
-                }
-            }
-        }
     }
 
     /// `expected` is that of `plan`, which held while `measurements` were made.

@@ -4,7 +4,9 @@
 //! predicts the throughputs under a plan. `search` improves the present plan by the `moves` that `prices` recommend.
 
 mod air;
+mod chance;
 mod couplings;
+mod demand;
 mod learning;
 mod map;
 mod model;
@@ -78,7 +80,7 @@ impl Utility {
 
     /// Learns from a stretch of time during which `assignment` held.
     pub fn observe(&mut self, measurements: &Measurements, assignment: &Assignment) {
-        self.learning.observe_demand(&self.map.scenario, measurements);
+        self.learning.demands.observe(&self.map.scenario, measurements);
         let plan = plan_of(assignment);
         let prediction = self.model().predict(&plan);
         let (expected, tallies) =

@@ -137,7 +137,7 @@ impl<'a> Model<'a> {
                     senders += usize::from(is_uplink);
                 }
                 if let Some(flow) = flows.get(first) {
-                    let demand = self.learning.demand_mbps(station, direction) / flow.path.payload_bits;
+                    let demand = self.learning.demands.mbps(station, direction) / flow.path.payload_bits;
                     // The first guess is an access every millisecond.
                     let burst = 1.0 + demand * 1e3;
                     let pace = Pace { activity: 1.0 - 1.0 / burst, burst, served: 0.0 };

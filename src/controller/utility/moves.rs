@@ -26,8 +26,7 @@ pub struct Bounds<'a> {
 impl Bounds<'_> {
     /// For each AP, how many more stations it takes.
     pub fn room(&self, plan: &[Option<Place>]) -> Vec<i64> {
-        let places = |max: &Option<usize>| max.unwrap_or(plan.len()).min(plan.len()) as i64;
-        let mut room: Vec<_> = self.limits.max_stations.iter().map(places).collect();
+        let mut room: Vec<_> = self.limits.places().map(|places| places as i64).collect();
         plan.iter().flatten().for_each(|place| room[place.ap.0] -= 1);
         room
     }

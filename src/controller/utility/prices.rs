@@ -157,7 +157,7 @@ impl<'a> Prices<'a> {
             let used = || openings.iter().filter(|it| it.direction == direction && place.uses(it.channel));
             let Some(first) = used().next() else { continue };
             let turns = if direction == Direction::Downlink { 1.0 / place.links() as f64 } else { 1.0 };
-            let demand = self.model.learning.demand_mbps(station, direction) / first.path.payload_bits;
+            let demand = self.model.learning.demands.mbps(station, direction) / first.path.payload_bits;
             outlets.clear();
             outlets.extend(used().map(|opening| {
                 let mpdus = if demand.is_finite() { 1.0 } else { opening.path.most };

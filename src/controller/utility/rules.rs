@@ -2,9 +2,9 @@
 
 use super::map::Path;
 use crate::analytic::Contention;
+use crate::controller::attempts::{FAILURE_STEPS, interpolate, tau_at};
 use crate::scenario::{Category, Mac};
 
-const FAILURE_STEPS: usize = 64;
 /// Stands for an unlimited number of attempts.
 const MANY_ATTEMPTS: u32 = 64;
 
@@ -22,7 +22,7 @@ impl Rules {
     pub fn new(mac: &Mac) -> Self {
         let taus = mac.categories.map(|access| {
             let contention = Contention::new(&access, mac.countdown, mac.max_attempts);
-            let tau = |step| contention.solve(1.0, step as f64 / FAILURE_STEPS as f64).tau.min(0.99);
+            let tau = |step| tau_at(&contention, step).min(0.99);
             (0..=FAILURE_STEPS).map(tau).map(|tau| [tau, -(-tau).ln_1p()]).collect()
         });
         let attempts = mac.max_attempts.unwrap_or(MANY_ATTEMPTS).min(MANY_ATTEMPTS) as i32;
@@ -37,11 +37,8 @@ impl Rules {
 
     /// A backlogged sender's tau, and its [`starts`](super::air::Emission::starts).
     pub fn keenness(&self, category: Category, failure: f64) -> [f64; 2] {
-        let position = failure.clamp(0.0, 1.0) * FAILURE_STEPS as f64;
-        let step = (position as usize).min(FAILURE_STEPS - 1);
         let table = &self.taus[category as usize];
-        let (below, above, beyond) = (table[step], table[step + 1], position - step as f64);
-        [below[0] + (above[0] - below[0]) * beyond, below[1] + (above[1] - below[1]) * beyond]
+        [0, 1].map(|figure| interpolate(failure, |step| table[step][figure]))
     }
 
     /// How often something is sent until it gets through or is dropped.

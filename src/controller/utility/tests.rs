@@ -33,7 +33,7 @@ impl Rig {
         let mut engine = Engine::new(&self.scenario, &self.coverage, SEED, &self.present);
         engine.run_until(Time::from_s(seconds));
         let measured = engine.take_measurements();
-        self.utility.learning.observe_demand(&self.scenario, &measured);
+        self.utility.learning.demands.observe(&self.scenario, &measured);
         let simulated = measured.stations.iter().map(|station| {
             let bytes = station.links.iter().flat_map(|link| link.counters).map(|it| it.delivered_bytes).sum();
             Mbps::of(bytes, measured.span).0
@@ -100,7 +100,7 @@ fn a_backlog_corrects_a_radio_that_wins_fewer_accesses_than_predicted() {
     let ratios = (1..=6).map(|second| {
         engine.run_until(Time::from_s(f64::from(second)));
         let measured = engine.take_measurements();
-        rig.utility.learning.observe_demand(&rig.scenario, &measured);
+        rig.utility.learning.demands.observe(&rig.scenario, &measured);
         let predicted: f64 = rig.utility.model().predict(&plan_of(&rig.present)).mbps.iter().sum();
         rig.utility.observe(&measured, &rig.present);
         let links = measured.stations.iter().flat_map(|station| &station.links);
