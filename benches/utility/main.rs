@@ -1,6 +1,6 @@
 //! The `utility` controller: its gain over `optimal` + `pf` on seeded floors, and the cost of one decision.
 //!
-//! `-- floors [FIRST_SEED COUNT]` or `-- decision` runs one part. Seeds 101 to 200 are reported: develop on others.
+//! `-- floors [FIRST_SEED COUNT]` or `-- decision` runs one part. Seeds 201 to 300 are reported: develop on others.
 
 mod floors;
 #[path = "../support/mod.rs"]
@@ -26,7 +26,8 @@ struct Outcome {
 }
 
 fn simulate(path: &str, pairing: &str) -> Outcome {
-    let json = mlosim(&["run", path, "--json", "--set", &format!("controller.pairing={pairing}")]).json();
+    let json =
+        mlosim(&["run", path, "--json", "--threads", "1", "--set", &format!("controller.pairing={pairing}")]).json();
     let column = |rows: &str, name: &str| -> Vec<f64> {
         let number = |row: &Value| row[name].as_f64().expect("a number");
         json[rows].as_array().expect("a list").iter().map(number).collect()
@@ -82,6 +83,11 @@ fn compare_on_floors(first: u64, count: u64) {
         (floors::mix(seed), runs)
     };
     let outcomes: Vec<_> = (first..first + count).map(compare).collect();
+    let mut gains: Vec<_> =
+        outcomes.iter().map(|it| gain(&it.1, 0, |it| it.geometric_mean_mbps)).zip(first..).collect();
+    gains.sort_by(|a, b| a.0.total_cmp(&b.0));
+    let lowest: Vec<_> = gains.iter().take(10).map(|(gain, seed)| format!("{gain:+.1}% (floor {seed})")).collect();
+    println!("lowest gains: {}", lowest.join(", "));
     for (mix, (name, _)) in floors::MIXES.iter().enumerate() {
         let alike: Vec<_> = outcomes.iter().filter(|it| it.0 == mix).map(|it| &it.1).collect();
         if !alike.is_empty() {
@@ -103,7 +109,7 @@ fn compare_on_floors(first: u64, count: u64) {
 }
 
 /// The first decision is the dearest, since it also surveys the links. It is what a run costs for lasting a
-/// microsecond longer than one period.
+/// microsecond longer than one period, taking the cheapest of five runs of each.
 fn time_a_decision() {
     let saturated = ["stations.sta.uplink={kind=\"saturated\"}", "stations.sta.downlink={kind=\"saturated\"}"];
     for (name, traffic) in [("the template's traffic", &[][..]), ("saturated", &saturated)] {
@@ -111,7 +117,7 @@ fn time_a_decision() {
             let settings = ["controller.pairing=utility", "controller.period_s=0.1", "run.warmup_s=0", duration];
             let mut arguments = vec!["run", "configs/tgax-enterprise.toml", "--json", "--threads", "1"];
             arguments.extend(settings.iter().chain(traffic).flat_map(|setting| ["--set", setting]));
-            (0..2).map(|_| mlosim(&arguments).cpu_s).fold(f64::INFINITY, f64::min)
+            (0..5).map(|_| mlosim(&arguments).cpu_s).fold(f64::INFINITY, f64::min)
         };
         let (without, with) = (cpu_s("run.duration_s=0.1"), cpu_s("run.duration_s=0.100001"));
         let decision = with - without;
@@ -126,7 +132,7 @@ fn main() {
     let is_wanted = |part| arguments.first().is_none_or(|first| first == part);
     let number = |place: usize, default| arguments.get(place).map_or(default, |it| it.parse().expect("a whole number"));
     if is_wanted("floors") {
-        compare_on_floors(number(1, 101), number(2, 100).max(1));
+        compare_on_floors(number(1, 201), number(2, 100).max(1));
     }
     if is_wanted("decision") {
         time_a_decision();

@@ -71,11 +71,11 @@ fn nobody_moves_until_demand_outgrows_the_channel() {
     assert_close(number(&json, "/network/throughput_mbps"), 12.0, 0.1);
 
     let json =
-        run(&format!(r#"{light}changes = [{{ at_s = 1, set = {{ "stations.phone.uplink.rate_mbps" = 9 }} }}]"#), &[]);
-    // One channel carries about 40 Mb/s.
+        run(&format!(r#"{light}changes = [{{ at_s = 1, set = {{ "stations.phone.uplink.rate_mbps" = 11 }} }}]"#), &[]);
+    // One channel carries about 44 Mb/s, which is enough for four phones at most.
     assert!((2..=3).contains(&served_by(&json, "far")));
     assert!(
-        (15..20).map(|period| number(&json, &format!("/periods/{period}/throughput_mbps"))).sum::<f64>() > 5.0 * 50.0
+        (15..20).map(|period| number(&json, &format!("/periods/{period}/throughput_mbps"))).sum::<f64>() > 5.0 * 60.0
     );
 }
 

@@ -1,16 +1,25 @@
 //! What the senders of a channel put on the air, and what a path makes of it.
 
-use super::couplings::{LANES, Lanes, View};
-use super::map::Path;
+use super::couplings::{Coupling, LANES, Lanes, View};
+use super::path::Path;
 
+// These are fitted to simulated floors.
 /// How steeply a sender loses out when its neighbours do not hear each other, and so seldom pause together.
-const SQUEEZE: i32 = 3;
+const SQUEEZE: i32 = 2;
+/// The share of MPDUs that a rare hidden sender destroys, over its share of time.
+const HIDDEN_RISK: f64 = 0.7;
+/// The share of MPDUs that find a gap, however many hidden senders there are.
+const LEAST_CLEAR: f64 = 0.005;
+/// Of the handshakes whose RTS outlives a rival's, the share whose CTS gets through too.
+const CTS_SURVIVAL: f64 = 0.8;
 
 /// What a sender or a source puts on the air.
 #[derive(Clone, Copy, Debug, Default)]
 pub struct Emission {
     /// -ln P(no start in a slot), which adds up over senders.
     pub starts: f64,
+    /// The part of `starts` that would go on to send data after meeting a rival's start.
+    pub lasting: f64,
     /// `starts` times the length of an access, in microseconds.
     pub load: f64,
     /// The share of time on the air.
@@ -24,6 +33,7 @@ pub struct Air {
     pub emissions: Vec<Emission>,
     /// The same as they were last published, in the form that sums over the sources take.
     starts: Vec<Lanes>,
+    lasting: Vec<Lanes>,
     loads: Vec<Lanes>,
     shares: Vec<Lanes>,
     whole_load: f64,
@@ -39,7 +49,8 @@ pub struct Heard {
 /// What threatens a path's frames.
 #[derive(Clone, Copy, Debug, Default)]
 pub struct Threat {
-    /// The `starts` of those that it collides with.
+    /// -ln P(the addressee takes up its first frame), like `clashing` for the data meeting no other start.
+    pub jamming: f64,
     pub clashing: f64,
     /// How many harmful hidden senders are on the air while it sends, on average.
     pub hidden: f64,
@@ -61,7 +72,7 @@ impl Air {
     pub fn silent(sources: usize) -> Self {
         let zeros = || vec![[0.0; LANES]; sources.div_ceil(LANES)];
         let emissions = vec![Emission::default(); sources];
-        Self { emissions, starts: zeros(), loads: zeros(), shares: zeros(), whole_load: 0.0 }
+        Self { emissions, starts: zeros(), lasting: zeros(), loads: zeros(), shares: zeros(), whole_load: 0.0 }
     }
 
     /// Lets `heard` and `threat` see the present `emissions`.
@@ -69,6 +80,7 @@ impl Air {
         for (source, emission) in self.emissions.iter().enumerate() {
             let (block, lane) = (source / LANES, source % LANES);
             self.starts[block][lane] = emission.starts as f32;
+            self.lasting[block][lane] = emission.lasting as f32;
             self.loads[block][lane] = emission.load as f32;
             self.shares[block][lane] = emission.share as f32;
         }
@@ -79,11 +91,19 @@ impl Air {
         Heard { starts: couplings.deferred(&self.starts), load: couplings.deferred(&self.loads) }
     }
 
-    pub fn threat(&self, couplings: View, heard: Heard, slot_us: f64) -> Threat {
+    /// `couplings` are those of `path`.
+    pub fn threat(&self, path: &Path, couplings: View, heard: Heard, slot_us: f64) -> Threat {
         let unheard_load = slot_us + (self.whole_load - heard.load).max(0.0);
         // While the path sends its neighbours are silent, and those beyond them have the air to themselves.
         let hidden = couplings.harmful(&self.shares).max(couplings.harmful_unheard(&self.loads) / unheard_load);
-        Threat { clashing: couplings.clashing(&self.starts), hidden, occupied: couplings.deferred(&self.shares) }
+        let (jammers, clashers) =
+            if path.is_protected { (&self.starts, &self.lasting) } else { (&self.shares, &self.starts) };
+        Threat {
+            jamming: couplings.jamming(jammers),
+            clashing: couplings.clashing(clashers),
+            hidden,
+            occupied: couplings.deferred(&self.shares),
+        }
     }
 }
 
@@ -98,26 +118,45 @@ impl Heard {
 }
 
 impl Threat {
-    /// The factor by which slots last longer than if all neighbours heard each other. 1 if they do.
-    pub fn squeeze(&self, slot: &Slot) -> f64 {
-        (slot.idle + self.occupied).powi(SQUEEZE)
+    /// Takes out the path's own emission, which is part of its source's. `own` is its coupling to that source.
+    pub fn exclude(&mut self, path: &Path, own: Coupling, emission: &Emission) {
+        let (jamming, clashing) =
+            if path.is_protected { (emission.starts, emission.lasting) } else { (emission.share, emission.starts) };
+        self.jamming = (self.jamming - f64::from(own.jams) * jamming).max(0.0);
+        self.clashing = (self.clashing - f64::from(own.clashes) * clashing).max(0.0);
     }
 
-    /// The probability that no hidden sender meets an MPDU of a frame of `mpdus`.
+    /// The factor by which slots last longer than if all neighbours heard each other. 1 if they do.
+    pub fn squeeze(&self, slot: &Slot) -> f64 {
+        (slot.idle + self.occupied).max(1.0).powi(SQUEEZE)
+    }
+
+    /// The chance that the path goes on to send data when it starts with one of rivals that have these `starts`.
     ///
-    /// It starts as 1 - h, as for senders that take turns, and never reaches 0, as they may also overlap.
-    pub fn clear(&self, mpdus: f64) -> f64 {
-        // A hidden frame that starts during an MPDU counts too, which doubles the risk to a lone one.
-        let hidden = self.hidden * (1.0 + 1.0 / mpdus);
-        1.0 / (1.0 + hidden + 2.0 * hidden.powi(2) + 8.0 * hidden.powi(4))
+    /// An RTS needs so little SINR that two may both be answered, and then their data frames collide in full.
+    pub fn survival(&self, path: &Path, rival_starts: f64) -> f64 {
+        if path.is_protected { CTS_SURVIVAL * (1.0 - self.jamming / rival_starts.max(1e-9)).max(0.0) } else { 1.0 }
+    }
+
+    /// The share of the MPDUs sent that should be acknowledged, before any correction.
+    pub fn acknowledged(&self, path: &Path) -> f64 {
+        let alone = (-self.clashing).exp().max(1e-9);
+        // No MPDU follows an RTS that failed.
+        let taken_up = if path.is_protected { 1.0 } else { (-self.jamming).exp() };
+        taken_up * alone / (alone + (1.0 - alone) * path.exposed) * self.clear() * path.clean
+    }
+
+    /// The probability that no hidden sender meets an MPDU.
+    fn clear(&self) -> f64 {
+        (-self.hidden * (HIDDEN_RISK + self.hidden)).exp().max(LEAST_CLEAR)
     }
 }
 
 /// The fate of a path's frames.
 #[derive(Clone, Copy, Debug)]
 pub struct Odds {
-    /// That no neighbour starts in the same slot.
-    pub alone: f64,
+    /// That an access goes on beyond its first frame.
+    pub whole: f64,
     /// That an MPDU of an access arrives.
     pub delivery: f64,
     /// That an access gets no acknowledgement.
@@ -127,10 +166,19 @@ pub struct Odds {
 impl Odds {
     /// `correction` is what measurements say of the share of MPDUs that arrive.
     pub fn new(path: &Path, threat: &Threat, mpdus: f64, correction: f64) -> Self {
-        let alone = (-threat.clashing.max(0.0)).exp();
-        let spared = (threat.clear(mpdus) * path.clean * correction).min(1.0);
-        // Hidden frames destroy runs of MPDUs, so an A-MPDU has about two chances, not one for each.
-        let lost_whole = (1.0 - spared) * (1.0 - spared * (mpdus - 1.0).min(1.0));
-        Self { alone, delivery: (alone * spared).max(1e-9), failure: 1.0 - alone * (1.0 - lost_whole) }
+        let (mut taken_up, alone) = ((-threat.jamming).exp(), (-threat.clashing).exp());
+        let spared = threat.clear() * path.clean * correction;
+        if !path.is_protected {
+            // What a correction gives beyond sparing every MPDU must have come from the preambles.
+            taken_up = (taken_up * spared.max(1.0)).min(1.0);
+        }
+        let spared = spared.min(1.0);
+        // One MPDU is enough for a Block Ack, but hidden frames destroy them in runs.
+        let lost_whole = (1.0 - spared) / (1.0 + (mpdus - 1.0) * spared);
+        Self {
+            whole: if path.is_protected { taken_up } else { taken_up * alone },
+            delivery: (taken_up * alone * spared).max(1e-9),
+            failure: 1.0 - taken_up * alone * (1.0 - lost_whole),
+        }
     }
 }

@@ -4,8 +4,8 @@ use std::array::from_fn;
 
 /// How many sources are summed side by side.
 pub const LANES: usize = 8;
-/// A share of 1, as it is stored.
-const WHOLE: f32 = u16::MAX as f32;
+/// A share of 1, as it is stored. There is room for `jams`, which may count a sender several times.
+const WHOLE: f32 = 8192.0;
 
 /// A figure for each of `LANES` sources.
 pub type Lanes = [f32; LANES];
@@ -15,7 +15,10 @@ pub type Lanes = [f32; LANES];
 pub struct Coupling {
     /// The path waits while they send.
     pub defers: f32,
-    /// Of those, the ones that destroy its frame if both start in one slot.
+    /// They keep the addressee from taking up its first frame: an RTS by starting with it, or else a preamble by
+    /// being on the air.
+    pub jams: f32,
+    /// They destroy its data if both start in one slot.
     pub clashes: f32,
     /// They send during its frames, and destroy them.
     pub harms: f32,
@@ -24,6 +27,7 @@ pub struct Coupling {
 #[derive(Clone, Copy, Default)]
 struct Block {
     defers: [u16; LANES],
+    jams: [u16; LANES],
     clashes: [u16; LANES],
     harms: [u16; LANES],
 }
@@ -36,11 +40,12 @@ pub struct Couplings(Vec<Block>);
 pub struct View<'a>(&'a [Block]);
 
 impl Couplings {
-    /// Takes the shares that defer, clash and harm.
-    pub fn new(blocks: impl Iterator<Item = [Lanes; 3]>) -> Self {
+    /// Takes the shares that defer, jam, clash and harm.
+    pub fn new(blocks: impl Iterator<Item = [Lanes; 4]>) -> Self {
         let pack = |shares: Lanes| from_fn(|lane| (shares[lane] * WHOLE + 0.5) as u16);
-        let block = |[defers, clashes, harms]: [Lanes; 3]| Block {
+        let block = |[defers, jams, clashes, harms]: [Lanes; 4]| Block {
             defers: pack(defers),
+            jams: pack(jams),
             clashes: pack(clashes),
             harms: pack(harms),
         };
@@ -70,12 +75,21 @@ impl View<'_> {
     pub fn of(self, source: usize) -> Coupling {
         let (block, unpack) =
             (&self.0[source / LANES], |shares: [u16; LANES]| f32::from(shares[source % LANES]) / WHOLE);
-        Coupling { defers: unpack(block.defers), clashes: unpack(block.clashes), harms: unpack(block.harms) }
+        Coupling {
+            defers: unpack(block.defers),
+            jams: unpack(block.jams),
+            clashes: unpack(block.clashes),
+            harms: unpack(block.harms),
+        }
     }
 
     /// The sum of a figure over the sources that the path defers to.
     pub fn deferred(self, figures: &[Lanes]) -> f64 {
         self.weigh(figures, |block| block.defers.map(f32::from))
+    }
+
+    pub fn jamming(self, figures: &[Lanes]) -> f64 {
+        self.weigh(figures, |block| block.jams.map(f32::from))
     }
 
     pub fn clashing(self, figures: &[Lanes]) -> f64 {

@@ -139,9 +139,7 @@ impl Expected {
     pub fn all(prediction: &Prediction) -> Vec<Self> {
         let of_streams = prediction.streams.iter().flat_map(|stream| {
             prediction.flows[stream.flows.clone()].iter().map(|flow| {
-                let alone = flow.odds.alone.max(1e-9);
-                let uncollided = alone / (alone + (1.0 - alone) * flow.path.exposed);
-                let acknowledged = uncollided * flow.threat.clear(flow.mpdus) * flow.path.clean;
+                let acknowledged = flow.threat.acknowledged(flow.path);
                 Self { station: stream.station, channel: flow.channel, direction: stream.direction, acknowledged }
             })
         });

@@ -1,47 +1,20 @@
-//! What a scan shows of each link: its frames, and whose frames hold it up or destroy it.
+//! What a scan shows: the paths that exist, and how strongly their two ends receive every other sender.
 
 use std::array::from_fn;
 use std::cell::OnceCell;
 use std::ops::Range;
 
 use super::couplings::{Couplings, LANES, Lanes};
-use crate::controller::survey::Survey;
-use crate::phy::{ChannelTiming, Coverage, Exchange, Link, threshold};
-use crate::scenario::{Category, Scenario};
-use crate::units::{ApId, ChannelId, Db, Direction, Node, StationId, Time};
+use super::path::{Path, Sensing, Tolerance};
+use crate::controller::survey::{Survey, leading_flow};
+use crate::phy::{Coverage, Link};
+use crate::scenario::Scenario;
+use crate::units::{ApId, ChannelId, Direction, Node, StationId};
 
 /// Up to this many stations with an uplink are each a source. More are pooled by their strongest AP.
 const LONE_SOURCES: usize = 64;
 /// How many of a pool's stations stand for it.
 const SAMPLES: usize = 8;
-/// Interference does harm from this far below what a link can stand, as several senders may add up.
-const HARM_ONSET_DB: f32 = 3.0;
-
-/// One direction of one link.
-pub struct Path {
-    /// The source that its sender belongs to.
-    pub source: usize,
-    pub category: Category,
-    pub payload_bits: f64,
-    /// The most MPDUs in one access.
-    pub most: f64,
-    /// How long a collision lasts, if RTS/CTS or a TXOP makes it shorter than an access.
-    pub collision_us: Option<f64>,
-    /// The share of an access's MPDUs that are in its first frame, and so are lost in a collision.
-    pub exposed: f64,
-    /// The share of MPDUs that noise should spare.
-    pub clean: f64,
-    pub couplings: Couplings,
-    overhead_us: f64,
-    mpdu_us: f64,
-}
-
-impl Path {
-    /// How long an access with this many MPDUs holds the medium, AIFS included.
-    pub fn duration_us(&self, mpdus: f64) -> f64 {
-        self.overhead_us + self.mpdu_us * mpdus
-    }
-}
 
 /// A link that a station may use. Few are ever looked at, so its paths are worked out when first needed.
 struct Candidate {
@@ -77,8 +50,7 @@ pub struct Map {
 impl Map {
     pub fn new(scenario: &Scenario, coverage: &Coverage, survey: &Survey) -> Self {
         let aps = scenario.aps.len();
-        let sends =
-            |&station: &usize| scenario.stations[station].flows.iter().any(|it| it.direction == Direction::Uplink);
+        let sends = |&station: &usize| leading_flow(&scenario.stations[station], Direction::Uplink).is_some();
         let senders: Vec<_> = (0..scenario.stations.len()).filter(sends).collect();
         let is_pooled = senders.len() > LONE_SOURCES;
         let mut pools = vec![Vec::new(); if is_pooled { aps } else { senders.len() }];
@@ -141,43 +113,12 @@ impl Map {
         link.paths.get_or_init(survey)[direction as usize].as_ref()
     }
 
-    /// Reads the link's SNR and frame format, which a real controller knows, and never its error rates.
     fn survey_path(&self, station: StationId, ap: ApId, channel: ChannelId, direction: Direction) -> Option<Path> {
-        let scenario = &self.scenario;
-        let flows = scenario.stations[station.0].flows.iter().filter(|flow| flow.direction == direction);
-        let flow = flows.max_by_key(|flow| flow.category)?;
-        let link = Link::new(scenario, &self.coverage, ap, station, channel, direction);
-        let timing = ChannelTiming::new(&scenario.mac, scenario.channels[channel.0].band);
-        let exchange = Exchange::full(scenario, &timing, &link, flow.payload_bytes);
-        let access = scenario.mac.categories[flow.category as usize];
-
-        let data =
-            |mpdus| link.format.airtime((0..mpdus).fold(0, |psdu, _| link.format.append(psdu, flow.payload_bytes)));
-        let (mut most, full_us) = (f64::from(exchange.mpdus), exchange.success.as_us());
-        let mut mpdu_us = (data(exchange.mpdus) - link.format.preamble()).as_us() / most;
-        let framing_us = full_us - most * mpdu_us;
-        let mut exchanges = 1.0;
-        if access.txop >= exchange.success {
-            exchanges = ((access.txop + timing.sifs).0 / (exchange.success + timing.sifs).0) as f64;
-            most *= exchanges;
-            mpdu_us = (exchanges * full_us + (exchanges - 1.0) * timing.sifs.as_us() - framing_us) / most;
-        } else if access.txop > Time::ZERO {
-            most = ((access.txop.as_us() - framing_us) / mpdu_us).floor().max(1.0);
-        }
+        let flow = leading_flow(&self.scenario.stations[station.0], direction)?;
+        let link = Link::new(&self.scenario, &self.coverage, ap, station, channel, direction);
         let source = if direction == Direction::Uplink { self.station_sources[station.0] } else { ap.0 };
-        let aifs_us = timing.aifs(access.aifsn).as_us();
-        Some(Path {
-            source,
-            category: flow.category,
-            payload_bits: f64::from(flow.payload_bytes) * 8.0,
-            most,
-            collision_us: (exchange.protected || exchanges > 1.0).then(|| exchange.collision.as_us() + aifs_us),
-            exposed: if exchange.protected { 0.0 } else { 1.0 / exchanges },
-            clean: (1.0 - link.channel_loss(flow.payload_bytes)).max(1e-3),
-            couplings: self.couplings(source, direction.ends(ap, station), channel, &link, exchange.protected),
-            overhead_us: framing_us + aifs_us,
-            mpdu_us,
-        })
+        let couple = |tolerance| self.couplings(source, direction.ends(ap, station), channel, tolerance);
+        Some(Path::new(&self.scenario, (&link, channel), flow, source, couple))
     }
 
     fn couplings(
@@ -185,19 +126,14 @@ impl Map {
         source: usize,
         (sender, addressee): (Node, Node),
         channel: ChannelId,
-        link: &Link,
-        rts: bool,
+        tolerance: Tolerance,
     ) -> Couplings {
         let sensed = self.coverage.carrier_sense().0 as f32;
-        let spare = link.snr.map_or(0.0, |snr| (snr - threshold(link.mcs)).linear() - 1.0);
-        let tolerated = Db::from_linear(spare.max(0.2)).0 as f32;
         let power = self.scenario.device(sender).tx_power.0 as f32;
         let (at_senders, at_addressees) = (self.levels(sender, channel), self.levels(addressee, channel));
-        // Shares of 0 and 1 stand in for branches, so that the lanes run side by side.
         let hears = |level: f32| if level >= sensed { 1.0_f32 } else { 0.0 };
-        let either = |a: f32, b: f32| a + b - a * b;
         let couple = |(block, ranks): (usize, &Range<usize>)| {
-            let [mut others, mut defers, mut clashes, mut harms] = [[0.0; LANES]; 4];
+            let [mut others, mut defers, mut jams, mut clashes, mut harms] = [[0.0; LANES]; 5];
             for place in ranks.clone() {
                 let (rank, at_sender, at_addressee) = (&self.ranks[place], at_senders[place], at_addressees[place]);
                 let mut counts = rank.present;
@@ -205,23 +141,23 @@ impl Map {
                     counts[source % LANES] = 0.0;
                 }
                 for lane in 0..LANES {
-                    let damage = ((at_addressee[lane] - tolerated) / HARM_ONSET_DB + 1.0).clamp(0.0, 1.0);
-                    let (we_hear, addressee_hears) = (hears(at_sender[lane]), hears(at_addressee[lane]));
-                    let they_hear = hears(at_sender[lane] + power - rank.tx_power_dbm[lane]);
-                    let warned = f32::from(rts) * addressee_hears;
-                    let waits = counts[lane] * either(we_hear, warned);
-                    // One that starts first takes the addressee's receiver, however weak it is beside our frame.
-                    let harm = (1.0 - we_hear) * either(addressee_hears, damage) + (1.0 - they_hear) * damage;
+                    let sensing = Sensing {
+                        we_hear: hears(at_sender[lane]),
+                        they_hear: hears(at_sender[lane] + power - rank.tx_power_dbm[lane]),
+                        addressee_hears: hears(at_addressee[lane]),
+                    };
+                    let coupling = tolerance.coupling(at_addressee[lane], sensing);
                     others[lane] += counts[lane];
-                    defers[lane] += waits;
-                    clashes[lane] += waits * damage;
-                    harms[lane] += counts[lane] * (1.0 - warned) * harm / 2.0;
+                    defers[lane] += counts[lane] * coupling.defers;
+                    jams[lane] += counts[lane] * coupling.jams;
+                    clashes[lane] += counts[lane] * coupling.clashes;
+                    harms[lane] += counts[lane] * coupling.harms;
                 }
             }
             // A sender that is a source by itself waits for its own frames.
             let alone: Lanes = from_fn(|lane| if others[lane] == 0.0 { 1.0 } else { 0.0 });
             let mean = |sums: Lanes| from_fn(|lane| sums[lane] / (others[lane] + alone[lane]));
-            [mean(from_fn(|lane| defers[lane] + alone[lane])), mean(clashes), mean(harms)]
+            [mean(from_fn(|lane| defers[lane] + alone[lane])), mean(jams), mean(clashes), mean(harms)]
         };
         Couplings::new(self.blocks.iter().enumerate().map(couple))
     }

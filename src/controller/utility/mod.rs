@@ -12,6 +12,7 @@ mod map;
 mod model;
 mod moves;
 mod overflow;
+mod path;
 mod plan;
 mod prices;
 mod rules;
@@ -19,6 +20,7 @@ mod search;
 mod shortfall;
 #[cfg(test)]
 mod tests;
+mod turns;
 mod unrest;
 
 use super::ControlError;

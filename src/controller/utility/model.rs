@@ -5,16 +5,18 @@ use std::ops::Range;
 use super::air::{Air, Emission, Heard, Odds, Slot, Threat};
 use super::couplings::Couplings;
 use super::learning::Learning;
-use super::map::{Map, Path};
+use super::map::Map;
 use super::overflow;
+use super::path::Path;
 use super::plan::Place;
 use super::rules::{Outlet, Pace, Rules};
 use super::shortfall::Shortfall;
+use super::turns::{self, Sender};
 use crate::scenario::Category;
 use crate::units::{ApId, ChannelId, Direction};
 
 /// A fixed number from a cold start, so that a plan's worth does not depend on the way to it.
-pub const ITERATIONS: usize = 14;
+pub const ITERATIONS: usize = 10;
 const DAMPING: f64 = 0.6;
 
 /// One direction of one station.
@@ -31,8 +33,12 @@ pub struct Stream {
 }
 
 impl Stream {
+    pub fn is_saturated(&self) -> bool {
+        self.demand.is_infinite()
+    }
+
     pub fn is_timed_downlink(&self) -> bool {
-        self.direction == Direction::Downlink && self.demand.is_finite()
+        self.direction == Direction::Downlink && !self.is_saturated()
     }
 }
 
@@ -44,7 +50,11 @@ pub struct Flow<'a> {
     pub sender: usize,
     pub correction: f64,
     pub mpdus: f64,
-    /// Its claim on the sender's accesses.
+    /// The share of its stream's turns at the AP that it takes, and the accesses in each. 1 on an uplink.
+    pub turns: f64,
+    pub tries: f64,
+    /// Its claim on the sender's accesses if it always had a packet, and as it is.
+    pub entitlement: f64,
     pub claim: f64,
     pub emission: Emission,
     pub heard: Heard,
@@ -54,16 +64,8 @@ pub struct Flow<'a> {
     /// For each microsecond.
     pub accesses: f64,
     slot: Slot,
-    /// The share of its stream's turns at the AP that it takes. 1 on an uplink.
-    turns: f64,
-}
-
-/// A radio, which has one backoff for all its flows.
-#[derive(Clone, Copy, Debug, Default)]
-pub struct Sender {
-    pub claims: f64,
-    /// The sum of claim times failure.
-    pub failures: f64,
+    /// For each unit of claim.
+    tau: f64,
 }
 
 pub struct Prediction<'a> {
@@ -95,6 +97,7 @@ impl<'a> Model<'a> {
             prediction.listen(self.rules);
             prediction.serve(self.rules, &self.learning.shortfall);
         }
+        turns::ration(self.rules, &mut prediction.streams, &mut prediction.flows, &prediction.senders);
         let factors = overflow::factors(&prediction.streams, self.rules.queue_packets);
         for (stream, factor) in prediction.streams.iter_mut().zip(factors) {
             stream.mbps = factor * prediction.flows[stream.flows.clone()].iter().map(|it| it.mbps).sum::<f64>();
@@ -124,14 +127,17 @@ impl<'a> Model<'a> {
                         sender: if is_uplink { senders } else { place.ap.0 * channels + channel.0 },
                         correction: self.learning.correction(station, place.ap, channel, direction),
                         mpdus: 1.0,
+                        tries: 1.0,
+                        entitlement: 0.0,
                         claim: 0.0,
                         emission: Emission::default(),
                         heard: Heard::default(),
                         threat: Threat::default(),
-                        odds: Odds { alone: 0.7, delivery: 0.7, failure: 0.3 },
+                        odds: Odds { whole: 0.7, delivery: 0.7, failure: 0.3 },
                         mbps: 0.0,
                         accesses: 0.0,
                         slot: Slot::default(),
+                        tau: 0.0,
                         turns: if is_uplink { 1.0 } else { 1.0 / place.links() as f64 },
                     });
                     senders += usize::from(is_uplink);
@@ -166,47 +172,36 @@ impl<'a> Model<'a> {
     }
 }
 
-impl Sender {
-    /// The tau and `starts` that each unit of claim gets.
-    pub fn per_claim(&self, rules: &Rules, category: Category) -> [f64; 2] {
-        let [tau, starts] = rules.keenness(category, self.failures / self.claims.max(1e-30));
-        let claims = self.claims.max(1.0);
-        [tau / claims, starts / claims]
-    }
-}
-
-/// An AP's stations take turns, and a turn lasts until its frame gets through or is dropped.
-pub fn claim_per_turn(rules: &Rules, direction: Direction, odds: &Odds) -> f64 {
-    if direction == Direction::Downlink { rules.tries(1.0 - odds.failure) } else { 1.0 }
-}
-
 /// The mean length of a path's part in a busy slot.
 pub fn busy_us(path: &Path, mpdus: f64, odds: &Odds, overlap: f64) -> f64 {
     let whole_us = path.duration_us(mpdus);
     let short_us = path.collision_us.map_or(whole_us, |short_us| short_us.min(whole_us));
-    short_us + (whole_us - short_us) * (odds.alone / overlap).min(1.0)
+    short_us + (whole_us - short_us) * (odds.whole / overlap).min(1.0)
 }
 
 impl Prediction<'_> {
     /// Moves every flow's emission a `step` towards what its backoff and its queue ask for.
     fn emit(&mut self, rules: &Rules, step: f64) {
-        self.senders.fill(Sender::default());
         for stream in &self.streams {
             for flow in &mut self.flows[stream.flows.clone()] {
                 flow.mpdus = stream.pace.burst.min(flow.path.most);
-                flow.claim = stream.pace.activity * flow.turns * claim_per_turn(rules, stream.direction, &flow.odds);
-                self.senders[flow.sender].claims += flow.claim;
-                self.senders[flow.sender].failures += flow.claim * flow.odds.failure;
             }
         }
+        turns::claim(rules, &self.streams, &mut self.flows, &mut self.senders);
         self.airs.iter_mut().for_each(|air| air.emissions.fill(Emission::default()));
         for flow in &mut self.flows {
-            let starts = flow.claim * self.senders[flow.sender].per_claim(rules, flow.path.category)[1];
+            let sender = &self.senders[flow.sender];
+            let [tau, per_claim] = sender.per_claim(rules, flow.path.category);
+            let starts = flow.claim * per_claim;
+            flow.tau = tau;
             let load = starts * busy_us(flow.path, flow.mpdus, &flow.odds, flow.slot.overlap);
             flow.emission.starts += step * (starts - flow.emission.starts);
             flow.emission.load += step * (load - flow.emission.load);
+            let rival_starts = flow.heard.starts - sender.claims * per_claim;
+            flow.emission.lasting = flow.emission.starts * flow.threat.survival(flow.path, rival_starts);
             let source = &mut self.airs[flow.channel.0].emissions[flow.path.source];
             source.starts += flow.emission.starts;
+            source.lasting += flow.emission.lasting;
             source.load += flow.emission.load;
         }
     }
@@ -224,8 +219,8 @@ impl Prediction<'_> {
         }
         self.airs.iter_mut().for_each(Air::publish);
         for (flow, couplings) in self.flows.iter_mut().zip(self.couplings.split(flows)) {
-            flow.threat = self.airs[flow.channel.0].threat(couplings, flow.heard, rules.slot_us);
-            flow.threat.clashing -= f64::from(couplings.of(flow.path.source).clashes) * flow.emission.starts;
+            flow.threat = self.airs[flow.channel.0].threat(flow.path, couplings, flow.heard, rules.slot_us);
+            flow.threat.exclude(flow.path, couplings.of(flow.path.source), &flow.emission);
             flow.odds = Odds::new(flow.path, &flow.threat, flow.mpdus, flow.correction);
         }
     }
@@ -236,28 +231,17 @@ impl Prediction<'_> {
         for stream in &mut self.streams {
             let flows = &mut self.flows[stream.flows.clone()];
             outlets.clear();
-            let mut turns = 0.0;
-            for flow in flows.iter_mut() {
-                let tau = self.senders[flow.sender].per_claim(rules, flow.path.category)[0];
-                // Less competition than the slot shows cannot give more than all the time.
-                let alone_us = flow.slot.mean_us * flow.slot.idle + flow.emission.share * flow.slot.mean_us;
-                let slot_us = (flow.slot.mean_us * flow.threat.squeeze(&flow.slot)).max(alone_us);
-                let turn_rate = flow.turns * tau * shortfall.factor(flow.sender) / slot_us;
-                let accesses = turn_rate * claim_per_turn(rules, stream.direction, &flow.odds);
-                outlets.push(Outlet { path: flow.path, accesses, delivery: flow.odds.delivery });
-                if stream.direction == Direction::Downlink {
-                    flow.turns = turn_rate;
-                    turns += turn_rate;
-                }
-            }
-            stream.pace = rules.pace(stream.demand, &outlets);
+            outlets.extend(flows.iter().map(|flow| {
+                let slot_us = flow.slot.mean_us * flow.threat.squeeze(&flow.slot);
+                let accesses = flow.entitlement * flow.tau * shortfall.factor(flow.sender) / slot_us;
+                Outlet { path: flow.path, accesses, delivery: flow.odds.delivery }
+            }));
+            stream.pace = rules.pace(stream.demand, stream.direction, &outlets);
             for (flow, outlet) in flows.iter_mut().zip(&outlets) {
                 (flow.mbps, flow.accesses) = (outlet.mbps(&stream.pace), outlet.accesses * stream.pace.activity);
-                // A turn on one link sends the station to the back of the AP's queue on all, so turns drift to
-                // the link whose round is shortest.
-                if stream.direction == Direction::Downlink {
-                    flow.turns = (flow.turns / turns).max(1e-3);
-                }
+            }
+            if stream.direction == Direction::Downlink && flows.len() > 1 {
+                turns::drift(flows, outlets.iter().map(|outlet| outlet.accesses));
             }
         }
     }

@@ -3,10 +3,11 @@
 //! It only puts moves in order. The model decides which are made.
 
 use super::air::{Emission, Heard, Odds};
-use super::map::Path;
-use super::model::{Flow, Model, Prediction, Sender, busy_us, claim_per_turn};
+use super::model::{Flow, Model, Prediction, busy_us};
+use super::path::Path;
 use super::plan::{Objective, Place};
 use super::rules::Outlet;
+use super::turns::{Sender, claim_per_turn};
 use crate::units::{ApId, ChannelId, Direction};
 
 /// Every set of this many of an AP's best channels is tried. Others are only added in order of worth.
@@ -32,8 +33,10 @@ impl Price {
         self.waiting += waiting;
         self.per_load += waiting / (slot_us + flow.heard.load);
         self.per_start += stake * f64::from(coupling.clashes);
+        *if flow.path.is_protected { &mut self.per_start } else { &mut self.per_share } +=
+            stake * f64::from(coupling.jams);
         // The slope of -ln(clear), roughly.
-        self.per_share += stake * f64::from(coupling.harms) * (1.5 + 2.0 * flow.threat.hidden).min(3.0);
+        self.per_share += stake * f64::from(coupling.harms) * (1.0 + 2.0 * flow.threat.hidden).min(3.0);
         self.own += if source == flow.path.source { stake } else { 0.0 };
     }
 }
@@ -69,7 +72,7 @@ impl<'a> Prices<'a> {
         let mut stakes = Vec::new();
         for stream in &prediction.streams {
             // A stream whose demand is met has little to lose until it is nearly always busy.
-            let exposure = if stream.pace.is_met() { stream.pace.activity.powi(4) / 4.0 } else { 1.0 };
+            let exposure = if stream.pace.is_met() { stream.pace.activity.min(1.0).powi(4) / 4.0 } else { 1.0 };
             let slope = objective.slope(prediction.mbps[stream.station]) * exposure;
             for flow in &prediction.flows[stream.flows.clone()] {
                 stakes.push(slope * flow.mbps);
@@ -116,8 +119,8 @@ impl<'a> Prices<'a> {
         let (path, air) = (self.model.map.path(station, ap, channel, direction)?, &airs[channel.0]);
         let slot_us = self.model.rules.slot_us;
         let mut heard = air.heard(path.couplings.view());
-        let mut threat = air.threat(path.couplings.view(), heard, slot_us);
-        let squeeze = threat.squeeze(&heard.slot(slot_us)).max(0.5);
+        let mut threat = air.threat(path, path.couplings.view(), heard, slot_us);
+        let squeeze = threat.squeeze(&heard.slot(slot_us));
         let mut price = self.prices[channel.0][path.source];
         let radio = (direction == Direction::Downlink).then_some(ap.0 * airs.len() + channel.0);
         let (mut sender, mut emission) = radio.map(|radio| (senders[radio], air.emissions[ap.0])).unwrap_or_default();
@@ -139,11 +142,11 @@ impl<'a> Prices<'a> {
                 heard.starts += starts - emission.starts;
                 heard.load += load - emission.load;
                 (sender, emission) =
-                    (others, Emission { starts, load, share: left(emission.share, flow.emission.share) });
+                    (others, Emission { starts, load, share: left(emission.share, flow.emission.share), ..emission });
             } else if radio.is_none() && flow.path.source == path.source {
                 heard.starts -= flow.emission.starts;
                 heard.load -= flow.emission.load;
-                threat.clashing -= f64::from(path.couplings.view().of(path.source).clashes) * flow.emission.starts;
+                threat.exclude(path, path.couplings.view().of(path.source), &flow.emission);
             }
         }
         let odds = Odds::new(path, &threat, path.most, self.model.learning.correction(station, ap, channel, direction));
@@ -164,7 +167,7 @@ impl<'a> Prices<'a> {
                 let accesses = self.join(opening, turns, mpdus).0;
                 Outlet { path: opening.path, accesses, delivery: opening.odds.delivery }
             }));
-            let pace = self.model.rules.pace(demand, outlets);
+            let pace = self.model.rules.pace(demand, direction, outlets);
             mbps += outlets.iter().map(|outlet| outlet.mbps(&pace)).sum::<f64>();
             cost += used().map(|it| self.join(it, turns * pace.activity, pace.burst.min(it.path.most)).1).sum::<f64>();
         }

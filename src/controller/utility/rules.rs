@@ -1,9 +1,10 @@
 //! The MAC's rules as the model needs them: how keenly a sender contends, and how a stream paces its links.
 
-use super::map::Path;
+use super::path::Path;
 use crate::analytic::Contention;
 use crate::controller::attempts::{FAILURE_STEPS, interpolate, tau_at};
 use crate::scenario::{Category, Mac};
+use crate::units::Direction;
 
 /// Stands for an unlimited number of attempts.
 const MANY_ATTEMPTS: u32 = 64;
@@ -50,7 +51,7 @@ impl Rules {
     /// How a stream of `demand` packets per microsecond uses its `outlets`.
     ///
     /// It waits for a packet and then for an access, which takes all that came meanwhile. So frames grow with load.
-    pub fn pace(&self, demand: f64, outlets: &[Outlet]) -> Pace {
+    pub fn pace(&self, demand: f64, direction: Direction, outlets: &[Outlet]) -> Pace {
         let (mut accesses, mut delivering) = (1e-30, 0.0);
         for outlet in outlets {
             accesses += outlet.accesses;
@@ -64,8 +65,10 @@ impl Rules {
             sent += outlet.accesses * mpdus;
             in_flight += outlet.accesses * outlet.path.duration_us(mpdus) * mpdus.min(self.window);
         }
+        // A timed downlink that falls behind has the oldest packets, and gets a turn for each frame in the queue.
+        let most_turns = if direction == Direction::Downlink && demand.is_finite() { self.queue_packets } else { 1.0 };
         // All links of a stream share one Block Ack window.
-        let activity = (wanted / sent).min(self.window / in_flight).min(1.0);
+        let activity = (wanted / sent).min(self.window / in_flight).min(most_turns);
         Pace { activity, burst, served: (sent * activity / wanted).min(1.0) }
     }
 }
@@ -86,7 +89,7 @@ impl Outlet<'_> {
 
 #[derive(Clone, Copy, Debug)]
 pub struct Pace {
-    /// The share of time with a packet to send.
+    /// The share of time with a packet to send. Above 1, the turns that it takes in each round of its AP.
     pub activity: f64,
     /// The packets that wait when an access is won.
     pub burst: f64,

@@ -6,7 +6,8 @@ use rand_chacha::ChaCha8Rng;
 use super::*;
 use crate::engine::Engine;
 use crate::random::Seed;
-use crate::units::Time;
+use crate::stats::StationMeasurement;
+use crate::units::{Direction, Time};
 
 /// A network on its initial assignment, and a controller that has not yet seen it run.
 struct Rig {
@@ -19,6 +20,14 @@ struct Rig {
 
 const SEED: Seed = Seed { seed: 1, replication: 0 };
 
+fn throughputs(measured: &Measurements) -> Vec<f64> {
+    let of_station = |station: &StationMeasurement| {
+        let bytes = station.links.iter().flat_map(|link| link.counters).map(|it| it.delivered_bytes).sum();
+        Mbps::of(bytes, measured.span).0
+    };
+    measured.stations.iter().map(of_station).collect()
+}
+
 impl Rig {
     fn new(toml: &str) -> Self {
         let scenario = Scenario::from_toml(toml, &["controller.pairing=utility"]).unwrap();
@@ -28,17 +37,21 @@ impl Rig {
         Self { present: survey.initial_assignment(), scenario, coverage, survey, utility }
     }
 
-    /// Each station's throughput, as predicted from its demand alone and as simulated.
-    fn predicted_and_simulated(&mut self, seconds: f64) -> (Vec<f64>, Vec<f64>) {
+    fn simulate(&self, seconds: f64) -> Measurements {
         let mut engine = Engine::new(&self.scenario, &self.coverage, SEED, &self.present);
         engine.run_until(Time::from_s(seconds));
-        let measured = engine.take_measurements();
+        engine.take_measurements()
+    }
+
+    fn predicted(&self) -> Vec<f64> {
+        self.utility.model().predict(&plan_of(&self.present)).mbps
+    }
+
+    /// Each station's throughput, as predicted from its demand alone and as simulated.
+    fn predicted_and_simulated(&mut self, seconds: f64) -> (Vec<f64>, Vec<f64>) {
+        let measured = self.simulate(seconds);
         self.utility.learning.demands.observe(&self.scenario, &measured);
-        let simulated = measured.stations.iter().map(|station| {
-            let bytes = station.links.iter().flat_map(|link| link.counters).map(|it| it.delivered_bytes).sum();
-            Mbps::of(bytes, measured.span).0
-        });
-        (self.utility.model().predict(&plan_of(&self.present)).mbps, simulated.collect())
+        (self.predicted(), throughputs(&measured))
     }
 
     /// The best worth of all plans that serve the stations of `plan`, from `station` on.
@@ -91,6 +104,67 @@ fn where_all_hear_each_other_the_model_is_within_a_tenth_of_the_simulator() {
     }
 }
 
+/// A lone sender's Mb/s at MCS 6 on 20 MHz: AIFS, 7.5 slots, the preamble, 12 symbols, SIFS and an ACK for each packet.
+const LONE_MBPS: f64 = 12_000.0 / (43.0 + 7.5 * 9.0 + 48.0 + 12.0 * 13.6 + 16.0 + 28.0);
+const NARROW: &str = "phy.mcs = 6\nchannels.x = { band_ghz = 5, width_mhz = 20 }";
+
+/// Each station's throughput must be as `expected`, by the model and by the simulator.
+#[track_caller]
+fn assert_rates(toml: &str, expected: &[f64]) {
+    let (predicted, simulated) = Rig::new(&format!("{NARROW}\n{toml}")).predicted_and_simulated(20.0);
+    for rates in [predicted, simulated] {
+        let close = rates.iter().zip(expected).all(|(rate, expected)| (rate - expected).abs() < 0.02 * LONE_MBPS);
+        assert!(close && rates.len() == expected.len(), "{rates:?} is not {expected:?}");
+    }
+}
+
+#[test]
+fn an_ap_with_one_station_keeps_both_radios_busy() {
+    let toml = format!("channels.y = {{ band_ghz = 6, width_mhz = 20 }}\nstations.lone = {{ radios = 2, {DOWN} }}");
+    assert_rates(&toml, &[2.0 * LONE_MBPS]);
+}
+
+#[test]
+fn timed_downlinks_are_served_first_and_share_a_shortage_by_their_demand() {
+    let cell = |[a, b]: [f64; 2]| {
+        let timed = |mbps| format!(r#"{{ downlink = {{ kind = "poisson", rate_mbps = {mbps} }} }}"#);
+        format!("stations = {{ a = {}, b = {}, c = {{ {DOWN} }} }}", timed(a), timed(b))
+    };
+    assert_rates(&cell([20.0, 5.0]), &[20.0, 5.0, LONE_MBPS - 25.0]);
+    assert_rates(&cell([30.0, 10.0]), &[0.75 * LONE_MBPS, 0.25 * LONE_MBPS, 0.0]);
+}
+
+#[test]
+fn a_silent_flow_does_not_stand_for_the_traffic_beside_it() {
+    let silent = r#"{ kind = "poisson", packets_per_s = 0, payload_bytes = 100, category = "voice" }"#;
+    assert_rates(&format!(r#"stations.lone.uplink = [{{ kind = "saturated" }}, {silent}]"#), &[LONE_MBPS]);
+}
+
+/// Four APs that hear each other, each with a station beside it. RTSs that collide are all answered, and the data
+/// that follows is lost. Taken for a fault of the links, that loss would be counted twice.
+#[test]
+fn data_lost_behind_colliding_rtss_is_foreseen_and_not_held_against_the_links() {
+    let mut toml = r#"phy.mcs = "auto"
+        mac = { ampdu_packets = 16, rts = true }
+        propagation.model = "tgax-enterprise"
+        channels.x = { band_ghz = 5, width_mhz = 80 }
+        "#
+    .to_owned();
+    for (cell, [x, y]) in [[0, 0], [12, 0], [0, 12], [12, 12]].into_iter().enumerate() {
+        toml += &format!("aps.a{cell}.position_m = [{x}, {y}]\n");
+        toml += &format!("stations.s{cell} = {{ position_m = [{}, {y}], {DOWN} }}\n", x + 3);
+    }
+    let mut rig = Rig::new(&toml);
+    let measured = rig.simulate(5.0);
+    let links = || measured.stations.iter().map(|station| station.links[0].counters[Direction::Downlink as usize]);
+    assert!(links().all(|link| link.mpdus_unacknowledged * 10 > link.mpdus_sent));
+    let foreseen = rig.predicted();
+    rig.utility.observe(&measured, &rig.present);
+    assert_eq!(rig.predicted(), foreseen);
+    let ratio = foreseen.iter().sum::<f64>() / throughputs(&measured).iter().sum::<f64>();
+    assert!((ratio - 1.0).abs() < 0.07, "{ratio}");
+}
+
 /// The simulated AP backs off far longer than the model knows, which no count of losses shows.
 #[test]
 fn a_backlog_corrects_a_radio_that_wins_fewer_accesses_than_predicted() {
@@ -101,10 +175,9 @@ fn a_backlog_corrects_a_radio_that_wins_fewer_accesses_than_predicted() {
         engine.run_until(Time::from_s(f64::from(second)));
         let measured = engine.take_measurements();
         rig.utility.learning.demands.observe(&rig.scenario, &measured);
-        let predicted: f64 = rig.utility.model().predict(&plan_of(&rig.present)).mbps.iter().sum();
+        let predicted: f64 = rig.predicted().iter().sum();
         rig.utility.observe(&measured, &rig.present);
-        let links = measured.stations.iter().flat_map(|station| &station.links);
-        predicted / Mbps::of(links.flat_map(|link| link.counters).map(|it| it.delivered_bytes).sum(), measured.span).0
+        predicted / throughputs(&measured).iter().sum::<f64>()
     });
     let ratios: Vec<_> = ratios.collect();
     assert!(ratios[0] > 1.5 && (ratios[5] - 1.0).abs() < 0.15, "{ratios:?}");
@@ -134,12 +207,13 @@ fn small_case(seed: u64) -> String {
     let (aps, cap) = (random.random_range(2..=3), random.random_range(2..=4));
     let mut toml = format!(
         r#"phy.mcs = "auto"
-        mac.ampdu_packets = {}
+        mac = {{ ampdu_packets = {}, rts = {} }}
         propagation.model = "tgax-enterprise"
         channels = {{ x = {{ band_ghz = 5, width_mhz = 40 }}, y = {{ band_ghz = 6, width_mhz = 160 }} }}
         aps.ap = {{ max_stations = {cap}, placement = {{ kind = "grid", columns = {aps}, rows = 1, spacing_m = 25 }} }}
         "#,
-        [1, 32][random.random_range(0..2_usize)]
+        [1, 32][random.random_range(0..2_usize)],
+        seed % 3 == 2
     );
     for station in 0..4 {
         let (x, y, radios) = (random.random_range(-5..55), random.random_range(1..15), random.random_range(1..=2));

@@ -1,0 +1,135 @@
+//! One direction of one link: its frames, and how a sender nearby bears on them.
+
+use super::couplings::{Coupling, Couplings};
+use crate::phy::{CAPTURE, ChannelTiming, Exchange, Link, threshold};
+use crate::scenario::{Category, Flow, Scenario};
+use crate::units::{ChannelId, Db, Time};
+
+/// Damage rises from none to all over this span of interference, centred on what the link can just stand.
+const DAMAGE_SPAN_DB: f32 = 3.0;
+
+// The rest are fitted to simulated floors.
+/// How much a hidden sender that the addressee hears counts as a neighbour, under RTS/CTS.
+const WARNED_WAIT: f32 = 0.75;
+/// How many slots an RTS lies open to a sender that cannot hear it, or that its sender cannot hear.
+const OPEN_SLOTS: f32 = 2.0;
+/// The chance that a weak hidden sender holds the addressee's receiver, which other frames compete for.
+const LOCK_CHANCE: f32 = 0.5;
+/// The part of a frame that another overlaps, if that was on the air first and its sender then defers.
+const TAIL_OVERLAP: f32 = 0.5;
+
+pub struct Path {
+    /// The source that its sender belongs to.
+    pub source: usize,
+    pub category: Category,
+    pub payload_bits: f64,
+    /// The most MPDUs in one access.
+    pub most: f64,
+    /// Whether RTS/CTS comes first.
+    pub is_protected: bool,
+    /// How long a collision lasts, if RTS/CTS or a TXOP makes it shorter than an access.
+    pub collision_us: Option<f64>,
+    /// The share of an access's MPDUs that are in its first data frame, and so are lost in a collision.
+    pub exposed: f64,
+    /// The share of MPDUs that noise should spare.
+    pub clean: f64,
+    pub couplings: Couplings,
+    overhead_us: f64,
+    mpdu_us: f64,
+}
+
+impl Path {
+    /// Reads the link's SNR and frame format, which a real controller knows, and never its error rates.
+    pub fn new(
+        scenario: &Scenario,
+        (link, channel): (&Link, ChannelId),
+        flow: &Flow,
+        source: usize,
+        couple: impl FnOnce(Tolerance) -> Couplings,
+    ) -> Self {
+        let timing = ChannelTiming::new(&scenario.mac, scenario.channels[channel.0].band);
+        let exchange = Exchange::full(scenario, &timing, link, flow.payload_bytes);
+        let access = scenario.mac.categories[flow.category as usize];
+
+        let data =
+            |mpdus| link.format.airtime((0..mpdus).fold(0, |psdu, _| link.format.append(psdu, flow.payload_bytes)));
+        let (mut most, full_us) = (f64::from(exchange.mpdus), exchange.success.as_us());
+        let mut mpdu_us = (data(exchange.mpdus) - link.format.preamble()).as_us() / most;
+        let framing_us = full_us - most * mpdu_us;
+        let mut exchanges = 1.0;
+        if access.txop >= exchange.success {
+            exchanges = ((access.txop + timing.sifs).0 / (exchange.success + timing.sifs).0) as f64;
+            most *= exchanges;
+            mpdu_us = (exchanges * full_us + (exchanges - 1.0) * timing.sifs.as_us() - framing_us) / most;
+        } else if access.txop > Time::ZERO {
+            most = ((access.txop.as_us() - framing_us) / mpdu_us).floor().max(1.0);
+        }
+        let aifs_us = timing.aifs(access.aifsn).as_us();
+        Self {
+            source,
+            category: flow.category,
+            payload_bits: f64::from(flow.payload_bytes) * 8.0,
+            most,
+            is_protected: exchange.protected,
+            collision_us: (exchange.protected || exchanges > 1.0).then(|| exchange.collision.as_us() + aifs_us),
+            exposed: 1.0 / exchanges,
+            clean: (1.0 - link.channel_loss(flow.payload_bytes)).max(1e-3),
+            couplings: couple(Tolerance::new(link, exchange.protected)),
+            overhead_us: framing_us + aifs_us,
+            mpdu_us,
+        }
+    }
+
+    /// How long an access with this many MPDUs holds the medium, AIFS included.
+    pub fn duration_us(&self, mpdus: f64) -> f64 {
+        self.overhead_us + self.mpdu_us * mpdus
+    }
+}
+
+/// What a path's frames can stand, in dB above the noise at the addressee.
+#[derive(Clone, Copy)]
+pub struct Tolerance {
+    data_db: f32,
+    /// For an RTS or a preamble, which need far less.
+    control_db: f32,
+    /// 1 under RTS/CTS, or else 0.
+    protected: f32,
+}
+
+/// Who senses whom between a path and another sender. Shares of 0 and 1 stand in for branches, so that several
+/// senders are weighed side by side.
+pub struct Sensing {
+    pub we_hear: f32,
+    pub they_hear: f32,
+    pub addressee_hears: f32,
+}
+
+impl Tolerance {
+    fn new(link: &Link, is_protected: bool) -> Self {
+        let spare = link.snr.map_or(0.0, |snr| (snr - threshold(link.mcs)).linear() - 1.0);
+        Self {
+            data_db: Db::from_linear(spare.max(0.2)).0 as f32,
+            control_db: link.snr.map_or(0.0, |snr| (snr - Db::from_linear(CAPTURE)).0) as f32,
+            protected: f32::from(is_protected),
+        }
+    }
+
+    /// How a sender that reaches the addressee at `level_db` bears on the path.
+    #[inline(always)]
+    pub fn coupling(self, level_db: f32, Sensing { we_hear, they_hear, addressee_hears }: Sensing) -> Coupling {
+        let either = |a: f32, b: f32| a + b - a * b;
+        let (unheard, deaf) = (1.0 - we_hear, 1.0 - they_hear);
+        let damage = ((level_db - self.data_db) / DAMAGE_SPAN_DB + 0.5).clamp(0.0, 1.0);
+        let drowns = if level_db > self.control_db { 1.0 } else { 0.0 };
+        let warned = self.protected * addressee_hears;
+        let defers = either(we_hear, WARNED_WAIT * warned);
+        let jams_rts = we_hear * drowns + OPEN_SLOTS * warned * (unheard + deaf * drowns);
+        let jams_preamble = either(drowns * either(unheard, deaf), LOCK_CHANCE * unheard * addressee_hears);
+        Coupling {
+            defers,
+            jams: self.protected * jams_rts + (1.0 - self.protected) * jams_preamble,
+            clashes: defers * damage * (1.0 - self.protected * drowns),
+            harms: (1.0 - warned) * damage * either(deaf, TAIL_OVERLAP * unheard),
+        }
+    }
+}
