@@ -2,6 +2,7 @@
 //!
 //! Every radio is a group of one. An exchange runs frame by frame, since any may be disturbed.
 
+mod agenda;
 mod airtime;
 mod blindness;
 mod counters;
@@ -15,6 +16,7 @@ mod reception;
 mod row;
 mod seating;
 
+use self::agenda::Agenda;
 use self::airtime::Watch;
 use self::counters::Counters;
 use self::lanes::{NEVER, ns};
@@ -23,7 +25,7 @@ use self::overlap::Levels;
 use self::powers::Powers;
 use self::seating::seat_neighbours_together;
 use super::Airtime;
-use super::calendar::{Calendar, Moment, Phase};
+use super::calendar::{Moment, Phase};
 use super::frame::Frame;
 use super::rules::Rules;
 use super::trace::Trace;
@@ -50,10 +52,8 @@ pub struct SpatialMedium {
     /// The radio of each node, of which the first `aps` are APs.
     radio_of: Vec<usize>,
     aps: usize,
-    /// The next step of each exchange under way, by the rank of the radio that began it. The phase tells which step.
-    steps: Calendar,
-    /// The radios that contend, by rank.
-    ranked: Vec<usize>,
+    /// By the radio that began the exchange. The phase tells which step is next.
+    steps: Agenda,
     /// No counter runs out before this.
     next_access: Time,
     /// The radios whose A-MPDUs are being received.
@@ -109,8 +109,6 @@ impl SpatialMedium {
             nodes.iter().map(|&node| coverage.position(node).unwrap_or_default()).zip(0..).collect();
         seat_neighbours_together(&mut seats[..contending], 0);
         seat_neighbours_together(&mut seats[contending..], contending);
-        let mut ranked = vec![0; contending];
-        seats[..contending].iter().enumerate().for_each(|(radio, &(_, rank))| ranked[rank] = radio);
         let nodes: Vec<_> = seats.iter().map(|&(_, rank)| nodes[rank]).collect();
         let mut radio_of = vec![0; scenario.nodes().count()];
         for (radio, &node) in nodes.iter().enumerate() {
@@ -138,8 +136,7 @@ impl SpatialMedium {
             categories: categories.into_iter().map(|category| (category, vec![None; contending])).collect(),
             radio_of,
             aps: scenario.aps.len(),
-            steps: Calendar::new(contending),
-            ranked,
+            steps: Agenda::default(),
             next_access: Time::NEVER,
             aggregating: Vec::new(),
             due: Vec::new(),
@@ -164,18 +161,13 @@ impl SpatialMedium {
 
     #[inline]
     pub fn next(&self) -> Moment {
-        self.steps.first().0.min(Moment::new(self.next_access, Phase::Access))
+        self.steps.first().min(Moment::new(self.next_access, Phase::Access))
     }
 
     /// Runs the event, or the accesses, of the moment that [`SpatialMedium::next`] gave.
     pub fn step(&mut self, moment: Moment, mac: &mut MacLayer, coverage: &Coverage, trace: &mut Trace) {
         let now = moment.time();
-        let (step, rank) = self.steps.first();
-        if step > moment {
-            return self.access(now, mac);
-        }
-        // Each step schedules the next in its place, or ends in `resume_counters`.
-        let radio = self.ranked[rank];
+        let Some(radio) = self.steps.take(moment) else { return self.access(now, mac) };
         if moment.is(Phase::FrameEnd) {
             self.end_frame(radio, mac, coverage, trace);
         } else if moment.is(Phase::Sense) {
@@ -264,7 +256,7 @@ impl SpatialMedium {
     }
 
     fn schedule(&mut self, radio: usize, at: Time, phase: Phase) {
-        self.steps.set(self.radios[radio].rank, Moment::new(at, phase));
+        self.steps.add(Moment::new(at, phase), self.radios[radio].rank, radio);
     }
 
     fn conclude(&mut self, radio: usize, now: Time, mac: &mut MacLayer) {
@@ -287,8 +279,7 @@ impl SpatialMedium {
 
     /// The radio gives up the medium.
     fn resume_counters(&mut self, radio: usize, now: Time, mac: &mut MacLayer) {
-        let Radio { contender: holder, rank, .. } = self.radios[radio];
-        self.steps.set(rank, Moment::NEVER);
+        let holder = self.radios[radio].contender;
         if self.has_modes {
             mac.disengage(holder, now);
         }
