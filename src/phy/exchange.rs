@@ -25,14 +25,15 @@ impl Exchange {
     pub fn full(scenario: &Scenario, timing: &ChannelTiming, link: &Link, payload_bytes: u32) -> Self {
         let (mac, format) = (&scenario.mac, &link.format);
         let most = link.ampdu_packets.min(mac.block_ack_window);
-        let (mut mpdus, mut psdu_bytes) = (1, format.append(0, payload_bytes));
-        while mpdus < most {
-            let longer = format.append(psdu_bytes, payload_bytes);
-            if format.airtime(longer) > MAX_FRAME {
-                break;
-            }
-            (mpdus, psdu_bytes) = (mpdus + 1, longer);
+        let first = format.append(0, payload_bytes);
+        let size = |mpdus: u32| first + (mpdus - 1) * (format.append(first, payload_bytes) - first);
+        // The first MPDU goes even if it is too long.
+        let (mut mpdus, mut too_many, mut trial) = (1, most + 1, most);
+        while trial > mpdus {
+            *if format.airtime(size(trial)) <= MAX_FRAME { &mut mpdus } else { &mut too_many } = trial;
+            trial = mpdus.midpoint(too_many);
         }
+        let psdu_bytes = size(mpdus);
         let data = format.airtime(psdu_bytes);
         let response = if mpdus == 1 { timing.ack } else { timing.block_ack };
         let protected = mac.rts_threshold_bytes.is_some_and(|threshold| psdu_bytes >= threshold);
