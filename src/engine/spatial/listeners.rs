@@ -7,7 +7,7 @@ use fearless_simd::{Level, dispatch};
 
 use super::counters::Counters;
 use super::deferrals::{Deferrals, Ending, Nav};
-use super::lanes::{LANES, NEVER, bit, bits, place};
+use super::lanes::{LANES, Mask, NEVER, bit, bits, place};
 use super::receivers::{Onset, Receivers, Serial};
 use super::row::Row;
 use crate::units::Time;
@@ -29,6 +29,27 @@ pub struct Listeners {
     latest: Serial,
     /// The frames that began within `cca` of the latest, with their starts.
     recent: Vec<(Serial, f64)>,
+    changed: Vec<(u16, Mask)>,
+}
+
+/// The blocks whose counters a pass affects. Which these are is too irregular for a branch within the pass.
+struct Changed<'a> {
+    /// With room for every block.
+    list: &'a mut [(u16, Mask)],
+    count: usize,
+}
+
+impl Changed<'_> {
+    #[inline(always)]
+    fn note(&mut self, index: usize, radios: Mask, counters: &Counters) {
+        self.list[self.count] = (index as u16, radios);
+        self.count += usize::from(counters.concerns(index, radios));
+    }
+
+    #[inline(always)]
+    fn blocks(&self) -> impl Iterator<Item = (usize, Mask)> {
+        self.list[..self.count].iter().map(|&(index, radios)| (index.into(), radios))
+    }
 }
 
 pub struct Layout {
@@ -53,6 +74,7 @@ impl Listeners {
             serials: vec![Serial::FIRST; radios],
             latest: Serial::FIRST,
             recent: Vec::new(),
+            changed: vec![(0, 0); radios.div_ceil(LANES)],
         }
     }
 
@@ -78,15 +100,14 @@ impl Listeners {
         }
         let far = &self.far[..self.receivers.len()];
         let (receivers, deferrals, counters) = (&mut self.receivers[..], &mut self.deferrals[..], &mut self.counters);
+        let mut changed = Changed { list: &mut self.changed, count: 0 };
         let (energy_detect, uses_rts) = (self.energy_detect, self.uses_rts);
         for (index, audible, powers) in row.audible() {
             let (locked, others) = receivers[index].sense(frame, powers.load(simd), audible, far[index]);
             let Some(deferrals) = deferrals.get_mut(index) else { continue };
             deferrals.hear(simd, audible);
             let turned = deferrals.raise_carrier(bits(others.simd_ge(energy_detect)));
-            if counters.concerns(index, turned) {
-                counters.freeze_block(simd, index, deferrals, turned, now);
-            }
+            changed.note(index, turned, counters);
             if uses_rts {
                 deferrals.confirm_promises(simd, locked, now);
             }
@@ -95,9 +116,12 @@ impl Listeners {
             let others = receivers[index].sense_faint(frame, powers.load(simd), far[index]);
             let Some(deferrals) = deferrals.get_mut(index) else { continue };
             let turned = deferrals.raise_carrier(bits(others.simd_ge(energy_detect)));
-            if turned != 0 && counters.concerns(index, turned) {
-                counters.freeze_block(simd, index, deferrals, turned, now);
+            if turned != 0 {
+                changed.note(index, turned, counters);
             }
+        }
+        for (index, turned) in changed.blocks() {
+            counters.freeze_block(simd, index, &deferrals[index], turned, now);
         }
         counters.next_access(simd)
     }
@@ -114,6 +138,7 @@ impl Listeners {
             *far -= f32::from(power);
         }
         let (receivers, deferrals, counters) = (&mut self.receivers[..], &mut self.deferrals[..], &mut self.counters);
+        let mut changed = Changed { list: &mut self.changed, count: 0 };
         let energy_detect = self.energy_detect;
         for (index, audible, powers) in row.audible() {
             let (receivers, powers) = (&mut receivers[index], powers.load(simd));
@@ -122,17 +147,18 @@ impl Listeners {
             let decoded = locked & receivers.had_margin(powers, ending.margin, ending.noise);
             deferrals.finish(simd, &ending, audible, locked, decoded);
             let freed = deferrals.lower_carrier(simd, bits(others.simd_ge(energy_detect)), audible, ending.at);
-            if counters.concerns(index, freed) {
-                counters.refresh(simd, index, deferrals);
-            }
+            changed.note(index, freed, counters);
         }
         for (index, powers) in row.faint() {
             let others = receivers[index].subtract(powers.load(simd));
             let Some(deferrals) = deferrals.get_mut(index) else { continue };
             let freed = deferrals.lower_carrier(simd, bits(others.simd_ge(energy_detect)), 0, ending.at);
-            if freed != 0 && counters.concerns(index, freed) {
-                counters.refresh(simd, index, deferrals);
+            if freed != 0 {
+                changed.note(index, freed, counters);
             }
+        }
+        for (index, _) in changed.blocks() {
+            counters.refresh(simd, index, &deferrals[index]);
         }
         counters.next_access(simd)
     }

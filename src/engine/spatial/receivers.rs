@@ -95,12 +95,10 @@ impl Receivers {
         let (simd, Some(first_rival)) = (powers.simd, frame.first_rival) else { return };
         let lock = self.lock.load(simd);
         let young = lock.simd_ne(UNLOCKED) & (lock - first_rival.0).simd_ge(0);
-        if young.any_true() {
-            let lock_power = self.lock_power.load(simd);
-            let drowned = young & lock_power.simd_lt((self.others.load(simd) + powers + far) * CAPTURE as f32);
-            self.add(drowned.select(lock_power, f32x16::splat(simd, 0.0)));
-            self.lock.store(drowned.select(i32x16::splat(simd, UNLOCKED), lock));
-        }
+        let lock_power = self.lock_power.load(simd);
+        let drowned = young & lock_power.simd_lt((self.others.load(simd) + powers + far) * CAPTURE as f32);
+        self.add(drowned.select(lock_power, f32x16::splat(simd, 0.0)));
+        self.lock.store(drowned.select(i32x16::splat(simd, UNLOCKED), lock));
     }
 
     /// A frame leaves the air. Gives the radios that were locked on to it, and the power of the other frames.
