@@ -21,7 +21,7 @@ pub enum Phase {
     Access = 3,
 }
 
-/// A place in the order of events: time, then phase, then a tie-break.
+/// A place in the order of events: time, then phase. The lowest bits are left for [`ChannelCalendar`].
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub struct Moment(u64);
 
@@ -45,12 +45,6 @@ impl Moment {
     pub fn is(self, phase: Phase) -> bool {
         self.0 >> TIE_BITS & 3 == phase as u64
     }
-
-    /// This moment of one channel's, placed among those of the other channels.
-    #[inline]
-    pub fn on(self, channel: ChannelId) -> Self {
-        if self.is(Phase::Access) { Self(self.0 | access_rank(self.time(), channel)) } else { self }
-    }
 }
 
 /// Of the channels with an access at `time`, the one of lowest rank goes first.
@@ -59,35 +53,97 @@ pub fn access_rank(time: Time, channel: ChannelId) -> u64 {
     scramble((time.0 as u64) << 6 | channel.0 as u64) >> (64 - TIE_BITS)
 }
 
-/// The earliest of a fixed set of moments, as a tournament tree. The lower entry wins a tie.
-pub struct Calendar {
-    /// The winner below each node. The root is at 1, and the leaves fill the second half.
-    winners: Vec<(Moment, u32)>,
+/// The next event of each channel, and of anything else that ranks after the channels.
+pub struct ChannelCalendar(Tournament<u64>);
+
+impl ChannelCalendar {
+    const ENTRY: u64 = (1 << TIE_BITS) - 1;
+
+    pub fn new(entries: usize) -> Self {
+        Self(Tournament::new(entries, Moment::NEVER.0))
+    }
+
+    #[inline(always)]
+    pub fn set(&mut self, entry: usize, moment: Moment) {
+        self.0.set(entry, moment.0 | entry as u64);
+    }
+
+    #[inline(always)]
+    pub fn first(&self) -> Moment {
+        Moment(self.0.least & !Self::ENTRY)
+    }
+
+    /// The entry whose turn it is at [`ChannelCalendar::first`].
+    #[inline(always)]
+    pub fn first_entry(&self) -> usize {
+        let least = self.0.least;
+        let entry = (least & Self::ENTRY) as usize;
+        if self.0.rivals(entry).any(|rival| rival <= least | Self::ENTRY) && self.first().is(Phase::Access) {
+            return self.first_by_rank();
+        }
+        entry
+    }
+
+    #[cold]
+    fn first_by_rank(&self) -> usize {
+        let first = self.first();
+        let due = self.0.keys().filter(|key| key & !Self::ENTRY == first.0).map(|key| (key & Self::ENTRY) as usize);
+        due.min_by_key(|&entry| access_rank(first.time(), ChannelId(entry))).expect("the first is among them")
+    }
 }
 
-impl Calendar {
+/// The next time of each source and timer. The lower entry wins a tie.
+pub struct ArrivalCalendar(Tournament<u128>);
+
+impl ArrivalCalendar {
     pub fn new(entries: usize) -> Self {
-        Self { winners: vec![(Moment::NEVER, 0); 2 * entries.next_power_of_two()] }
+        Self(Tournament::new(entries, u128::from(Moment::NEVER.0) << 64))
     }
 
-    #[inline]
+    #[inline(always)]
+    pub fn set(&mut self, entry: usize, time: Time) {
+        self.0.set(entry, u128::from(Moment::new(time, Phase::Queue).0) << 64 | entry as u128);
+    }
+
+    #[inline(always)]
     pub fn first(&self) -> (Moment, usize) {
-        let (moment, entry) = self.winners[1];
-        (moment, entry as usize)
+        (Moment((self.0.least >> 64) as u64), self.0.least as usize)
+    }
+}
+
+/// The least of a fixed number of keys.
+struct Tournament<Key> {
+    least: Key,
+    /// Pair n holds the least keys below nodes 2n and 2n + 1. The root is node 1, and the leaves fill the second half.
+    pairs: Vec<[Key; 2]>,
+}
+
+impl<Key: Copy + Ord> Tournament<Key> {
+    fn new(entries: usize, greatest: Key) -> Self {
+        Self { least: greatest, pairs: vec![[greatest; 2]; entries.next_power_of_two().max(2)] }
     }
 
-    #[inline]
-    pub fn set(&mut self, entry: usize, moment: Moment) {
-        let mut node = self.winners.len() / 2 + entry;
-        let mut winner = (moment, entry as u32);
+    #[inline(always)]
+    fn set(&mut self, entry: usize, mut key: Key) {
+        let mut node = self.pairs.len() + entry;
         while node > 1 {
-            self.winners[node] = winner;
-            let rival = self.winners[node ^ 1];
-            // An odd node's rival is the lower entry, so it also wins a tie.
-            let rival_wins = rival.0.0 < winner.0.0 + (node & 1) as u64;
-            winner = std::hint::select_unpredictable(rival_wins, rival, winner);
+            let pair = &mut self.pairs[node / 2];
+            let rival = pair[!node % 2];
+            pair[node % 2] = key;
+            key = std::hint::select_unpredictable(rival < key, rival, key);
             node /= 2;
         }
-        self.winners[1] = winner;
+        self.least = key;
+    }
+
+    /// The keys that an entry meets on its way to the root. The second least is among those of the least.
+    #[inline(always)]
+    fn rivals(&self, entry: usize) -> impl Iterator<Item = Key> {
+        let nodes = std::iter::successors(Some(self.pairs.len() + entry), |&node| (node > 3).then_some(node / 2));
+        nodes.map(|node| self.pairs[node / 2][!node % 2])
+    }
+
+    fn keys(&self) -> impl Iterator<Item = Key> {
+        self.pairs[self.pairs.len() / 2..].as_flattened().iter().copied()
     }
 }

@@ -33,6 +33,8 @@ impl View {
 
 pub struct Group {
     pub view: View,
+    /// When the last busy period is sensed. It can be settled up to `cca` before that.
+    busy_from: Time,
     rules: Rules,
     /// One for each category in use, with its AIFS.
     wheels: Vec<(Wheel, Time)>,
@@ -47,6 +49,7 @@ struct Member {
     radio: Range<usize>,
 }
 
+/// A target that the count has passed means a counter of 0.
 #[derive(Clone, Copy)]
 enum Place {
     /// Sends when the shared count reaches `target`.
@@ -85,7 +88,12 @@ impl Group {
                 members.push(Member { place, wheel, radio: siblings.clone() });
             }
         }
-        Self { view: View::until(Time::ZERO), rules, wheels, members, loose: Vec::new() }
+        Self { view: View::until(Time::ZERO), busy_from: Time::ZERO, rules, wheels, members, loose: Vec::new() }
+    }
+
+    #[inline(always)]
+    pub fn is_in_step(&self) -> bool {
+        self.loose.is_empty()
     }
 
     #[inline(always)]
@@ -96,22 +104,22 @@ impl Group {
     /// When the next counter runs out, if the medium stays idle.
     #[inline(always)]
     pub fn next_access(&self) -> Time {
-        let mut first = Time::NEVER;
-        for (wheel, aifs) in &self.wheels {
-            if let Some(counter) = wheel.least_counter() {
-                first = first.min(self.view.idle_from + *aifs + self.rules.timing.slot * counter);
+        let in_step =
+            |(wheel, aifs): &(Wheel, Time)| wheel.first_access(self.view.idle_from + *aifs, self.rules.timing.slot);
+        match &self.wheels[..] {
+            [only] if self.is_in_step() => in_step(only),
+            wheels => {
+                wheels.iter().map(in_step).chain(self.loose.iter().map(|it| it.sends_at)).fold(Time::NEVER, Time::min)
             }
         }
-        self.loose.iter().fold(first, |first, loose| first.min(loose.sends_at))
     }
 
     /// Lists the members whose counters run out now, higher categories first, and lays them to rest.
     #[inline(always)]
     pub fn pop_due(&mut self, now: Time, due: &mut Vec<usize>) {
         for (wheel, aifs) in &mut self.wheels {
-            let Some(counter) = wheel.least_counter() else { continue };
-            if self.view.idle_from + *aifs + self.rules.timing.slot * counter == now {
-                let target = wheel.count + u64::from(counter);
+            if wheel.first_access(self.view.idle_from + *aifs, self.rules.timing.slot) == now {
+                let target = wheel.count() + wheel.least_counter();
                 wheel.pop_first(|member| {
                     self.members[member].place = Place::Resting { target };
                     due.push(member);
@@ -131,16 +139,13 @@ impl Group {
     #[inline(always)]
     pub fn freeze(&mut self, at: Time) {
         for (wheel, aifs) in &mut self.wheels {
-            wheel.count += self.rules.slots_counted(self.view.idle_from + *aifs, at);
-            if wheel.is_overdue() {
-                hold_at_zero(wheel, &mut self.members);
-            }
+            wheel.count_down(self.rules.slots_counted(self.view.idle_from + *aifs, at));
         }
         while let Some(Loose { member, counter, view, sends_at }) = self.loose.pop() {
             let counter = self.rules.frozen(counter, self.resume(member, view), at);
             self.join(member, counter, sends_at < Time::NEVER);
         }
-        self.view = View::until(Time::NEVER);
+        (self.view, self.busy_from) = (View::until(Time::NEVER), at);
     }
 
     /// The AIFS of all members, if they are of one category.
@@ -148,53 +153,30 @@ impl Group {
         if let [(_, aifs)] = self.wheels[..] { Some(aifs) } else { None }
     }
 
-    /// Whether a member's counter will end in an access, even if its packets have since gone elsewhere.
-    pub fn is_due_to_send(&self, member: usize) -> bool {
-        match self.members[member].place {
-            Place::InWheel { .. } | Place::Held { .. } => true,
-            Place::Resting { .. } => false,
-            Place::Loose => self.loose.iter().any(|loose| loose.member == member && loose.sends_at < Time::NEVER),
-        }
+    /// For a group of one category that is in step. Nothing else may be called before [`Group::return_wheel`].
+    pub fn lend_wheel(&mut self) -> Wheel {
+        std::mem::take(&mut self.wheels[0].0)
     }
 
-    /// For members of one category that nothing wakes: lists the senders of the next round with their starts, and
-    /// freezes the rest. Each sender must then be released. Gives the round's start, or `None` if that is after `latest`.
-    #[inline(always)]
-    pub fn take_round(&mut self, latest: Time, senders: &mut Vec<(usize, Time)>) -> Option<Time> {
-        let (wheel, aifs) = &mut self.wheels[0];
-        let (rules, aifs) = (&self.rules, *aifs);
-        let (resume, least) = (self.view.idle_from + aifs, wheel.least_counter());
-        let in_step = least.map_or(Time::NEVER, |counter| resume + rules.timing.slot * counter);
-        let start = self.loose.iter().fold(in_step, |first, loose| first.min(loose.sends_at));
-        if start > latest {
-            return None;
-        }
-        let sensed_at = start + rules.timing.cca;
-        senders.clear();
-        if in_step < sensed_at {
-            wheel.pop_first(|member| senders.push((member, in_step)));
-        }
-        wheel.count += match least {
-            Some(counter) if in_step == start => u64::from(counter + rules.busy_count),
-            _ => rules.slots_counted(resume, sensed_at),
-        };
-        if wheel.is_overdue() {
-            hold_at_zero(wheel, &mut self.members);
-        }
-        while let Some(Loose { member, counter, view, sends_at }) = self.loose.pop() {
-            if sends_at < sensed_at {
-                senders.push((member, sends_at));
-            } else {
-                let counter = self.rules.frozen(counter, view.idle_from + aifs, sensed_at);
-                self.join(member, counter, sends_at < Time::NEVER);
-            }
-        }
-        Some(start)
+    /// Each member that has left the wheel must then be released.
+    pub fn return_wheel(&mut self, wheel: Wheel, view: View) {
+        wheel.members().for_each(|(member, target)| self.members[member].place = Place::InWheel { target });
+        (self.wheels[0].0, self.view) = (wheel, view);
     }
 
-    /// Stops the counters of the radio on which `sender` starts to send.
+    /// Stops the counters of the radio on which `sender`, which was due, starts to send.
     #[inline(always)]
     pub fn hold_radio(&mut self, sender: usize, now: Time) {
+        match &mut self.members[sender] {
+            Member { place: place @ Place::Resting { .. }, radio, .. } if radio.end == radio.start + 1 => {
+                *place = Place::Held { counter: 0 };
+            }
+            _ => self.hold_each(sender, now),
+        }
+    }
+
+    #[inline(never)]
+    fn hold_each(&mut self, sender: usize, now: Time) {
         for member in self.radio_of(sender) {
             let (counter, view) = self.withdraw(member);
             let counter = if member == sender { 0 } else { self.rules.frozen(counter, self.resume(member, view), now) };
@@ -211,10 +193,9 @@ impl Group {
         }
     }
 
-    /// Lets a held member count again, from `counter` or else from where it stopped.
+    /// Lets a member that has no place count again.
     #[inline(always)]
-    pub fn release(&mut self, member: usize, counter: Option<u32>, view: View, backlogged: bool) {
-        let counter = counter.unwrap_or_else(|| self.withdraw(member).0);
+    pub fn release(&mut self, member: usize, counter: u32, view: View, backlogged: bool) {
         if view.idle_from == self.view.idle_from && view.busy_until >= self.view.busy_until {
             self.join(member, counter, backlogged);
         } else {
@@ -225,22 +206,51 @@ impl Group {
 
     /// A packet finds the member's queue empty.
     #[inline(always)]
-    pub fn wake(&mut self, member: usize, contender: &mut Contender, now: Time) {
+    pub fn wake(&mut self, id: usize, contender: &mut Contender, now: Time) {
+        let member = &mut self.members[id];
+        let Place::Resting { mut target } = member.place else { return self.wake_out_of_step(id, contender, now) };
+        let (wheel, aifs) = &mut self.wheels[member.wheel];
+        if (target <= wheel.count()) & (self.busy_from <= now) & (now < self.view.busy_until) {
+            target = wheel.count() + u64::from(contender.draw(now));
+        }
+        // A counter that has run out sends at the next slot boundary. Under EDCA, a busy period before that
+        // leaves 0 of a counter that aims at the boundary, as it should. Under DCF it would leave 1.
+        let boundary = self.rules.slots_begun(self.view.idle_from + *aifs, now);
+        if self.rules.busy_count == 0 && boundary > target.saturating_sub(wheel.count()) {
+            return self.wake_out_of_step(id, contender, now);
+        }
+        target = target.max(wheel.count() + boundary);
+        wheel.insert(id, target);
+        member.place = Place::InWheel { target };
+    }
+
+    #[inline(never)]
+    fn wake_out_of_step(&mut self, member: usize, contender: &mut Contender, now: Time) {
         if let Some(counter) = self.held_counter(member) {
             if *counter == 0 {
                 *counter = contender.draw(now);
             }
             return;
         }
-        let (mut counter, view) = self.withdraw(member);
-        if counter == 0 && now < view.busy_until {
-            counter = contender.draw(now);
-        }
+        let (counter, view) = self.withdraw(member);
+        let counter = if counter == 0 && now < view.busy_until { contender.draw(now) } else { counter as u32 };
         let resume = self.resume(member, view);
         if resume + self.rules.timing.slot * counter >= now {
-            self.release(member, Some(counter), view, true);
+            self.release(member, counter, view, true);
         } else {
             self.step_out(Loose { member, counter: 0, view, sends_at: self.rules.next_boundary(resume, now) });
+        }
+    }
+
+    /// The member's last packet has gone elsewhere. Its counter goes on, and ends in no access.
+    #[inline(always)]
+    pub fn rest(&mut self, id: usize) {
+        let member = &mut self.members[id];
+        if let Place::InWheel { target } = member.place {
+            self.wheels[member.wheel].0.remove(id, target);
+            member.place = Place::Resting { target };
+        } else if let Some(loose) = self.loose.iter_mut().find(|loose| loose.member == id) {
+            loose.sends_at = Time::NEVER;
         }
     }
 
@@ -253,7 +263,7 @@ impl Group {
     fn join(&mut self, id: usize, counter: u32, backlogged: bool) {
         let member = &mut self.members[id];
         let wheel = &mut self.wheels[member.wheel].0;
-        let target = wheel.count + u64::from(counter);
+        let target = wheel.count() + u64::from(counter);
         member.place = if backlogged { Place::InWheel { target } } else { Place::Resting { target } };
         if backlogged {
             wheel.insert(id, target);
@@ -267,33 +277,21 @@ impl Group {
     }
 
     /// Takes a member from its place. Gives its counter as of the last busy period, and its view of that.
-    #[inline(always)]
-    fn withdraw(&mut self, id: usize) -> (u32, View) {
+    fn withdraw(&mut self, id: usize) -> (u64, View) {
         let member = &self.members[id];
         let wheel = &mut self.wheels[member.wheel].0;
         match member.place {
             Place::InWheel { target } => {
                 wheel.remove(id, target);
-                ((target - wheel.count) as u32, self.view)
+                (target.saturating_sub(wheel.count()), self.view)
             }
-            Place::Resting { target } => (target.saturating_sub(wheel.count) as u32, self.view),
-            Place::Held { counter } => (counter, self.view),
+            Place::Resting { target } => (target.saturating_sub(wheel.count()), self.view),
+            Place::Held { counter } => (counter.into(), self.view),
             Place::Loose => {
                 let place = self.loose.iter().position(|loose| loose.member == id).expect("a loose member is listed");
                 let Loose { counter, view, .. } = self.loose.swap_remove(place);
-                (counter, view)
+                (counter.into(), view)
             }
         }
-    }
-}
-
-/// EDCA counts the slot that begins as the medium turns busy, and its owners stay at zero.
-#[cold]
-fn hold_at_zero(wheel: &mut Wheel, members: &mut [Member]) {
-    let (mut overdue, target) = (Vec::new(), wheel.count);
-    wheel.pop_first(|member| overdue.push(member));
-    for member in overdue {
-        wheel.insert(member, target);
-        members[member].place = Place::InWheel { target };
     }
 }

@@ -19,12 +19,12 @@ use std::mem::take;
 
 use priority_queue::PriorityQueue;
 
-use self::calendar::{Calendar, Moment, Phase};
+use self::calendar::{ArrivalCalendar, ChannelCalendar, Moment, Phase};
 use self::rules::Rules;
 use self::shared::SharedMedium;
 use self::spatial::SpatialMedium;
 use self::trace::Trace;
-use crate::mac::MacLayer;
+use crate::mac::{Backlog, MacLayer};
 use crate::phy::Coverage;
 use crate::random::Seed;
 use crate::scenario::{Assignment, Scenario};
@@ -38,8 +38,8 @@ pub struct Engine {
     mac: MacLayer,
     media: Vec<Medium>,
     /// The next event of each channel and then of the link modes, and of each of the MAC's timers and sources.
-    channel_events: Calendar,
-    arrivals: Calendar,
+    channel_events: ChannelCalendar,
+    arrivals: ArrivalCalendar,
     /// When each handover under way ends.
     handovers: PriorityQueue<StationId, Reverse<(Time, StationId)>>,
     trace: Trace,
@@ -105,12 +105,12 @@ impl Engine {
         };
         let media = (0..channels).map(medium).collect();
         mac.start_timers(scenario, coverage);
-        let arrivals = Calendar::new(mac.next_arrivals().len());
+        let arrivals = ArrivalCalendar::new(mac.next_arrivals().len());
         let mut engine = Self {
             scenario: scenario.clone(),
             coverage: coverage.clone(),
             media,
-            channel_events: Calendar::new(channels + usize::from(mac.modes.are_used())),
+            channel_events: ChannelCalendar::new(channels + usize::from(mac.modes.are_used())),
             arrivals,
             handovers: PriorityQueue::new(),
             trace: Trace::new(mac.timings.clone()),
@@ -142,35 +142,37 @@ impl Engine {
     fn run_events(&mut self, end: Time) {
         let limit = Moment::new(end, Phase::Queue);
         loop {
-            let (moment, channel) = self.channel_events.first();
+            let moment = self.channel_events.first();
             let (arrival, source) = self.arrivals.first();
             let first = moment.min(arrival);
             if first >= limit {
                 return self.pause(end);
             }
             if arrival < moment {
-                self.arrivals.set(source, Moment::new(self.mac.arrive(source), Phase::Queue));
+                self.arrivals.set(source, self.mac.arrive(source));
             } else {
+                let channel = self.channel_events.first_entry();
                 match self.media.get_mut(channel) {
-                    Some(Medium::Shared(medium)) if medium.is_ready_to_sprint() => {
-                        medium.sprint(end, &mut self.mac, &self.trace);
+                    Some(Medium::Shared(medium)) => {
+                        if medium.is_ready_to_sprint() {
+                            medium.sprint(end, &mut self.mac, &self.trace);
+                        } else {
+                            medium.step(moment, end, &mut self.mac, &mut self.trace);
+                        }
+                        self.channel_events.set(channel, medium.next());
                     }
-                    Some(Medium::Shared(medium)) => medium.step(moment, &mut self.mac, &mut self.trace),
                     Some(Medium::Spatial(medium)) => {
                         medium.step(moment, &mut self.mac, &self.coverage, &mut self.trace);
+                        self.channel_events.set(channel, medium.next());
                         self.follow_modes(moment.time());
                     }
                     None => {
                         self.mac.meet_mode_deadline(moment.time());
-                        self.follow_mac(moment.time());
-                        continue;
+                        self.follow_modes(moment.time());
                     }
                 }
-                self.schedule(ChannelId(channel));
             }
-            if !self.mac.woken.is_empty() {
-                self.wake_contenders(first.time());
-            }
+            self.follow_backlogs(first.time());
         }
     }
 
@@ -183,21 +185,19 @@ impl Engine {
         }
     }
 
-    #[inline(always)]
     fn schedule(&mut self, channel: ChannelId) {
-        let next = self.media[channel.0].next();
-        self.channel_events.set(channel.0, if self.media.len() > 1 { next.on(channel) } else { next });
+        self.channel_events.set(channel.0, self.media[channel.0].next());
     }
 
     fn schedule_arrivals(&mut self) {
         for (source, next) in self.mac.next_arrivals().enumerate() {
-            self.arrivals.set(source, Moment::new(next, Phase::Queue));
+            self.arrivals.set(source, next);
         }
     }
 
     fn follow_mac(&mut self, now: Time) {
         self.follow_modes(now);
-        self.wake_contenders(now);
+        self.follow_backlogs(now);
     }
 
     /// Tells the media whose radios have gone blind or see again, and notes the modes' next deadline.
@@ -217,15 +217,31 @@ impl Engine {
         self.channel_events.set(self.media.len(), Moment::new(self.mac.modes.next_deadline(), Phase::Queue));
     }
 
-    fn wake_contenders(&mut self, now: Time) {
-        while let Some(contender) = self.mac.woken.pop() {
-            let channel = self.mac.contenders[contender].channel;
-            match &mut self.media[channel.0] {
-                Medium::Shared(medium) => medium.wake(contender, now, &mut self.mac, &mut self.trace),
-                Medium::Spatial(medium) => medium.wake(contender, now, &mut self.mac),
-            }
-            self.schedule(channel);
+    /// Tells the media whose contenders have got something to send, or have it no more.
+    #[inline(always)]
+    fn follow_backlogs(&mut self, now: Time) {
+        let mut place = 0;
+        while let Some(&(contender, channel, backlog)) = self.mac.backlog_changes.get(place) {
+            place += 1;
+            let next = match (&mut self.media[channel.0], backlog) {
+                (Medium::Shared(medium), Backlog::Begun) => {
+                    medium.wake(contender, now, &mut self.mac, &mut self.trace);
+                    medium.next()
+                }
+                (Medium::Shared(medium), Backlog::Gone) => {
+                    medium.rest(contender);
+                    medium.next()
+                }
+                (Medium::Spatial(medium), Backlog::Begun) => {
+                    medium.wake(contender, now, &mut self.mac);
+                    medium.next()
+                }
+                // It finds out when the counter runs out.
+                (Medium::Spatial(_), Backlog::Gone) => continue,
+            };
+            self.channel_events.set(channel.0, next);
         }
+        self.mac.backlog_changes.clear();
     }
 
     /// Gives the stations new links. One that joins another AP is cut off for `handover`.

@@ -28,14 +28,20 @@ impl Rules {
 
     /// What is then left of `counter`.
     #[inline]
-    pub fn frozen(&self, counter: u32, resume: Time, busy_at: Time) -> u32 {
-        u64::from(counter).saturating_sub(self.slots_counted(resume, busy_at)) as u32
+    pub fn frozen(&self, counter: impl Into<u64>, resume: Time, busy_at: Time) -> u32 {
+        counter.into().saturating_sub(self.slots_counted(resume, busy_at)) as u32
+    }
+
+    /// How many slots have begun before `now`.
+    #[inline]
+    pub fn slots_begun(&self, resume: Time, now: Time) -> u64 {
+        let slot = self.timing.slot.0;
+        (now.0 - resume.0 + slot - 1).max(0) as u64 / slot as u64
     }
 
     /// The first slot boundary at or after `now`.
     #[inline]
     pub fn next_boundary(&self, resume: Time, now: Time) -> Time {
-        let slot = self.timing.slot.0 as u64;
-        resume + Time((((now - resume).0.max(0) as u64).div_ceil(slot) * slot) as i64)
+        resume + Time(self.slots_begun(resume, now) as i64 * self.timing.slot.0)
     }
 }

@@ -6,6 +6,8 @@
 mod collision;
 mod sprint;
 
+use std::hint::select_unpredictable;
+
 use self::collision::Collision;
 use super::Airtime;
 use super::calendar::{Moment, Phase};
@@ -37,6 +39,8 @@ pub struct SharedMedium {
     #[cfg(test)]
     pub rounds_sprinted: u64,
     waits: Vec<Wait>,
+    /// The end of the first of `waits` to end.
+    first_wait: Moment,
     due: Vec<usize>,
 }
 
@@ -85,38 +89,37 @@ impl SharedMedium {
             #[cfg(test)]
             rounds_sprinted: 0,
             waits: Vec::new(),
+            first_wait: Moment::NEVER,
             due: Vec::new(),
         }
     }
 
-    #[inline]
+    #[inline(always)]
     pub fn next(&self) -> Moment {
         let access = self.group.next_access();
-        let own = if access < self.sensed_at { Moment::new(access, Phase::Access) } else { self.round_event };
-        self.waits.iter().fold(own, |first, wait| first.min(wait.until))
+        let own = select_unpredictable(access < self.sensed_at, Moment::new(access, Phase::Access), self.round_event);
+        own.min(self.first_wait)
     }
 
-    /// Runs the events of the moment that [`SharedMedium::next`] gave.
-    #[inline]
-    pub fn step(&mut self, moment: Moment, mac: &mut MacLayer, trace: &mut Trace) {
+    /// Runs the events of the moment that [`SharedMedium::next`] gave, in a stretch that lasts until `end`.
+    #[inline(always)]
+    pub fn step(&mut self, moment: Moment, end: Time, mac: &mut MacLayer, trace: &mut Trace) {
         let now = moment.time();
         self.catch_up(now, mac, trace);
-        if moment.is(Phase::FrameEnd) {
-            return self.resolve(mac, trace);
+        if moment == self.first_wait {
+            self.end_waits(moment, mac);
         }
-        let is_access = moment.is(Phase::Access);
-        let mut place = 0;
-        while let Some(&wait) = self.waits.get(place) {
-            if wait.until.time() == now && wait.until.is(Phase::Access) == is_access {
-                self.waits.swap_remove(place);
-                self.end_wait(wait, now, mac);
-            } else {
-                place += 1;
-            }
+        if moment.is(Phase::Access) {
+            self.access(now, end, mac, trace);
+        } else if moment.is(Phase::FrameEnd) {
+            self.resolve(mac, trace);
         }
-        if is_access {
-            self.access(now, mac);
-        }
+    }
+
+    /// No exchange is under way, and all count the same slots.
+    #[inline(always)]
+    fn is_calm(&self) -> bool {
+        self.round.is_empty() && self.waits.is_empty() && self.group.is_in_step()
     }
 
     /// Ends a stretch of events, after which anything may be measured or changed.
@@ -125,44 +128,66 @@ impl SharedMedium {
         self.may_sprint = true;
     }
 
-    #[inline]
+    #[inline(always)]
     pub fn wake(&mut self, contender: usize, now: Time, mac: &mut MacLayer, trace: &mut Trace) {
         self.catch_up(now, mac, trace);
         self.group.wake(contender - self.first_contender, &mut mac.contenders[contender], now);
     }
 
+    #[inline(always)]
+    pub fn rest(&mut self, contender: usize) {
+        self.group.rest(contender - self.first_contender);
+    }
+
     /// Freezes the group if it has sensed the round by now, and resolves a round of one. Neither needs an event.
     #[inline(always)]
     fn catch_up(&mut self, now: Time, mac: &mut MacLayer, trace: &mut Trace) {
+        if self.round.is_empty() {
+            return;
+        }
         if now >= self.sensed_at {
-            self.group.freeze(self.sensed_at);
-            self.sensed_at = Time::NEVER;
-            self.rounds_sensed += 1;
+            self.sense_round();
         }
         if now >= self.resolves_at && self.round.len() == 1 {
             self.resolve(mac, trace);
         }
     }
 
-    #[inline]
-    fn access(&mut self, now: Time, mac: &mut MacLayer) {
+    #[inline(never)]
+    fn sense_round(&mut self) {
+        self.group.freeze(std::mem::replace(&mut self.sensed_at, Time::NEVER));
+        self.rounds_sensed += 1;
+    }
+
+    #[inline(always)]
+    fn access(&mut self, now: Time, end: Time, mac: &mut MacLayer, trace: &mut Trace) {
         self.due.clear();
         self.group.pop_due(now, &mut self.due);
+        // With all in step, nobody else can start before the next slot.
+        let is_alone = self.due.len() == 1 && self.is_calm();
         for place in 0..self.due.len() {
             let member = self.due[place];
             let contender = member + self.first_contender;
             if let Some(counter) = self.group.held_counter(member) {
-                if mac.contenders[contender].is_backlogged() {
-                    *counter = mac.contenders[contender].lose_internal_collision(now);
-                }
-            } else if mac.begin(contender, now) {
-                self.group.hold_radio(member, now);
+                *counter = mac.contenders[contender].lose_internal_collision(now);
+                continue;
+            }
+            if !mac.begin(contender, now) {
+                continue;
+            }
+            self.group.hold_radio(member, now);
+            // Settling it at once saves every event until its end the checks of a round. Its airtime must not move
+            // to an earlier stretch.
+            if is_alone && now + mac.contenders[contender].exchange.opening(&self.rules.timing).0 <= end {
+                self.group.freeze(now + self.rules.timing.cca);
+                self.resolve_alone(contender, mac, trace);
+            } else {
                 self.join_round(contender, now, mac);
             }
         }
     }
 
-    #[inline]
+    #[inline(never)]
     fn join_round(&mut self, contender: usize, now: Time, mac: &MacLayer) {
         let (exchange, timing) = (&mac.contenders[contender].exchange, &self.rules.timing);
         self.sensed_at = self.sensed_at.min(now + timing.cca);
@@ -176,21 +201,19 @@ impl SharedMedium {
         self.round.push(contender);
     }
 
-    #[inline]
+    #[inline(never)]
     fn resolve(&mut self, mac: &mut MacLayer, trace: &mut Trace) {
-        let start = mac.contenders[self.round[0]].exchange.start;
-        let end = match self.round[..] {
+        match self.round[..] {
             [contender] => self.resolve_alone(contender, mac, trace),
             _ => self.resolve_collision(mac, trace),
-        };
-        self.airtime.busy += end - start;
+        }
         self.round.clear();
         (self.resolves_at, self.round_event) = (Time::NEVER, Moment::NEVER);
     }
 
-    /// Plays out an exchange that has the medium to itself, and gives the end of its last frame.
-    #[inline]
-    fn resolve_alone(&mut self, contender: usize, mac: &mut MacLayer, trace: &mut Trace) -> Time {
+    /// Plays out an exchange that has the medium to itself.
+    #[inline(always)]
+    fn resolve_alone(&mut self, contender: usize, mac: &mut MacLayer, trace: &mut Trace) {
         let timing = &self.rules.timing;
         let exchange = &mac.contenders[contender].exchange;
         let (start, response, planned_end) = (exchange.start, exchange.response, exchange.planned_end(timing));
@@ -202,32 +225,30 @@ impl SharedMedium {
         // Bystanders defer for the NAV, whether or not the response comes.
         self.group.view = View::until(planned_end);
         if received {
+            self.airtime.busy += planned_end - start;
             self.airtime.successful += planned_end - start;
             self.wait(contender, Outcome::Acknowledged, planned_end, planned_end, self.group.view);
-            planned_end
         } else {
-            self.wait(
-                contender,
-                Outcome::Unanswered,
-                data_end + timing.timeout(response),
-                data_end,
-                View::until(data_end),
-            );
-            data_end
+            self.airtime.busy += data_end - start;
+            let timed_out_at = data_end + timing.timeout(response);
+            self.wait(contender, Outcome::Unanswered, timed_out_at, data_end, View::until(data_end));
         }
     }
 
-    /// Loses every frame of the round, and gives the end of the last.
-    #[inline(never)]
-    fn resolve_collision(&mut self, mac: &mut MacLayer, trace: &mut Trace) -> Time {
+    /// Loses every frame of the round.
+    fn resolve_collision(&mut self, mac: &mut MacLayer, trace: &mut Trace) {
         let timing = self.rules.timing;
         let opening = |mac: &MacLayer, contender: usize| {
             let exchange = &mac.contenders[contender].exchange;
             let (airtime, answer) = exchange.opening(&timing);
             (exchange.start + airtime, answer)
         };
-        let collision = Collision::of(&self.rules, self.round.iter().map(|&contender| opening(mac, contender)));
+        let mut collision = Collision::default();
+        for (end, answer) in self.round.iter().map(|&contender| opening(mac, contender)) {
+            collision.add(&self.rules, end, end + timing.sifs + answer);
+        }
         self.group.view = collision.bystanders_view();
+        self.airtime.busy += self.group.view.busy_until - mac.contenders[self.round[0]].exchange.start;
         for place in 0..self.round.len() {
             let contender = self.round[place];
             let (end, answer) = opening(mac, contender);
@@ -241,16 +262,31 @@ impl SharedMedium {
                 trace.record(sender, &Frame::first(&sender.exchange, &timing), Fate::Collided);
             }
         }
-        self.group.view.busy_until
     }
 
-    #[inline]
+    #[inline(always)]
     fn wait(&mut self, contender: usize, outcome: Outcome, until: Time, end: Time, view: View) {
         let until = Moment::new(until, if outcome == Outcome::TxopGoesOn { Phase::Access } else { Phase::Queue });
         self.waits.push(Wait { until, contender, outcome, end, view, round: self.rounds_sensed });
+        self.first_wait = self.first_wait.min(until);
     }
 
-    #[inline]
+    #[inline(always)]
+    fn end_waits(&mut self, moment: Moment, mac: &mut MacLayer) {
+        self.first_wait = Moment::NEVER;
+        let mut place = 0;
+        while let Some(&wait) = self.waits.get(place) {
+            if wait.until == moment {
+                self.waits.swap_remove(place);
+                self.end_wait(wait, moment.time(), mac);
+            } else {
+                self.first_wait = self.first_wait.min(wait.until);
+                place += 1;
+            }
+        }
+    }
+
+    #[inline(always)]
     fn end_wait(&mut self, wait: Wait, now: Time, mac: &mut MacLayer) {
         let Wait { contender, outcome, end, .. } = wait;
         let mut view = if wait.round == self.rounds_sensed { wait.view } else { self.group.view };
@@ -263,10 +299,14 @@ impl SharedMedium {
         } else {
             view = view.no_sooner_than(now);
         }
-        for member in self.group.radio_of(contender - self.first_contender) {
-            let id = member + self.first_contender;
-            let counter = (id == contender).then(|| mac.contenders[id].release(now));
-            self.group.release(member, counter, view, mac.contenders[id].is_backlogged());
+        let sender = contender - self.first_contender;
+        for member in self.group.radio_of(sender) {
+            let contender = &mut mac.contenders[member + self.first_contender];
+            let counter = match self.group.held_counter(member) {
+                Some(&mut counter) if member != sender => counter,
+                _ => contender.release(now),
+            };
+            self.group.release(member, counter, view, contender.is_backlogged());
         }
     }
 }

@@ -75,7 +75,13 @@ impl Contender {
     }
 
     #[inline(always)]
-    pub(super) fn update_window(&mut self, reset: bool) {
+    pub(super) fn end_exchange(&mut self, resets_window: bool, now: Time) {
+        self.update_window(resets_window);
+        self.free_since = now;
+    }
+
+    #[inline(always)]
+    fn update_window(&mut self, reset: bool) {
         self.window = if reset { self.access.cw_min } else { (self.window * 2).min(self.access.cw_max) };
     }
 

@@ -216,18 +216,25 @@ impl MacLayer {
             occupancy.note_exchange(id, exchange.start, end);
         }
         let data_was_sent = u64::from(exchange.data_end != Time::NEVER);
-        let (mut dropped, mut finished) = (false, false);
+        let mut dropped = false;
         for mpdu in &exchange.mpdus {
+            counters.mpdus_sent += data_was_sent;
+            let confirmed = acknowledged && mpdu.decoded;
+            if confirmed && let Some((packet, at)) = stream.pass_oldest(mpdu.sequence, exchange.data_end, channel) {
+                counters.count_delivery(packet.payload_bytes);
+                self.meters.deliver(stream, &packet);
+                self.meters.dequeue(stream, &packet, now);
+                self.meters.release(stream.station, &packet, at);
+                self.queues[stream.queue].held -= u32::from(packet.is_timed);
+                continue;
+            }
             let packet = stream.packet(mpdu.sequence);
             if mpdu.decoded && packet.received_at == Time::NEVER {
                 (packet.received_at, packet.channel) = (exchange.data_end, channel.0 as u8);
-                counters.delivered_packets += 1;
-                counters.delivered_bytes += u64::from(mpdu.payload_bytes);
+                counters.count_delivery(mpdu.payload_bytes);
                 let packet = *packet;
                 self.meters.deliver(stream, &packet);
             }
-            let confirmed = acknowledged && mpdu.decoded;
-            counters.mpdus_sent += data_was_sent;
             counters.mpdus_unacknowledged += data_was_sent & u64::from(!confirmed);
             let packet = *stream.packet(mpdu.sequence);
             if confirmed || self.max_attempts.is_some_and(|limit| mpdu.attempt >= limit) {
@@ -241,16 +248,12 @@ impl MacLayer {
             }
             self.queues[stream.queue].held -= u32::from(packet.is_timed);
             stream.finish(mpdu.sequence, now);
-            finished = true;
         }
-        if finished {
-            let station = stream.station;
-            stream.advance_window(|packet, at| self.meters.release(station, packet, at));
-        }
+        let station = stream.station;
+        stream.advance_window(|packet, at| self.meters.release(station, packet, at));
         let goes_on = acknowledged && exchange.txop_end < Time::NEVER;
         let goes_on = goes_on && now + self.timings[channel.0].sifs < exchange.txop_end;
-        contender.update_window(acknowledged || dropped);
-        contender.free_since = now;
+        contender.end_exchange(acknowledged || dropped, now);
         self.refresh(stream_id, now);
         goes_on
     }

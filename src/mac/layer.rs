@@ -21,8 +21,8 @@ use crate::units::{ChannelId, Direction, Node, StationId, Time};
 pub struct MacLayer {
     /// Sorted by channel, node and category. A category that a device never sends in has none.
     pub contenders: Vec<Contender>,
-    /// Contenders whose queue was empty and no longer is. The engine passes these on to the medium.
-    pub woken: Vec<usize>,
+    /// Of contenders that do not hold the medium. The engine passes these on to it, in order.
+    pub backlog_changes: Vec<(usize, ChannelId, Backlog)>,
     /// For each channel.
     pub timings: Vec<ChannelTiming>,
     pub modes: Modes,
@@ -48,6 +48,14 @@ pub struct MacLayer {
     seed: Seed,
 }
 
+#[derive(Clone, Copy)]
+pub enum Backlog {
+    /// The contender had nothing to send, and now has.
+    Begun,
+    /// Its packets have left on other links, or expired, or may no longer use this one.
+    Gone,
+}
+
 fn queue_of(scenario: &Scenario, node: Option<Node>, category: Category) -> usize {
     let nobody = scenario.aps.len() + scenario.stations.len();
     node.map_or(nobody, |node| scenario.node_index(node)) * Category::ALL.len() + category as usize
@@ -58,7 +66,7 @@ impl MacLayer {
     pub fn new(scenario: &Scenario, seed: Seed) -> Self {
         let mut layer = Self {
             contenders: Vec::new(),
-            woken: Vec::new(),
+            backlog_changes: Vec::new(),
             timings: scenario.channels.iter().map(|channel| ChannelTiming::new(&scenario.mac, channel.band)).collect(),
             modes: Modes::default(),
             sources: Vec::new(),
@@ -242,7 +250,7 @@ impl MacLayer {
     }
 
     /// Brings the contenders' backlogs in line with a stream that has changed.
-    #[inline]
+    #[inline(always)]
     pub(super) fn refresh(&mut self, id: usize, now: Time) {
         let stream = &mut self.streams[id];
         let waiting = stream.usable != 0 && stream.has_traffic();
@@ -261,18 +269,22 @@ impl MacLayer {
         if stream.direction == Direction::Downlink {
             queue.note_heads(stream, was_offered_on);
         }
-        for channel in channels_in(offered_on ^ was_offered_on) {
-            let place = queue.contender_on[channel.0];
-            let contender = &mut self.contenders[place];
-            if offered_on >> channel.0 & 1 == 0 {
-                contender.backlog -= 1;
-                continue;
+        for channel in channels_in(was_offered_on & !offered_on) {
+            let id = queue.contender_on[channel.0];
+            let contender = &mut self.contenders[id];
+            contender.backlog -= 1;
+            if contender.backlog == 0 && !contender.holds_medium {
+                self.backlog_changes.push((id, channel, Backlog::Gone));
             }
+        }
+        for channel in channels_in(offered_on & !was_offered_on) {
+            let id = queue.contender_on[channel.0];
+            let contender = &mut self.contenders[id];
             contender.backlog += 1;
             // The holder of the medium draws a counter when it lets go, and no sooner.
             if contender.backlog == 1 && !contender.holds_medium {
                 contender.free_since = now;
-                self.woken.push(place);
+                self.backlog_changes.push((id, channel, Backlog::Begun));
             }
         }
     }

@@ -91,6 +91,11 @@ impl LinkState {
         }
     }
 
+    /// Whether every MPDU that meets no interference arrives, with no draw.
+    pub fn is_lossless(&self, payload_bytes: u32) -> bool {
+        self.fades.is_none() && self.loss(payload_bytes, 0.0) == 0.0
+    }
+
     fn loss(&self, payload_bytes: u32, interference: f64) -> f64 {
         self.phy.loss_in(self.fades.as_ref().map_or(&Fade::Unknown, |fades| &fades.fade), payload_bytes, interference)
     }

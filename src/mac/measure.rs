@@ -44,9 +44,7 @@ impl Stopwatch {
 
     #[inline(always)]
     fn update(&mut self, now: Time) {
-        if self.holders > 0 {
-            self.total += now - self.since;
-        }
+        self.total += std::hint::select_unpredictable(self.holders > 0, now - self.since, Time::ZERO);
         self.since = now;
     }
 
@@ -111,10 +109,9 @@ impl Meters {
         }
     }
 
-    /// [`Meters::deliver`] for a packet of a saturated flow, on a link that it prefers.
+    /// What [`Meters::deliver`] records of a packet of a saturated flow, on a link that it prefers.
     #[inline(always)]
-    pub fn deliver_saturated(&mut self, station: StationId, channel: ChannelId, access_delay: Time) {
-        self.packets.delivered += 1;
+    pub fn record_access_delay(&mut self, station: StationId, channel: ChannelId, access_delay: Time) {
         self.station_delays[station.0].access.record(access_delay);
         self.channel_delays[channel.0].access.record(access_delay);
     }

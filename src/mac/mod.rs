@@ -25,7 +25,7 @@ pub use draws::{BackoffDraws, LossDraws};
 pub use exchange::{Exchange, Mpdu};
 #[cfg(test)]
 pub use fades::FadeDraws;
-pub use layer::MacLayer;
+pub use layer::{Backlog, MacLayer};
 pub use modes::Sight;
 pub use steady::SteadySender;
 pub use traffic::Source;

@@ -5,15 +5,23 @@
 
 use super::MacLayer;
 use super::stream::SingleFile;
-use crate::units::Time;
+use crate::stats::LinkCounters;
+use crate::units::{StationId, Time};
 
 pub struct SteadySender {
     /// The airtimes of the first frame, and of the answer to it.
     pub opening: (Time, Time),
-    /// From the start of an exchange to the end of its data frame, and of its ACK.
+    /// From the start of an exchange to the end of its data frame, of its ACK, and of the wait for its first answer.
     pub until_data_end: Time,
     pub duration: Time,
+    pub until_timeout: Time,
     has_rts: bool,
+    is_lossless: bool,
+    /// Exchanges by outcome. The link's counters follow from these at the end.
+    delivered: u64,
+    collided: u64,
+    lost: u64,
+    station: StationId,
     contender: usize,
     stream: usize,
     link: usize,
@@ -44,7 +52,7 @@ impl MacLayer {
         if !has_one_link || contender.access.txop > Time::ZERO || self.occupancy.is_some() {
             return None;
         }
-        let file = stream.as_single_file()?;
+        let file = stream.as_single_file(contender.free_since)?;
         let link_id = stream.link_on[contender.channel.0];
         let link = &mut self.links[link_id];
         if link.phy.ampdu_packets > 1 || link.has_changes() {
@@ -54,11 +62,18 @@ impl MacLayer {
         let psdu_bytes = link.phy.format.append(0, file.payload_bytes);
         let (data, has_rts) = (link.airtime(psdu_bytes), psdu_bytes >= self.rts_threshold_bytes);
         let duration = super::exchange::duration(timing, has_rts, None, data, timing.ack);
+        let opening = if has_rts { (timing.rts, timing.cts) } else { (data, timing.ack) };
         Some(SteadySender {
-            opening: if has_rts { (timing.rts, timing.cts) } else { (data, timing.ack) },
+            opening,
             until_data_end: duration - timing.ack - timing.sifs,
             duration,
+            until_timeout: opening.0 + timing.timeout(opening.1),
             has_rts,
+            is_lossless: link.is_lossless(file.payload_bytes),
+            delivered: 0,
+            collided: 0,
+            lost: 0,
+            station: stream.station,
             contender: id,
             stream: stream_id,
             link: link_id,
@@ -67,54 +82,70 @@ impl MacLayer {
     }
 
     pub fn end_steady(&mut self, sender: SteadySender) {
-        self.streams[sender.stream].resume(sender.file);
+        let SteadySender { delivered, collided, lost, .. } = sender;
+        let unacknowledged = lost + if sender.has_rts { 0 } else { collided };
+        let airtimes = [(sender.duration, delivered), (sender.opening.0, collided), (sender.until_data_end, lost)];
+        self.links[sender.link].counters += LinkCounters {
+            attempts: delivered + collided + lost,
+            failed_exchanges: collided + lost,
+            mpdus_sent: delivered + unacknowledged,
+            mpdus_unacknowledged: unacknowledged,
+            delivered_packets: delivered,
+            delivered_bytes: delivered * u64::from(sender.file.payload_bytes),
+            airtime: airtimes.into_iter().map(|(each, count)| Time(each.0 * count as i64)).sum(),
+        };
+        self.meters.packets.delivered += delivered;
+        self.meters.packets.offered += self.streams[sender.stream].resume(sender.file);
         self.refresh(sender.stream, self.contenders[sender.contender].free_since);
     }
 
     /// Whether the addressee decodes the data frame of an exchange that nothing overlaps.
     #[inline(always)]
     pub fn steady_receive(&mut self, sender: &SteadySender, start: Time) -> bool {
-        let link = &mut self.links[sender.link];
-        link.meet_frame(start + sender.until_data_end, 1);
-        link.decodes(sender.file.payload_bytes, 0.0)
+        sender.is_lossless || {
+            let link = &mut self.links[sender.link];
+            link.meet_frame(start + sender.until_data_end, 1);
+            link.decodes(sender.file.payload_bytes, 0.0)
+        }
     }
 
     /// Settles an acknowledged exchange, and gives the next counter.
     #[inline(always)]
     pub fn steady_success(&mut self, sender: &mut SteadySender, start: Time) -> u32 {
-        let (contender, link) = (&mut self.contenders[sender.contender], &mut self.links[sender.link]);
+        let contender = &mut self.contenders[sender.contender];
         let (file, data_end, now) = (&mut sender.file, start + sender.until_data_end, start + sender.duration);
-        self.meters.packets.offered += u64::from(file.take(contender.free_since, start));
-        link.counters.attempts += 1;
-        link.counters.mpdus_sent += 1;
-        link.counters.airtime += sender.duration;
-        link.counters.delivered_packets += 1;
-        link.counters.delivered_bytes += u64::from(file.payload_bytes);
-        self.meters.deliver_saturated(link.key.station, link.key.channel, data_end - file.contending_since);
-        file.deliver(data_end);
-        contender.update_window(true);
-        contender.free_since = now;
+        sender.delivered += 1;
+        self.meters.record_access_delay(sender.station, contender.channel, data_end - file.contending_since);
+        file.take(start);
+        file.deliver(data_end, now);
+        contender.end_exchange(true, now);
         contender.draw(now)
     }
 
-    /// Settles an exchange whose last frame ended at `end` and that times out at `now`, and gives the next counter.
+    /// Settles an exchange whose first frame collided and that times out at `now`, and gives the next counter.
     #[inline(always)]
-    pub fn steady_failure(&mut self, sender: &mut SteadySender, (start, end): (Time, Time), now: Time) -> u32 {
-        let (contender, link) = (&mut self.contenders[sender.contender], &mut self.links[sender.link]);
-        let data_was_sent = u64::from(!sender.has_rts || end - start > sender.opening.0);
-        self.meters.packets.offered += u64::from(sender.file.take(contender.free_since, start));
-        link.counters.attempts += 1;
-        link.counters.failed_exchanges += 1;
-        link.counters.mpdus_sent += data_was_sent;
-        link.counters.mpdus_unacknowledged += data_was_sent;
-        link.counters.airtime += end - start;
+    pub fn steady_collision(&mut self, sender: &mut SteadySender, start: Time, now: Time) -> u32 {
+        sender.collided += 1;
+        self.steady_failure(sender, start, now)
+    }
+
+    /// The same for one whose data frame was lost to noise.
+    #[inline(always)]
+    pub fn steady_loss(&mut self, sender: &mut SteadySender, start: Time, now: Time) -> u32 {
+        sender.lost += 1;
+        self.steady_failure(sender, start, now)
+    }
+
+    #[inline(always)]
+    fn steady_failure(&mut self, sender: &mut SteadySender, start: Time, now: Time) -> u32 {
+        sender.file.take(start);
         let dropped = self.max_attempts.is_some_and(|limit| sender.file.attempts >= limit);
         if dropped {
             self.meters.drop_for_retries(&self.streams[sender.stream]);
             sender.file.finish(now);
         }
-        contender.update_window(dropped);
-        contender.free_since = now;
+        let contender = &mut self.contenders[sender.contender];
+        contender.end_exchange(dropped, now);
         contender.draw(now)
     }
 }

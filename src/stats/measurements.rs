@@ -73,6 +73,14 @@ pub struct LinkCounters {
     pub airtime: Time,
 }
 
+impl LinkCounters {
+    #[inline]
+    pub fn count_delivery(&mut self, payload_bytes: u32) {
+        self.delivered_packets += 1;
+        self.delivered_bytes += u64::from(payload_bytes);
+    }
+}
+
 impl AddAssign for LinkCounters {
     fn add_assign(&mut self, other: Self) {
         self.attempts += other.attempts;

@@ -4,6 +4,7 @@ use crate::engine::group::View;
 use crate::engine::rules::Rules;
 use crate::units::Time;
 
+#[derive(Default)]
 pub struct Collision {
     busy_until: Time,
     /// A sender waits EIFS for the frames of the others only, hence the two latest.
@@ -12,18 +13,14 @@ pub struct Collision {
 }
 
 impl Collision {
-    /// Takes the end of each frame, and the airtime of the answer that it asks for.
+    /// Takes the end of a frame, and of the answer that it asks for.
     #[inline(always)]
-    pub fn of(rules: &Rules, frames: impl Iterator<Item = (Time, Time)>) -> Self {
-        let (mut busy_until, mut latest_eifs, mut second_eifs) = (Time::ZERO, Time::ZERO, Time::ZERO);
-        for (end, answer) in frames {
-            busy_until = busy_until.max(end);
-            if rules.always_eifs {
-                second_eifs = second_eifs.max(latest_eifs.min(end + rules.timing.sifs + answer));
-                latest_eifs = latest_eifs.max(end + rules.timing.sifs + answer);
-            }
+    pub fn add(&mut self, rules: &Rules, end: Time, answer_end: Time) {
+        self.busy_until = self.busy_until.max(end);
+        if rules.always_eifs {
+            self.second_eifs = self.second_eifs.max(self.latest_eifs.min(answer_end));
+            self.latest_eifs = self.latest_eifs.max(answer_end);
         }
-        Self { busy_until, latest_eifs, second_eifs }
     }
 
     #[inline(always)]

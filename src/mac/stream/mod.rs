@@ -242,7 +242,12 @@ impl Stream {
         };
         let new = Packet::new(arrival, matches!(head, Head::Fresh));
         self.window.push_back(Packet { contending_since, attempts: 1, state: State::InFlight, ..new });
-        (self.window_start + self.window.len() as u64 - 1, 1)
+        (self.next_sequence() - 1, 1)
+    }
+
+    #[inline]
+    fn next_sequence(&self) -> u64 {
+        self.window_start + self.window.len() as u64
     }
 
     #[inline]
@@ -275,6 +280,20 @@ impl Stream {
         let packet = self.packet(sequence);
         packet.state = State::Done(now);
         self.held -= u32::from(packet.is_timed);
+    }
+
+    /// The common end of a packet: the oldest in the window is received for the first time, and acknowledged. If it
+    /// is that, moves the window past it, and gives it with the time at which the receiver hands it up.
+    #[inline(always)]
+    pub fn pass_oldest(&mut self, sequence: u64, received_at: Time, channel: ChannelId) -> Option<(Packet, Time)> {
+        let oldest = self.window.pop_front_if(|it| sequence == self.window_start && it.received_at == Time::NEVER)?;
+        let packet = Packet { received_at, channel: channel.0 as u8, ..oldest };
+        self.held -= u32::from(packet.is_timed);
+        self.last_release = self.last_release.max(received_at);
+        #[cfg(test)]
+        self.releases.push(super::releases::Release::new(sequence, &packet, self.last_release));
+        self.window_start += 1;
+        Some((packet, self.last_release))
     }
 
     /// Moves the window on, and tells `release` when the receiver hands up each packet that it passes.

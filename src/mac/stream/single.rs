@@ -5,7 +5,7 @@ use crate::units::Time;
 
 pub struct SingleFile {
     pub payload_bytes: u32,
-    /// Of the packet at the head; 0 if there is none.
+    /// Of the packet at the head; 0 if that is yet to be made.
     pub attempts: u32,
     pub contending_since: Time,
     arrival: Time,
@@ -17,36 +17,34 @@ pub struct SingleFile {
 }
 
 impl SingleFile {
-    /// Sends the packet at the head, or else a new one. True: it is new.
+    /// Sends the packet at the head, or else a new one.
     #[inline(always)]
-    pub fn take(&mut self, free_since: Time, now: Time) -> bool {
-        use std::hint::select_unpredictable as select;
-        let is_new = self.attempts == 0;
-        self.arrival = select(is_new, self.taken_at, self.arrival);
-        self.taken_at = select(is_new, now, self.taken_at);
-        self.contending_since = select(is_new, free_since, self.contending_since);
+    pub fn take(&mut self, now: Time) {
+        self.taken_at = std::hint::select_unpredictable(self.attempts == 0, now, self.taken_at);
         self.attempts = self.attempts.saturating_add(1);
-        is_new
     }
 
+    /// The packet at the head arrives at `at`, and its sender learns so at `now`.
     #[inline(always)]
-    pub fn deliver(&mut self, at: Time) {
+    pub fn deliver(&mut self, at: Time, now: Time) {
         #[cfg(test)]
         self.releases.push(crate::mac::releases::Release { sequence: self.sequence, arrival: self.arrival, at });
-        self.finish(at);
+        self.finish(now);
+        self.last_release = at;
     }
 
-    /// The packet at the head is delivered or dropped.
+    /// The sender is done with the packet at the head.
     #[inline(always)]
-    pub fn finish(&mut self, at: Time) {
-        (self.attempts, self.last_release) = (0, at);
+    pub fn finish(&mut self, now: Time) {
+        (self.attempts, self.last_release) = (0, now);
+        (self.arrival, self.contending_since) = (self.taken_at, now);
         self.sequence += 1;
     }
 }
 
 impl Stream {
     /// `None` unless it is one saturated flow, not steered, and has at most one packet, which waits for a retry.
-    pub fn as_single_file(&self) -> Option<SingleFile> {
+    pub fn as_single_file(&self, free_since: Time) -> Option<SingleFile> {
         let [payload_bytes] = self.saturated.payloads[..] else { return None };
         let head = self.window.front();
         let is_single = self.window.len() <= 1
@@ -54,8 +52,8 @@ impl Stream {
         (is_single && !self.has_source && self.dealer.is_none()).then(|| SingleFile {
             payload_bytes,
             attempts: head.map_or(0, |packet| packet.attempts),
-            contending_since: head.map_or(Time::ZERO, |packet| packet.contending_since),
-            arrival: head.map_or(Time::ZERO, |packet| packet.arrival),
+            contending_since: head.map_or(free_since, |packet| packet.contending_since),
+            arrival: head.map_or(self.saturated.since, |packet| packet.arrival),
             taken_at: self.saturated.since,
             sequence: self.window_start,
             last_release: self.last_release,
@@ -64,8 +62,9 @@ impl Stream {
         })
     }
 
-    /// Goes on from where [`Stream::as_single_file`]'s result has got to.
-    pub fn resume(&mut self, file: SingleFile) {
+    /// Goes on from where [`Stream::as_single_file`]'s result has got to, and gives how many packets it made.
+    pub fn resume(&mut self, file: SingleFile) -> u64 {
+        let made_before = self.next_sequence();
         let SingleFile { payload_bytes, attempts, contending_since, .. } = file;
         (self.saturated.since, self.window_start, self.last_release) =
             (file.taken_at, file.sequence, file.last_release);
@@ -77,5 +76,6 @@ impl Stream {
         }
         #[cfg(test)]
         self.releases.extend(file.releases);
+        self.next_sequence() - made_before
     }
 }
