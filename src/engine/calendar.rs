@@ -54,7 +54,7 @@ pub fn access_rank(time: Time, channel: ChannelId) -> u64 {
 }
 
 /// The next event of each channel, and of anything else that ranks after the channels.
-pub struct ChannelCalendar(Tournament<u64>);
+pub struct ChannelCalendar(Tournament);
 
 impl ChannelCalendar {
     const ENTRY: u64 = (1 << TIE_BITS) - 1;
@@ -77,73 +77,115 @@ impl ChannelCalendar {
     #[inline(always)]
     pub fn first_entry(&self) -> usize {
         let least = self.0.least;
-        let entry = (least & Self::ENTRY) as usize;
-        if self.0.rivals(entry).any(|rival| rival <= least | Self::ENTRY) && self.first().is(Phase::Access) {
-            return self.first_by_rank();
-        }
-        entry
+        let is_tied = || self.0.keys().iter().any(|key| (1..=Self::ENTRY).contains(&(key ^ least)));
+        if self.first().is(Phase::Access) && is_tied() { self.first_by_rank() } else { (least & Self::ENTRY) as usize }
     }
 
     #[cold]
     fn first_by_rank(&self) -> usize {
         let first = self.first();
-        let due = self.0.keys().filter(|key| key & !Self::ENTRY == first.0).map(|key| (key & Self::ENTRY) as usize);
+        let due =
+            self.0.keys().iter().filter(|&key| key & !Self::ENTRY == first.0).map(|key| (key & Self::ENTRY) as usize);
         due.min_by_key(|&entry| access_rank(first.time(), ChannelId(entry))).expect("the first is among them")
     }
 }
 
 /// The next time of each source and timer. The lower entry wins a tie.
-pub struct ArrivalCalendar(Tournament<u128>);
+pub struct ArrivalCalendar {
+    times: Vec<Time>,
+    /// A key is the time since `origin`, up to [`ArrivalCalendar::REACH`], and then the entry.
+    keys: Tournament,
+    origin: Time,
+    first: (Moment, usize),
+}
 
 impl ArrivalCalendar {
-    pub fn new(entries: usize) -> Self {
-        Self(Tournament::new(entries, u128::from(Moment::NEVER.0) << 64))
+    const ENTRY_BITS: u32 = 24;
+    /// 18 minutes.
+    const REACH: u64 = u64::MAX >> Self::ENTRY_BITS;
+
+    pub fn new(times: Vec<Time>) -> Self {
+        assert!(times.len() < 1 << Self::ENTRY_BITS, "the limits on stations and flows allow fewer");
+        let (origin, entry) = times.iter().copied().zip(0..).min().unwrap_or((Time::NEVER, 0));
+        let mut keys = Tournament::new(times.len(), u64::MAX);
+        times.iter().enumerate().for_each(|(entry, &time)| keys.set(entry, Self::key(time - origin, entry)));
+        Self { times, keys, origin, first: (Moment::new(origin, Phase::Queue), entry) }
     }
 
     #[inline(always)]
-    pub fn set(&mut self, entry: usize, time: Time) {
-        self.0.set(entry, u128::from(Moment::new(time, Phase::Queue).0) << 64 | entry as u128);
+    fn key(since_origin: Time, entry: usize) -> u64 {
+        (since_origin.0 as u64).min(Self::REACH) << Self::ENTRY_BITS | entry as u64
     }
 
     #[inline(always)]
     pub fn first(&self) -> (Moment, usize) {
-        (Moment((self.0.least >> 64) as u64), self.0.least as usize)
+        self.first
+    }
+
+    /// Moves the first entry on.
+    #[inline(always)]
+    pub fn postpone_first(&mut self, time: Time) {
+        let entry = self.first.1;
+        self.times[entry] = time;
+        self.keys.set(entry, Self::key(time - self.origin, entry));
+        let (since_origin, entry) = (self.keys.least >> Self::ENTRY_BITS, self.keys.least % (1 << Self::ENTRY_BITS));
+        self.first = (Moment::new(self.origin + Time(since_origin as i64), Phase::Queue), entry as usize);
+        if since_origin == Self::REACH {
+            self.move_origin();
+        }
+    }
+
+    #[cold]
+    fn move_origin(&mut self) {
+        *self = Self::new(std::mem::take(&mut self.times));
     }
 }
 
 /// The least of a fixed number of keys.
-struct Tournament<Key> {
-    least: Key,
-    /// Pair n holds the least keys below nodes 2n and 2n + 1. The root is node 1, and the leaves fill the second half.
-    pairs: Vec<[Key; 2]>,
+struct Tournament {
+    least: u64,
+    /// The least key below each node. The root is node 1, and the leaves fill the second half.
+    nodes: Vec<u64>,
 }
 
-impl<Key: Copy + Ord> Tournament<Key> {
-    fn new(entries: usize, greatest: Key) -> Self {
-        Self { least: greatest, pairs: vec![[greatest; 2]; entries.next_power_of_two().max(2)] }
+impl Tournament {
+    fn new(entries: usize, greatest: u64) -> Self {
+        Self { least: greatest, nodes: vec![greatest; 2 * entries.next_power_of_two().max(2)] }
     }
 
     #[inline(always)]
-    fn set(&mut self, entry: usize, mut key: Key) {
-        let mut node = self.pairs.len() + entry;
-        while node > 1 {
-            let pair = &mut self.pairs[node / 2];
-            let rival = pair[!node % 2];
-            pair[node % 2] = key;
-            key = std::hint::select_unpredictable(rival < key, rival, key);
+    fn set(&mut self, entry: usize, mut key: u64) {
+        let mut node = self.nodes.len() / 2 + entry;
+        loop {
+            self.nodes[node] = key;
+            key = key.min(self.nodes[node ^ 1]);
             node /= 2;
+            if node == 1 {
+                break self.least = key;
+            }
         }
-        self.least = key;
     }
 
-    /// The keys that an entry meets on its way to the root. The second least is among those of the least.
-    #[inline(always)]
-    fn rivals(&self, entry: usize) -> impl Iterator<Item = Key> {
-        let nodes = std::iter::successors(Some(self.pairs.len() + entry), |&node| (node > 3).then_some(node / 2));
-        nodes.map(|node| self.pairs[node / 2][!node % 2])
+    fn keys(&self) -> &[u64] {
+        &self.nodes[self.nodes.len() / 2..]
     }
+}
 
-    fn keys(&self) -> impl Iterator<Item = Key> {
-        self.pairs[self.pairs.len() / 2..].as_flattened().iter().copied()
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn arrivals_keep_their_order_beyond_the_reach_of_a_key() {
+        let gaps = [7.0, 3000.0, 1100.0, 3000.0, 90_000.0].map(Time::from_s);
+        let times = |entry: usize| (1..=3).map(move |turn| (gaps[entry] * turn, entry));
+        let mut expected: Vec<_> = (0..gaps.len()).flat_map(times).collect();
+        expected.sort();
+        let mut calendar = ArrivalCalendar::new(gaps.into());
+        for (time, entry) in expected {
+            assert_eq!(calendar.first(), (Moment::new(time, Phase::Queue), entry));
+            calendar.postpone_first(if time == gaps[entry] * 3 { Time::NEVER } else { time + gaps[entry] });
+        }
+        assert_eq!(calendar.first().0.time(), Time::NEVER);
     }
 }

@@ -207,25 +207,27 @@ impl Group {
     /// A packet finds the member's queue empty.
     #[inline(always)]
     pub fn wake(&mut self, id: usize, contender: &mut Contender, now: Time) {
+        let is_busy = self.is_busy(now);
         let member = &mut self.members[id];
-        let Place::Resting { mut target } = member.place else { return self.wake_out_of_step(id, contender, now) };
+        let Place::Resting { mut target } = member.place else { return self.wake_anywhere(id, contender, now) };
         let (wheel, aifs) = &mut self.wheels[member.wheel];
-        if (target <= wheel.count()) & (self.busy_from <= now) & (now < self.view.busy_until) {
+        if (target <= wheel.count()) & is_busy {
             target = wheel.count() + u64::from(contender.draw(now));
         }
         // A counter that has run out sends at the next slot boundary. Under EDCA, a busy period before that
         // leaves 0 of a counter that aims at the boundary, as it should. Under DCF it would leave 1.
         let boundary = self.rules.slots_begun(self.view.idle_from + *aifs, now);
         if self.rules.busy_count == 0 && boundary > target.saturating_sub(wheel.count()) {
-            return self.wake_out_of_step(id, contender, now);
+            return self.wake_anywhere(id, contender, now);
         }
         target = target.max(wheel.count() + boundary);
         wheel.insert(id, target);
         member.place = Place::InWheel { target };
     }
 
+    /// [`Group::wake`] for a member in any place.
     #[inline(never)]
-    fn wake_out_of_step(&mut self, member: usize, contender: &mut Contender, now: Time) {
+    fn wake_anywhere(&mut self, member: usize, contender: &mut Contender, now: Time) {
         if let Some(counter) = self.held_counter(member) {
             if *counter == 0 {
                 *counter = contender.draw(now);
@@ -242,7 +244,28 @@ impl Group {
         }
     }
 
-    /// The member's last packet has gone elsewhere. Its counter goes on, and ends in no access.
+    /// For a resting member that a packet would wake: the soonest it would send, and whether it would first draw.
+    #[inline(always)]
+    pub fn prospect(&self, member: usize, now: Time) -> Option<(Time, bool)> {
+        let Member { place: Place::Resting { target }, wheel, .. } = self.members[member] else { return None };
+        let (wheel, aifs) = &self.wheels[wheel];
+        let (counter, resume) = (target.saturating_sub(wheel.count()), self.view.idle_from + *aifs);
+        let slots = counter.max(self.rules.slots_begun(resume, now));
+        Some((resume + Time(self.rules.timing.slot.0 * slots as i64), (counter == 0) & self.is_busy(now)))
+    }
+
+    /// Gives a resting member another counter, with nothing to send.
+    #[inline(always)]
+    pub fn restart(&mut self, member: usize, counter: u32) {
+        self.join(member, counter, false);
+    }
+
+    #[inline(always)]
+    fn is_busy(&self, now: Time) -> bool {
+        (self.busy_from <= now) & (now < self.view.busy_until)
+    }
+
+    /// The member has nothing to send any more. Its counter goes on, and ends in no access.
     #[inline(always)]
     pub fn rest(&mut self, id: usize) {
         let member = &mut self.members[id];

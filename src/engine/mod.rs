@@ -2,6 +2,7 @@
 //!
 //! The MAC decides what is sent. Each channel's medium decides when, and who receives it.
 
+mod at_once;
 mod calendar;
 mod frame;
 mod group;
@@ -37,7 +38,7 @@ pub struct Engine {
     coverage: Coverage,
     mac: MacLayer,
     media: Vec<Medium>,
-    /// The next event of each channel and then of the link modes, and of each of the MAC's timers and sources.
+    /// The link modes have the entry after the channels'.
     channel_events: ChannelCalendar,
     arrivals: ArrivalCalendar,
     /// When each handover under way ends.
@@ -105,20 +106,18 @@ impl Engine {
         };
         let media = (0..channels).map(medium).collect();
         mac.start_timers(scenario, coverage);
-        let arrivals = ArrivalCalendar::new(mac.next_arrivals().len());
         let mut engine = Self {
             scenario: scenario.clone(),
             coverage: coverage.clone(),
             media,
             channel_events: ChannelCalendar::new(channels + usize::from(mac.modes.are_used())),
-            arrivals,
+            arrivals: ArrivalCalendar::new(mac.next_arrivals().collect()),
             handovers: PriorityQueue::new(),
             trace: Trace::new(mac.timings.clone()),
             mac,
             now: Time::ZERO,
             measured_until: Time::ZERO,
         };
-        engine.schedule_arrivals();
         engine.apply(assignment, Time::ZERO);
         engine
     }
@@ -149,7 +148,7 @@ impl Engine {
                 return self.pause(end);
             }
             if arrival < moment {
-                self.arrivals.set(source, self.mac.arrive(source));
+                self.arrive(source, arrival.time(), end);
             } else {
                 let channel = self.channel_events.first_entry();
                 match self.media.get_mut(channel) {
@@ -176,6 +175,17 @@ impl Engine {
         }
     }
 
+    #[inline(always)]
+    fn arrive(&mut self, entry: usize, now: Time, end: Time) {
+        let Some(incoming) = self.mac.take_incoming(entry) else {
+            return self.arrivals.postpone_first(self.mac.ring(entry));
+        };
+        self.arrivals.postpone_first(incoming.followed_at);
+        if self.trace.is_on() || !self.send_at_once(&incoming, now, end) {
+            self.mac.enqueue(incoming);
+        }
+    }
+
     fn pause(&mut self, now: Time) {
         for channel in 0..self.media.len() {
             if let Medium::Shared(medium) = &mut self.media[channel] {
@@ -187,12 +197,6 @@ impl Engine {
 
     fn schedule(&mut self, channel: ChannelId) {
         self.channel_events.set(channel.0, self.media[channel.0].next());
-    }
-
-    fn schedule_arrivals(&mut self) {
-        for (source, next) in self.mac.next_arrivals().enumerate() {
-            self.arrivals.set(source, next);
-        }
     }
 
     fn follow_mac(&mut self, now: Time) {
@@ -268,7 +272,7 @@ impl Engine {
     pub fn reconfigure(&mut self, scenario: &Scenario, coverage: &Coverage) {
         (self.scenario, self.coverage) = (scenario.clone(), coverage.clone());
         self.mac.reconfigure(scenario, coverage, self.now);
-        self.schedule_arrivals();
+        self.arrivals = ArrivalCalendar::new(self.mac.next_arrivals().collect());
     }
 
     /// What happened since the last call.

@@ -4,6 +4,7 @@
 //! round of several is lost, and nothing can disturb a round of one, so its whole exchange is one step.
 
 mod collision;
+mod lone;
 mod sprint;
 
 use std::hint::select_unpredictable;
@@ -37,11 +38,20 @@ pub struct SharedMedium {
     /// Whether a sprint has yet to be tried in this stretch.
     may_sprint: bool,
     #[cfg(test)]
-    pub rounds_sprinted: u64,
+    pub short_cuts: ShortCuts,
     waits: Vec<Wait>,
     /// The end of the first of `waits` to end.
     first_wait: Moment,
     due: Vec<usize>,
+}
+
+/// Lets a test see that it tried each.
+#[cfg(test)]
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+pub struct ShortCuts {
+    pub rounds_sprinted: u64,
+    pub sent_at_once: u64,
+    pub sent_from_queue: u64,
 }
 
 /// A sender whose exchange is decided, and that has yet to learn of it or to go on.
@@ -87,7 +97,7 @@ impl SharedMedium {
             rounds_sensed: 0,
             may_sprint: true,
             #[cfg(test)]
-            rounds_sprinted: 0,
+            short_cuts: ShortCuts::default(),
             waits: Vec::new(),
             first_wait: Moment::NEVER,
             due: Vec::new(),
@@ -116,7 +126,7 @@ impl SharedMedium {
         }
     }
 
-    /// No exchange is under way, and all count the same slots.
+    /// No exchange has an event to come, and all count the same slots.
     #[inline(always)]
     fn is_calm(&self) -> bool {
         self.round.is_empty() && self.waits.is_empty() && self.group.is_in_step()
@@ -172,12 +182,14 @@ impl SharedMedium {
                 *counter = mac.contenders[contender].lose_internal_collision(now);
                 continue;
             }
+            if is_alone && !trace.is_on() && self.send_queued(contender, now, end, mac) {
+                return;
+            }
             if !mac.begin(contender, now) {
                 continue;
             }
             self.group.hold_radio(member, now);
-            // Settling it at once saves every event until its end the checks of a round. Its airtime must not move
-            // to an earlier stretch.
+            // Nobody can join it, so it needs no round, unless its airtime belongs to the next stretch.
             if is_alone && now + mac.contenders[contender].exchange.opening(&self.rules.timing).0 <= end {
                 self.group.freeze(now + self.rules.timing.cca);
                 self.resolve_alone(contender, mac, trace);

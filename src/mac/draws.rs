@@ -49,4 +49,12 @@ impl LossDraws {
     pub fn is_lost(&mut self, probability: f64) -> bool {
         probability > 0.0 && (probability >= 1.0 || f64::from(self.0.next_u32()) + 0.5 < probability * 4_294_967_296.0)
     }
+
+    /// Undoes the last call of [`LossDraws::is_lost`], which found a loss.
+    #[cold]
+    pub fn take_back(&mut self, probability: f64) {
+        if probability < 1.0 {
+            self.0.set_word_pos(self.0.get_word_pos() - 1);
+        }
+    }
 }

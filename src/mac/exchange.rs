@@ -222,9 +222,7 @@ impl MacLayer {
             let confirmed = acknowledged && mpdu.decoded;
             if confirmed && let Some((packet, at)) = stream.pass_oldest(mpdu.sequence, exchange.data_end, channel) {
                 counters.count_delivery(packet.payload_bytes);
-                self.meters.deliver(stream, &packet);
-                self.meters.dequeue(stream, &packet, now);
-                self.meters.release(stream.station, &packet, at);
+                self.meters.pass(stream, &packet, at, now);
                 self.queues[stream.queue].held -= u32::from(packet.is_timed);
                 continue;
             }

@@ -63,6 +63,11 @@ impl FadeDraws {
         Some(Self { schedule, exact, fade })
     }
 
+    /// Whether even a frame of one MPDU uses up draws, so that it may be met only once.
+    pub fn draws_for_each_frame(&self) -> bool {
+        matches!(self.schedule, Schedule::EachFrame(_)) && self.exact.is_some()
+    }
+
     /// Moves on to the fade of a data frame that ends at `end`, and says whether it is another than the last.
     #[inline(never)]
     pub fn meet_frame(&mut self, end: Time, mpdus: usize) -> bool {

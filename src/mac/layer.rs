@@ -10,7 +10,8 @@ use super::measure::Meters;
 use super::modes::Modes;
 use super::occupancy::Occupancy;
 use super::queue::{Queue, channels_in};
-use super::stream::{Arrival, Stream};
+use super::sources::Feed;
+use super::stream::Stream;
 use super::timers::Timer;
 use super::{Contender, Source};
 use crate::phy::{ChannelTiming, Coverage};
@@ -26,8 +27,7 @@ pub struct MacLayer {
     /// For each channel.
     pub timings: Vec<ChannelTiming>,
     pub modes: Modes,
-    /// Timed flows, each with the stream that it feeds and its deadline in microseconds, or 0.
-    sources: Vec<(Source, usize, u32)>,
+    pub(super) sources: Vec<Feed>,
     pub(super) timers: Vec<Timer>,
     /// For each station.
     pub(super) routings: Vec<Routing>,
@@ -42,7 +42,7 @@ pub struct MacLayer {
     pub(super) meters: Meters,
     pub(super) max_attempts: Option<u32>,
     pub(super) rts_threshold_bytes: u32,
-    queue_packets: u32,
+    pub(super) queue_packets: u32,
     link_places: BTreeMap<LinkKey, usize>,
     pub(super) station_streams: Vec<Range<usize>>,
     seed: Seed,
@@ -89,6 +89,7 @@ impl MacLayer {
             layer.add_streams(scenario, StationId(station));
         }
         layer.add_contenders(scenario);
+        layer.find_sole_sources(scenario);
         layer.modes = Modes::new(scenario, layer.contenders.len());
         layer
     }
@@ -116,11 +117,8 @@ impl MacLayer {
                 self.streams[id].add_saturated_flow(flow.payload_bytes);
             } else {
                 self.streams[id].has_source = true;
-                self.sources.push((
-                    Source::new(scenario, self.seed, station, number),
-                    id,
-                    flow.deadline_us.unwrap_or(0),
-                ));
+                let source = Source::new(scenario, self.seed, station, number);
+                self.sources.push(Feed { source, stream: id, deadline_us: flow.deadline_us.unwrap_or(0) });
             }
         }
         self.station_streams.push(first..self.streams.len());
@@ -215,38 +213,9 @@ impl MacLayer {
         if let Some(occupancy) = &mut self.occupancy {
             occupancy.resurvey(scenario, coverage, &self.contenders);
         }
-        for (source, ..) in &mut self.sources {
+        for Feed { source, .. } in &mut self.sources {
             source.change(&scenario.stations[source.station.0].flows[source.flow].arrivals, now);
         }
-    }
-
-    /// When each timer is next due, and then each source's next packet.
-    pub fn next_arrivals(&self) -> impl ExactSizeIterator<Item = Time> {
-        (0..self.timers.len() + self.sources.len()).map(|entry| match entry.checked_sub(self.timers.len()) {
-            Some(source) => self.sources[source].0.next,
-            None => self.timers[entry].next,
-        })
-    }
-
-    /// Runs a timer, or queues or drops the packet of a source, and says when that entry is next due.
-    #[inline]
-    pub fn arrive(&mut self, entry: usize) -> Time {
-        let Some(source) = entry.checked_sub(self.timers.len()) else { return self.ring(entry) };
-        let (source, id, deadline_us) = &mut self.sources[source];
-        let (id, arrival) =
-            (*id, Arrival { at: source.next, payload_bytes: source.payload_bytes, deadline_us: *deadline_us });
-        source.advance();
-        let next = source.next;
-        let stream = &mut self.streams[id];
-        let queue = &mut self.queues[stream.queue];
-        let admitted = queue.held < self.queue_packets;
-        self.meters.offer(stream, arrival, admitted);
-        if admitted {
-            queue.held += 1;
-            stream.push(arrival);
-            self.refresh(id, arrival.at);
-        }
-        next
     }
 
     /// Brings the contenders' backlogs in line with a stream that has changed.

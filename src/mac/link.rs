@@ -100,14 +100,35 @@ impl LinkState {
         self.phy.loss_in(self.fades.as_ref().map_or(&Fade::Unknown, |fades| &fades.fade), payload_bytes, interference)
     }
 
+    #[inline(always)]
+    fn loss_to_noise(&mut self, payload_bytes: u32) -> f64 {
+        if self.last_loss.0 != payload_bytes {
+            self.last_loss = (payload_bytes, self.loss(payload_bytes, 0.0));
+        }
+        self.last_loss.1
+    }
+
+    /// Like `meet_frame` and `decodes` for one MPDU that nothing overlaps. After a false, those two give what they
+    /// would have given without this call.
+    #[inline(always)]
+    pub fn try_to_deliver(&mut self, end: Time, payload_bytes: u32) -> bool {
+        if self.fades.as_ref().is_some_and(FadeDraws::draws_for_each_frame) {
+            return false;
+        }
+        self.meet_frame(end, 1);
+        let loss = self.loss_to_noise(payload_bytes);
+        let is_lost = self.draws.is_lost(loss);
+        if is_lost {
+            self.draws.take_back(loss);
+        }
+        !is_lost
+    }
+
     /// Draws the fate of one MPDU. `interference` is in units of noise; infinity drowns any frame.
     #[inline(always)]
     pub fn decodes(&mut self, payload_bytes: u32, interference: f64) -> bool {
         let loss = if interference == 0.0 {
-            if self.last_loss.0 != payload_bytes {
-                self.last_loss = (payload_bytes, self.loss(payload_bytes, 0.0));
-            }
-            self.last_loss.1
+            self.loss_to_noise(payload_bytes)
         } else if interference.is_finite() {
             self.loss(payload_bytes, interference)
         } else {

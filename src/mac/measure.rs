@@ -109,6 +109,14 @@ impl Meters {
         }
     }
 
+    /// A packet is delivered, handed up at `released_at` and acknowledged.
+    #[inline(always)]
+    pub fn pass(&mut self, stream: &Stream, packet: &Packet, released_at: Time, now: Time) {
+        self.deliver(stream, packet);
+        self.dequeue(stream, packet, now);
+        self.release(stream.station, packet, released_at);
+    }
+
     /// What [`Meters::deliver`] records of a packet of a saturated flow, on a link that it prefers.
     #[inline(always)]
     pub fn record_access_delay(&mut self, station: StationId, channel: ChannelId, access_delay: Time) {
@@ -168,6 +176,12 @@ impl Meters {
     #[inline(always)]
     pub fn set_waiting(&mut self, stream: &Stream, waiting: bool, now: Time) {
         self.queue(stream).waiting.set(waiting, now);
+    }
+
+    /// For a span in which no other stream of that station and direction has traffic.
+    #[inline(always)]
+    pub fn add_waiting(&mut self, stream: &Stream, span: Time) {
+        self.queue(stream).waiting.total += span;
     }
 }
 

@@ -8,12 +8,14 @@ mod exchange;
 mod fades;
 mod layer;
 mod link;
+mod lone;
 mod measure;
 mod modes;
 mod occupancy;
 mod queue;
 #[cfg(test)]
 mod releases;
+mod sources;
 mod steady;
 mod stream;
 mod timers;
@@ -26,6 +28,9 @@ pub use exchange::{Exchange, Mpdu};
 #[cfg(test)]
 pub use fades::FadeDraws;
 pub use layer::{Backlog, MacLayer};
+pub use lone::Sent;
 pub use modes::Sight;
+pub use queue::channels_in;
+pub use sources::Incoming;
 pub use steady::SteadySender;
 pub use traffic::Source;

@@ -32,7 +32,7 @@ impl MacLayer {
 
     /// Runs a timer that is due, and says when it is due again.
     #[inline(never)]
-    pub(super) fn ring(&mut self, timer: usize) -> Time {
+    pub fn ring(&mut self, timer: usize) -> Time {
         let Timer { next: now, task } = self.timers[timer];
         self.timers[timer].next = match task {
             Task::Expire { stream } => self.expire(stream, now),

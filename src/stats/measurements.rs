@@ -6,14 +6,14 @@ use super::Delays;
 use crate::units::{ApId, ChannelId, Time};
 
 /// Everything measured over one stretch of simulated time.
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, PartialEq)]
 pub struct Measurements {
     pub span: Time,
     pub channels: Vec<ChannelMeasurement>,
     pub stations: Vec<StationMeasurement>,
 }
 
-#[derive(Clone, Debug, Default)]
+#[derive(Clone, Debug, Default, PartialEq)]
 pub struct ChannelMeasurement {
     /// Time in which an AP senses at least one exchange, SIFS gaps included, as a mean over the APs. An
     /// exchange counts in the stretch in which it ends, so this can pass `span` by part of one exchange.
@@ -24,7 +24,7 @@ pub struct ChannelMeasurement {
     pub delays: Delays,
 }
 
-#[derive(Clone, Debug, Default)]
+#[derive(Clone, Debug, Default, PartialEq)]
 pub struct StationMeasurement {
     /// Indexed by `Direction`.
     pub queues: [QueueCounters; 2],
@@ -49,7 +49,7 @@ pub struct QueueCounters {
     pub waiting: Time,
 }
 
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, PartialEq)]
 pub struct LinkMeasurement {
     pub ap: ApId,
     pub channel: ChannelId,

@@ -75,7 +75,7 @@ impl SharedMedium {
             }
             #[cfg(test)]
             {
-                self.rounds_sprinted += 1;
+                self.short_cuts.rounds_sprinted += 1;
             }
 
             let sensed_at = start + timing.cca;

@@ -3,6 +3,7 @@
 use super::rig::{Rig, SATURATED, packets_at};
 use crate::scenario::Category::BestEffort;
 use crate::stats::FrameKind;
+use crate::units::Time;
 
 /// The largest counter drawn before each attempt of a packet, where every attempt fails.
 #[test]
@@ -224,4 +225,12 @@ fn an_unused_category_changes_nothing() {
     let silent_voice = r#"{ kind = "poisson", packets_per_s = 0, category = "voice" }"#;
     let declared = Rig::new().with(&format!("[stations.a]\ncount = 5\nuplink = [{SATURATED}, {silent_voice}]"));
     assert_eq!(plain.frames(50_000.0), declared.set("mac.voice.aifsn=1").frames(50_000.0));
+}
+
+#[test]
+fn a_packet_after_more_than_2_to_the_32_idle_slots_leaves_at_the_next_boundary() {
+    // Boundaries are at 34 + 9k us, and 34 + 9 x 5e9 is one.
+    let uplink = "{ kind = 'periodic', interval_us = 1e11, start_us = 45000000030 }";
+    let frames = Rig::new().sender("late", uplink, &[3]).frames(45_000_001_000.0);
+    assert_eq!(frames[0].start, Time::micros(45_000_000_034));
 }

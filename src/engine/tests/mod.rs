@@ -37,7 +37,7 @@ mod modes;
 mod protection;
 mod queues;
 mod rig;
+mod short_cuts;
 mod sinr;
 mod slotted;
-mod sprint;
 mod steering;

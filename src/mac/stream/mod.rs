@@ -41,6 +41,8 @@ pub struct Stream {
     pub held: u32,
     /// Whether any timed source feeds it.
     pub has_source: bool,
+    /// Its source, if its packets may take the short cut of `lone`.
+    pub sole_source: Option<usize>,
     /// Packets that have no sequence number yet.
     fresh: VecDeque<Arrival>,
     saturated: Saturated,
@@ -150,6 +152,7 @@ impl Stream {
             counted_waiting: false,
             held: 0,
             has_source: false,
+            sole_source: None,
             fresh: VecDeque::new(),
             saturated: Saturated::default(),
             window: VecDeque::new(),
@@ -289,28 +292,43 @@ impl Stream {
         let oldest = self.window.pop_front_if(|it| sequence == self.window_start && it.received_at == Time::NEVER)?;
         let packet = Packet { received_at, channel: channel.0 as u8, ..oldest };
         self.held -= u32::from(packet.is_timed);
-        self.last_release = self.last_release.max(received_at);
+        Some((packet, self.pass(&packet)))
+    }
+
+    /// Moves the window's start past a packet that was received, and gives when the receiver hands that up.
+    #[inline(always)]
+    pub fn pass(&mut self, packet: &Packet) -> Time {
+        self.last_release = self.last_release.max(packet.received_at);
         #[cfg(test)]
-        self.releases.push(super::releases::Release::new(sequence, &packet, self.last_release));
+        self.releases.push(super::releases::Release::new(self.window_start, packet, self.last_release));
         self.window_start += 1;
-        Some((packet, self.last_release))
+        self.last_release
+    }
+
+    /// If it holds one timed packet, which was never sent.
+    #[inline(always)]
+    pub fn only_packet(&self) -> Option<Arrival> {
+        self.fresh.front().copied().filter(|_| self.held == 1)
+    }
+
+    #[inline(always)]
+    pub fn forget_only_packet(&mut self) {
+        self.fresh.clear();
+        self.held = 0;
     }
 
     /// Moves the window on, and tells `release` when the receiver hands up each packet that it passes.
     #[inline]
     pub fn advance_window(&mut self, mut release: impl FnMut(&Packet, Time)) {
-        while let Some(packet @ &Packet { state: State::Done(done_at), .. }) = self.window.front() {
+        while let Some(&packet @ Packet { state: State::Done(done_at), .. }) = self.window.front() {
+            self.window.pop_front();
             if packet.received_at == Time::NEVER {
                 // The receiver holds later packets until the sender gives this one up.
                 self.last_release = self.last_release.max(done_at);
+                self.window_start += 1;
             } else {
-                self.last_release = self.last_release.max(packet.received_at);
-                release(packet, self.last_release);
-                #[cfg(test)]
-                self.releases.push(super::releases::Release::new(self.window_start, packet, self.last_release));
+                release(&packet, self.pass(&packet));
             }
-            self.window.pop_front();
-            self.window_start += 1;
         }
     }
 

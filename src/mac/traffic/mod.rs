@@ -25,6 +25,8 @@ pub struct Source {
     /// Of the packet that is due.
     pub payload_bytes: u32,
     arrivals: Arrivals,
+    /// Of `arrivals`.
+    packets_per_s: f64,
     /// The part of the exact arrival time that `next` rounds away, so that no rate drifts.
     rounding_ns: f64,
     generator: Generator,
@@ -46,6 +48,7 @@ impl Source {
             flow,
             next: Time::ZERO,
             payload_bytes,
+            packets_per_s: arrivals.packets_per_s().unwrap_or(0.0),
             arrivals,
             rounding_ns: 0.0,
             generator,
@@ -78,15 +81,13 @@ impl Source {
         if *arrivals == self.arrivals {
             return;
         }
-        if self.bursts.is_some() {
-            self.arrivals = arrivals.clone();
-            let packets_per_s = self.packets_per_s();
-            return self.with_bursts(|bursts| bursts.change(packets_per_s, now));
-        }
-        let intervals_left = (self.next - now).as_s() * self.packets_per_s();
+        let intervals_left = (self.next - now).as_s() * self.packets_per_s;
         let under_way = self.next < Time::NEVER && self.fixed_start().is_none_or(|start| start < now);
-        self.arrivals = arrivals.clone();
-        if under_way {
+        let packets_per_s = arrivals.packets_per_s().unwrap_or(0.0);
+        (self.arrivals, self.packets_per_s) = (arrivals.clone(), packets_per_s);
+        if self.bursts.is_some() {
+            self.with_bursts(|bursts| bursts.change(packets_per_s, now));
+        } else if under_way {
             self.next = now;
             self.wait(intervals_left);
         } else {
@@ -105,7 +106,7 @@ impl Source {
     fn start(&mut self, now: Time) {
         (self.next, self.rounding_ns) = (now, 0.0);
         match (self.fixed_start(), &self.arrivals) {
-            (Some(start), _) if start >= now && self.packets_per_s() > 0.0 => self.next = start,
+            (Some(start), _) if start >= now && self.packets_per_s > 0.0 => self.next = start,
             (_, Arrivals::Periodic { .. }) => {
                 let phase = self.generator.random();
                 self.wait(phase);
@@ -116,7 +117,7 @@ impl Source {
 
     #[inline]
     fn wait(&mut self, intervals: f64) {
-        let gap_ns = intervals * 1e9 / self.packets_per_s() + self.rounding_ns;
+        let gap_ns = intervals * 1e9 / self.packets_per_s + self.rounding_ns;
         // A rate of zero gives infinity or NaN, and both fail this test.
         if gap_ns < (Time::NEVER - self.next).0 as f64 {
             let whole = (gap_ns + 0.5) as i64;
@@ -132,10 +133,5 @@ impl Source {
             Arrivals::Periodic { start, .. } => start,
             _ => None,
         }
-    }
-
-    #[inline]
-    fn packets_per_s(&self) -> f64 {
-        self.arrivals.packets_per_s().unwrap_or(0.0)
     }
 }
