@@ -4,38 +4,44 @@
 //! `mac/lone.rs` says which packets qualify.
 
 use super::{Engine, Medium};
-use crate::mac::{Incoming, channels_in};
-use crate::units::{ChannelId, Time};
+use crate::mac::Incoming;
+use crate::units::Time;
+
+/// Enough to number a station's links.
+const ROUTE_BITS: u32 = 6;
 
 impl Engine {
     /// For a packet that arrives `now`, in a stretch that lasts until `end`. False: it must be queued.
     #[inline(always)]
     pub(super) fn send_at_once(&mut self, incoming: &Incoming, now: Time, end: Time) -> bool {
-        let Some(contenders) = self.mac.contenders_for_lone(incoming) else { return false };
-        // The two soonest links, each as a time with the channel in its lowest 6 bits.
+        let routes = self.mac.routes_for(incoming);
+        // The two soonest links, each as a time followed by its place.
         let (mut first, mut second, mut must_draw) = (u64::MAX, u64::MAX, 0u64);
-        for (contender, channel) in contenders {
-            let Medium::Shared(medium) = &self.media[channel.0] else { return false };
-            let Some((earliest, draws)) = medium.prospect(contender, now) else { return false };
-            let key = (earliest.0 as u64) << 6 | channel.0 as u64;
+        for (place, route) in routes.iter().enumerate() {
+            let Medium::Shared(medium) = &self.media[route.channel.0] else { return false };
+            let Some((earliest, draws)) = medium.prospect(route.contender, now) else { return false };
+            let key = (earliest.0 as u64) << ROUTE_BITS | place as u64;
             (first, second) = (first.min(key), second.min(first.max(key)));
-            must_draw |= u64::from(draws) << channel.0;
+            must_draw |= u64::from(draws) << place;
         }
-        let (start, channel) = (Time((first >> 6) as i64), ChannelId(first as usize % 64));
-        let anything_else =
-            self.channel_events.first().min(self.arrivals.first().0).time().min(Time((second >> 6) as i64));
+        let [start, runner_up] = [first, second].map(|key| Time((key >> ROUTE_BITS) as i64));
+        let place = first as usize % (1 << ROUTE_BITS);
+        let next_event = self.channel_events.first().min(self.arrivals.first().0).time();
         // A link that must draw may send later than its prospect says, but no sooner.
-        if (start >= anything_else) | (must_draw >> channel.0 & 1 == 1) {
+        if (start >= next_event.min(runner_up)) | (must_draw >> place & 1 == 1) {
             return false;
         }
+        let (contender, channel) = (routes[place].contender, routes[place].channel);
         let Medium::Shared(medium) = &mut self.media[channel.0] else { return false };
-        if !medium.send_incoming(incoming, self.mac.contender_for(incoming, channel), start, end, &mut self.mac) {
+        if !medium.send_incoming(contender, start, || self.mac.send_incoming(incoming, place, start, end)) {
             return false;
         }
         self.channel_events.set(channel.0, medium.next());
-        for channel in channels_in(must_draw) {
-            if let Medium::Shared(medium) = &mut self.media[channel.0] {
-                medium.redraw(self.mac.contender_for(incoming, channel), now, &mut self.mac);
+        while must_draw != 0 {
+            let route = self.mac.route(incoming, must_draw.trailing_zeros() as usize);
+            must_draw &= must_draw - 1;
+            if let Medium::Shared(medium) = &mut self.media[route.channel.0] {
+                medium.redraw(route.contender, now, &mut self.mac);
             }
         }
         true

@@ -5,6 +5,8 @@
 //! handovers act just before [`Phase::Queue`]. Accesses are the
 //! exception: their channels are shuffled anew for each instant, so that no link of a device is favoured.
 
+use std::hint::select_unpredictable;
+
 use crate::random::scramble;
 use crate::units::{ChannelId, Time};
 
@@ -53,48 +55,69 @@ pub fn access_rank(time: Time, channel: ChannelId) -> u64 {
     scramble((time.0 as u64) << 6 | channel.0 as u64) >> (64 - TIE_BITS)
 }
 
-/// The next event of each channel, and of anything else that ranks after the channels.
-pub struct ChannelCalendar(Tournament);
+/// The next event of each channel, and of anything else that ranks after the channels, as a tournament tree.
+pub struct ChannelCalendar {
+    /// The least key below each node: a moment with its entry in the lowest bits. The root is node 1.
+    /// Numbering nodes by `u8` spares the checks of bounds.
+    nodes: Box<[u64; 256]>,
+    first_leaf: u8,
+}
 
 impl ChannelCalendar {
     const ENTRY: u64 = (1 << TIE_BITS) - 1;
 
     pub fn new(entries: usize) -> Self {
-        Self(Tournament::new(entries, Moment::NEVER.0))
+        let first_leaf = entries.next_power_of_two().max(2).try_into().expect("there are at most 64 channels");
+        Self { nodes: Box::new([Moment::NEVER.0; 256]), first_leaf }
     }
 
     #[inline(always)]
     pub fn set(&mut self, entry: usize, moment: Moment) {
-        self.0.set(entry, moment.0 | entry as u64);
+        let (mut node, mut key) = (usize::from(self.first_leaf + entry as u8), moment.0 | entry as u64);
+        loop {
+            self.nodes[node] = key;
+            key = key.min(self.nodes[node ^ 1]);
+            node /= 2;
+            if node <= 1 {
+                self.nodes[1] = key;
+                return;
+            }
+        }
     }
 
     #[inline(always)]
     pub fn first(&self) -> Moment {
-        Moment(self.0.least & !Self::ENTRY)
+        Moment(self.nodes[1] & !Self::ENTRY)
     }
 
     /// The entry whose turn it is at [`ChannelCalendar::first`].
     #[inline(always)]
     pub fn first_entry(&self) -> usize {
-        let least = self.0.least;
-        let is_tied = || self.0.keys().iter().any(|key| (1..=Self::ENTRY).contains(&(key ^ least)));
-        if self.first().is(Phase::Access) && is_tied() { self.first_by_rank() } else { (least & Self::ENTRY) as usize }
+        if self.first().is(Phase::Access) && self.due().count() > 1 {
+            return self.first_by_rank();
+        }
+        (self.nodes[1] & Self::ENTRY) as usize
     }
 
     #[cold]
     fn first_by_rank(&self) -> usize {
-        let first = self.first();
-        let due =
-            self.0.keys().iter().filter(|&key| key & !Self::ENTRY == first.0).map(|key| (key & Self::ENTRY) as usize);
-        due.min_by_key(|&entry| access_rank(first.time(), ChannelId(entry))).expect("the first is among them")
+        let rank = |&entry: &usize| access_rank(self.first().time(), ChannelId(entry));
+        self.due().min_by_key(rank).expect("the first is among them")
+    }
+
+    #[inline(always)]
+    fn due(&self) -> impl Iterator<Item = usize> {
+        let leaves = self.nodes[self.first_leaf.into()..].iter().take(self.first_leaf.into());
+        leaves.filter(|&key| key ^ self.nodes[1] <= Self::ENTRY).map(|key| (key & Self::ENTRY) as usize)
     }
 }
 
-/// The next time of each source and timer. The lower entry wins a tie.
+/// The next time of each source and timer, as a tournament tree. The lower entry wins a tie.
 pub struct ArrivalCalendar {
     times: Vec<Time>,
-    /// A key is the time since `origin`, up to [`ArrivalCalendar::REACH`], and then the entry.
-    keys: Tournament,
+    /// The key that lost at each node: the time since `origin`, up to [`ArrivalCalendar::REACH`], and then the entry.
+    /// The root is node 1, and the entries follow the last node.
+    losers: Vec<u64>,
     origin: Time,
     first: (Moment, usize),
 }
@@ -107,9 +130,14 @@ impl ArrivalCalendar {
     pub fn new(times: Vec<Time>) -> Self {
         assert!(times.len() < 1 << Self::ENTRY_BITS, "the limits on stations and flows allow fewer");
         let (origin, entry) = times.iter().copied().zip(0..).min().unwrap_or((Time::NEVER, 0));
-        let mut keys = Tournament::new(times.len(), u64::MAX);
-        times.iter().enumerate().for_each(|(entry, &time)| keys.set(entry, Self::key(time - origin, entry)));
-        Self { times, keys, origin, first: (Moment::new(origin, Phase::Queue), entry) }
+        let leaves = times.len().next_power_of_two();
+        let (mut winners, mut losers) = (vec![u64::MAX; 2 * leaves], vec![u64::MAX; leaves]);
+        times.iter().enumerate().for_each(|(entry, &time)| winners[leaves + entry] = Self::key(time - origin, entry));
+        for node in (1..leaves).rev() {
+            let (left, right) = (winners[2 * node], winners[2 * node + 1]);
+            (winners[node], losers[node]) = (left.min(right), left.max(right));
+        }
+        Self { times, losers, origin, first: (Moment::new(origin, Phase::Queue), entry) }
     }
 
     #[inline(always)]
@@ -125,10 +153,16 @@ impl ArrivalCalendar {
     /// Moves the first entry on.
     #[inline(always)]
     pub fn postpone_first(&mut self, time: Time) {
-        let entry = self.first.1;
+        let (entry, losers) = (self.first.1, &mut self.losers[..]);
         self.times[entry] = time;
-        self.keys.set(entry, Self::key(time - self.origin, entry));
-        let (since_origin, entry) = (self.keys.least >> Self::ENTRY_BITS, self.keys.least % (1 << Self::ENTRY_BITS));
+        let (mut node, mut key) = ((losers.len() + entry) / 2, Self::key(time - self.origin, entry));
+        while node > 0 {
+            let rival = losers[node];
+            (key, losers[node]) =
+                (select_unpredictable(rival < key, rival, key), select_unpredictable(rival < key, key, rival));
+            node /= 2;
+        }
+        let (since_origin, entry) = (key >> Self::ENTRY_BITS, key % (1 << Self::ENTRY_BITS));
         self.first = (Moment::new(self.origin + Time(since_origin as i64), Phase::Queue), entry as usize);
         if since_origin == Self::REACH {
             self.move_origin();
@@ -138,36 +172,6 @@ impl ArrivalCalendar {
     #[cold]
     fn move_origin(&mut self) {
         *self = Self::new(std::mem::take(&mut self.times));
-    }
-}
-
-/// The least of a fixed number of keys.
-struct Tournament {
-    least: u64,
-    /// The least key below each node. The root is node 1, and the leaves fill the second half.
-    nodes: Vec<u64>,
-}
-
-impl Tournament {
-    fn new(entries: usize, greatest: u64) -> Self {
-        Self { least: greatest, nodes: vec![greatest; 2 * entries.next_power_of_two().max(2)] }
-    }
-
-    #[inline(always)]
-    fn set(&mut self, entry: usize, mut key: u64) {
-        let mut node = self.nodes.len() / 2 + entry;
-        loop {
-            self.nodes[node] = key;
-            key = key.min(self.nodes[node ^ 1]);
-            node /= 2;
-            if node == 1 {
-                break self.least = key;
-            }
-        }
-    }
-
-    fn keys(&self) -> &[u64] {
-        &self.nodes[self.nodes.len() / 2..]
     }
 }
 

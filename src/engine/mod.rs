@@ -106,6 +106,9 @@ impl Engine {
         };
         let media = (0..channels).map(medium).collect();
         mac.start_timers(scenario, coverage);
+        if one_group {
+            mac.find_sole_sources(scenario);
+        }
         let mut engine = Self {
             scenario: scenario.clone(),
             coverage: coverage.clone(),
@@ -135,6 +138,7 @@ impl Engine {
             self.follow_mac(at);
         }
         self.run_events(end);
+        self.mac.count_lone_packets();
         self.now = self.now.max(end);
     }
 

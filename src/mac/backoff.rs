@@ -16,6 +16,8 @@ pub struct Contender {
     /// The latest draw. The medium counts it down.
     pub backoff: Backoff,
     pub(super) queue: usize,
+    /// The one stream in the queue of a station. `None` for an AP.
+    pub(super) own_stream: Option<usize>,
     /// How many streams have a packet that it could send.
     pub(super) backlog: u32,
     /// From winning the medium until giving it up.
@@ -30,7 +32,7 @@ impl Contender {
     pub(super) fn new(
         (node, channel, category): (Node, ChannelId, Category),
         access: Access,
-        queue: usize,
+        (queue, own_stream): (usize, Option<usize>),
         draws: BackoffDraws,
     ) -> Self {
         Self {
@@ -41,6 +43,7 @@ impl Contender {
             exchange: Exchange::default(),
             backoff: Backoff::default(),
             queue,
+            own_stream,
             backlog: 0,
             holds_medium: false,
             free_since: Time::ZERO,

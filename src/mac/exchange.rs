@@ -3,6 +3,7 @@
 use super::MacLayer;
 use super::stream::Head;
 use crate::phy::{ChannelTiming, MAX_FRAME};
+use crate::stats::LinkCounters;
 use crate::units::{ApId, Node, Time};
 
 /// `[RTS, CTS,] data, ACK or Block Ack`, a SIFS apart.
@@ -78,19 +79,60 @@ fn handshake(timing: &ChannelTiming, padding: Option<Time>) -> (Time, Time) {
 }
 
 #[inline]
-pub(super) fn duration(
-    timing: &ChannelTiming,
-    has_rts: bool,
-    padding: Option<Time>,
-    data: Time,
-    response: Time,
-) -> Time {
+fn duration(timing: &ChannelTiming, has_rts: bool, padding: Option<Time>, data: Time, response: Time) -> Time {
     let (rts, cts) = handshake(timing, padding);
     let protection = if has_rts { rts + cts + timing.sifs * 2 } else { Time::ZERO };
     protection + data + timing.sifs + response
 }
 
+/// What the short cuts know beforehand of a link's exchanges of one MPDU.
+#[derive(Clone, Copy)]
+pub struct SingleExchange {
+    /// The airtimes of the first frame, and of the answer to it.
+    pub opening: (Time, Time),
+    /// From its start to the end of its data frame, and of its ACK.
+    pub until_data_end: Time,
+    pub duration: Time,
+    pub(super) payload_bytes: u32,
+    /// With no draw, where nothing overlaps it.
+    pub(super) is_lossless: bool,
+    has_rts: bool,
+}
+
+impl SingleExchange {
+    /// For so many that were acknowledged, whose first frame collided, and whose data frame was lost to noise.
+    pub(super) fn counters(&self, delivered: u64, collided: u64, lost: u64) -> LinkCounters {
+        let unacknowledged = lost + if self.has_rts { 0 } else { collided };
+        let airtimes = [(self.duration, delivered), (self.opening.0, collided), (self.until_data_end, lost)];
+        LinkCounters {
+            attempts: delivered + collided + lost,
+            failed_exchanges: collided + lost,
+            mpdus_sent: delivered + unacknowledged,
+            mpdus_unacknowledged: unacknowledged,
+            delivered_packets: delivered,
+            delivered_bytes: delivered * u64::from(self.payload_bytes),
+            airtime: airtimes.into_iter().map(|(each, count)| Time(each.0 * count as i64)).sum(),
+        }
+    }
+}
+
 impl MacLayer {
+    pub(super) fn single_exchange(&self, link: usize, payload_bytes: u32) -> SingleExchange {
+        let link = &self.links[link];
+        let timing = &self.timings[link.key.channel.0];
+        let psdu_bytes = link.phy.format.append(0, payload_bytes);
+        let (data, has_rts) = (link.phy.format.airtime(psdu_bytes), psdu_bytes >= self.rts_threshold_bytes);
+        let duration = duration(timing, has_rts, None, data, timing.ack);
+        SingleExchange {
+            opening: if has_rts { handshake(timing, None) } else { (data, timing.ack) },
+            until_data_end: duration - timing.ack - timing.sifs,
+            duration,
+            payload_bytes,
+            is_lossless: link.is_lossless(payload_bytes),
+            has_rts,
+        }
+    }
+
     /// Starts an exchange for a contender whose counter has run out. False: it has nothing to send.
     #[inline]
     pub fn begin(&mut self, contender: usize, now: Time) -> bool {
@@ -106,16 +148,19 @@ impl MacLayer {
     #[inline]
     fn choose_stream(&self, contender: usize) -> Option<usize> {
         let contender = &self.contenders[contender];
-        if contender.is_backlogged() { self.queues[contender.queue].choose(contender.channel) } else { None }
+        if !contender.is_backlogged() {
+            return None;
+        }
+        contender.own_stream.or_else(|| self.queues[contender.queue].longest_waiting(contender.channel))
     }
 
     #[inline]
     fn fill(&mut self, id: usize, now: Time, opens_access: bool) -> bool {
         let Some(stream_id) = self.choose_stream(id) else { return false };
+        let link_id = self.link_of(stream_id, self.contenders[id].channel);
         let terms = self.terms(id, stream_id, now);
         let contender = &mut self.contenders[id];
         let stream = &mut self.streams[stream_id];
-        let link_id = stream.link_on[contender.channel.0];
         let link = &mut self.links[link_id];
         link.take_up_changes();
         let timing = &self.timings[contender.channel.0];

@@ -38,12 +38,14 @@ pub struct MacLayer {
     pub(super) queues: Vec<Queue>,
     /// Every link that has been assigned so far.
     pub(super) links: Vec<LinkState>,
+    /// See [`MacLayer::link_of`]. Kept apart from the streams, so that an access can fetch both at once.
+    stream_links: Vec<u32>,
     pub(super) assignment: Assignment,
     pub(super) meters: Meters,
     pub(super) max_attempts: Option<u32>,
     pub(super) rts_threshold_bytes: u32,
     pub(super) queue_packets: u32,
-    link_places: BTreeMap<LinkKey, usize>,
+    link_places: BTreeMap<LinkKey, u32>,
     pub(super) station_streams: Vec<Range<usize>>,
     seed: Seed,
 }
@@ -76,6 +78,7 @@ impl MacLayer {
             streams: Vec::new(),
             queues: vec![Queue::default(); queue_of(scenario, None, Category::Voice) + 1],
             links: Vec::new(),
+            stream_links: Vec::new(),
             assignment: vec![None; scenario.stations.len()],
             meters: Meters::new(scenario.stations.len(), scenario.channels.len()),
             max_attempts: scenario.mac.max_attempts,
@@ -88,8 +91,8 @@ impl MacLayer {
         for station in 0..scenario.stations.len() {
             layer.add_streams(scenario, StationId(station));
         }
+        layer.stream_links = vec![0; layer.streams.len() * scenario.channels.len()];
         layer.add_contenders(scenario);
-        layer.find_sole_sources(scenario);
         layer.modes = Modes::new(scenario, layer.contenders.len());
         layer
     }
@@ -118,7 +121,13 @@ impl MacLayer {
             } else {
                 self.streams[id].has_source = true;
                 let source = Source::new(scenario, self.seed, station, number);
-                self.sources.push(Feed { source, stream: id, deadline_us: flow.deadline_us.unwrap_or(0) });
+                self.sources.push(Feed {
+                    source,
+                    stream: id,
+                    deadline_us: flow.deadline_us.unwrap_or(0),
+                    full_payload_bytes: flow.payload_bytes,
+                    routes: Vec::new(),
+                });
             }
         }
         self.station_streams.push(first..self.streams.len());
@@ -140,7 +149,8 @@ impl MacLayer {
                     }
                     let draws = BackoffDraws::new(scenario, self.seed, node, channel, category);
                     let access = scenario.mac.categories[category as usize];
-                    self.contenders.push(Contender::new((node, channel, category), access, queue, draws));
+                    let own_stream = origin.map(|_| self.queues[queue].streams[0]);
+                    self.contenders.push(Contender::new((node, channel, category), access, (queue, own_stream), draws));
                 }
             }
         }
@@ -150,6 +160,12 @@ impl MacLayer {
     pub fn contenders_on(&self, channel: ChannelId) -> Range<usize> {
         self.contenders.partition_point(|contender| contender.channel < channel)
             ..self.contenders.partition_point(|contender| contender.channel <= channel)
+    }
+
+    /// The place in `links` of a stream's link on a channel that it may use.
+    #[inline(always)]
+    pub(super) fn link_of(&self, stream: usize, channel: ChannelId) -> usize {
+        self.stream_links[stream * self.timings.len() + channel.0] as usize
     }
 
     /// When the oldest exchange that is still under way began.
@@ -181,13 +197,13 @@ impl MacLayer {
                 self.streams[id].queue = queue;
             }
             let Some(&Association { ap, ref channels }) = association else { continue };
-            self.streams[id].link_on.resize(scenario.channels.len(), 0);
             for &channel in channels {
                 let key = LinkKey { station, ap, channel, direction };
-                self.streams[id].link_on[channel.0] = *self.link_places.entry(key).or_insert_with(|| {
-                    self.links.push(LinkState::new(scenario, coverage, self.seed, key));
-                    self.links.len() - 1
-                });
+                self.stream_links[id * self.timings.len() + channel.0] =
+                    *self.link_places.entry(key).or_insert_with(|| {
+                        self.links.push(LinkState::new(scenario, coverage, self.seed, key));
+                        self.links.len() as u32 - 1
+                    });
             }
         }
         self.assignment[station.0] = association.cloned();
@@ -199,6 +215,7 @@ impl MacLayer {
             let channels = self.association(station).filter(|_| connected).map_or(&[][..], |links| &links.channels);
             self.streams[id].usable = self.routings[station.0].usable(self.streams[id].category, channels);
             self.weigh_links(id);
+            self.forget_routes(id);
         }
         // First, so that no contender is woken for a link that is barred.
         self.assign_device(station, now);
@@ -210,6 +227,7 @@ impl MacLayer {
         for link in &mut self.links {
             link.reconfigure(scenario, coverage);
         }
+        (0..self.streams.len()).for_each(|id| self.forget_routes(id));
         if let Some(occupancy) = &mut self.occupancy {
             occupancy.resurvey(scenario, coverage, &self.contenders);
         }

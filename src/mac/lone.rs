@@ -1,15 +1,30 @@
 //! The special case of `enqueue`, `begin`, `receive` and `conclude` for a packet that has its queue to itself.
 //!
 //! It is acknowledged at its first attempt, before the next packet arrives. Nothing else reads or changes the queue
-//! meanwhile, so the exchange can be settled as it starts.
+//! meanwhile, so the exchange can be settled as it starts. Most counters follow from a few sums, at the end of a stretch.
 
-use super::MacLayer;
-use super::exchange::duration;
+use std::mem::take;
+
+use super::exchange::SingleExchange;
 use super::queue::channels_in;
 use super::sources::Incoming;
-use super::stream::{Arrival, Packet};
+use super::stream::Packet;
+use super::{Contender, MacLayer};
 use crate::scenario::Scenario;
 use crate::units::{ChannelId, Direction, Time};
+
+/// One link of a flow that can have lone packets.
+pub struct Route {
+    pub contender: usize,
+    pub channel: ChannelId,
+    link: usize,
+    exchange: SingleExchange,
+    /// Packets that the counters have yet to take in: all, and those that were never queued, with their time
+    /// from arrival to acknowledgement.
+    sent: u64,
+    sent_at_once: u64,
+    stay: Time,
+}
 
 /// A settled exchange.
 pub struct Sent {
@@ -19,9 +34,9 @@ pub struct Sent {
 }
 
 impl MacLayer {
-    /// Marks the streams that can have such packets: those of a station's only uplink flow, if that is timed
+    /// Marks the streams that can have lone packets: those of a station's only uplink flow, if that is timed
     /// and has no steering, lifetime, TXOP or MCAB meter to attend to.
-    pub(super) fn find_sole_sources(&mut self, scenario: &Scenario) {
+    pub fn find_sole_sources(&mut self, scenario: &Scenario) {
         for (place, feed) in self.sources.iter().enumerate() {
             let stream = &mut self.streams[feed.stream];
             let flows = scenario.stations[stream.station.0].flows.iter();
@@ -35,49 +50,91 @@ impl MacLayer {
         }
     }
 
-    /// If the packet finds its queue empty and nothing else feeds that, the contenders that it would wake.
+    /// The links for which a packet would contend, if it can be lone and finds its queue empty. Otherwise none.
     #[inline(always)]
-    pub fn contenders_for_lone(&self, incoming: &Incoming) -> Option<impl Iterator<Item = (usize, ChannelId)>> {
+    pub fn routes_for(&mut self, incoming: &Incoming) -> &[Route] {
         let stream = &self.streams[incoming.stream];
-        if stream.sole_source.is_none() || stream.held > 0 {
-            return None;
+        if stream.held > 0 {
+            return &[];
         }
-        let contender_on = &self.queues[stream.queue].contender_on;
-        Some(channels_in(stream.usable).map(|channel| (contender_on[channel.0], channel)))
+        if self.sources[incoming.source].routes.is_empty() && stream.sole_source.is_some() {
+            self.find_routes(incoming);
+        }
+        &self.sources[incoming.source].routes
     }
 
     #[inline(always)]
-    pub fn contender_for(&self, incoming: &Incoming, channel: ChannelId) -> usize {
-        self.queues[self.streams[incoming.stream].queue].contender_on[channel.0]
+    pub fn route(&self, incoming: &Incoming, place: usize) -> &Route {
+        &self.sources[incoming.source].routes[place]
     }
 
-    /// Sends such a packet at `start`, with no stay in its queue. `None`, and nothing is changed, unless it is
-    /// acknowledged before `limit` and the next arrival.
+    #[cold]
+    fn find_routes(&mut self, &Incoming { source, stream, .. }: &Incoming) {
+        for channel in channels_in(self.streams[stream].usable) {
+            let contender = self.queues[self.streams[stream].queue].contender_on[channel.0];
+            let link = self.link_of(stream, channel);
+            self.links[link].take_up_changes();
+            let exchange = self.single_exchange(link, self.sources[source].full_payload_bytes);
+            let route = Route { contender, channel, link, exchange, sent: 0, sent_at_once: 0, stay: Time::ZERO };
+            self.sources[source].routes.push(route);
+        }
+    }
+
+    /// For a stream whose links have changed.
+    pub(super) fn forget_routes(&mut self, stream: usize) {
+        if let Some(source) = self.streams[stream].sole_source {
+            self.count_routes(source);
+            self.sources[source].routes.clear();
+        }
+    }
+
+    /// Brings all counters up to date.
+    pub fn count_lone_packets(&mut self) {
+        (0..self.sources.len()).for_each(|source| self.count_routes(source));
+    }
+
+    fn count_routes(&mut self, source: usize) {
+        let feed = &mut self.sources[source];
+        for route in &mut feed.routes {
+            self.links[route.link].counters += route.exchange.counters(take(&mut route.sent), 0, 0);
+            let packets = (take(&mut route.sent_at_once), route.exchange.payload_bytes);
+            self.meters.count_unqueued(&self.streams[feed.stream], route.channel, packets, take(&mut route.stay));
+        }
+    }
+
+    /// Sends a packet on one of [`MacLayer::routes_for`] at `start`, with no stay in its queue. `None`, and nothing
+    /// is changed, unless it is acknowledged before `limit` and the next arrival.
     #[inline(always)]
-    pub fn send_incoming(&mut self, incoming: &Incoming, contender: usize, start: Time, limit: Time) -> Option<Sent> {
-        let Incoming { stream, arrival, followed_at } = *incoming;
-        let sent = self.send_lone(contender, (stream, arrival), (arrival.at, start), limit.min(followed_at))?;
-        let stream = &self.streams[stream];
-        self.meters.offer(stream, arrival, true);
-        self.meters.add_waiting(stream, sent.end - arrival.at);
+    pub fn send_incoming(&mut self, incoming: &Incoming, route: usize, start: Time, limit: Time) -> Option<Sent> {
+        let mut packet = Packet::new(incoming.arrival, true);
+        let sent = self.send_lone((incoming.source, route), &mut packet, start, limit)?;
+        let route = &mut self.sources[incoming.source].routes[route];
+        route.sent_at_once += 1;
+        route.stay += sent.end - packet.arrival;
+        let stream = &mut self.streams[incoming.stream];
+        stream.pass(&packet);
+        self.meters.record_unqueued(stream.station, &packet);
         Some(sent)
     }
 
     /// The same for the only packet in the queue of a contender whose counter has run out.
     #[inline(always)]
     pub fn send_queued(&mut self, id: usize, now: Time, limit: Time) -> Option<Sent> {
-        let contender = &self.contenders[id];
-        let queue = contender.queue;
-        let [stream] = self.queues[queue].streams[..] else { return None };
-        let followed_at = self.sources[self.streams[stream].sole_source?].source.next;
-        let arrival = self.streams[stream].only_packet()?;
-        let contending_since = contender.free_since.max(arrival.at);
-        let sent = self.send_lone(id, (stream, arrival), (contending_since, now), limit.min(followed_at))?;
-        self.streams[stream].forget_only_packet();
+        let Contender { queue, own_stream, free_since, .. } = self.contenders[id];
+        let stream_id = own_stream?;
+        let source = self.streams[stream_id].sole_source?;
+        let mut packet = Packet::new(self.streams[stream_id].only_packet()?, true);
+        packet.contending_since = free_since.max(packet.arrival);
+        let route = self.sources[source].routes.iter().position(|route| route.contender == id)?;
+        let sent = self.send_lone((source, route), &mut packet, now, limit)?;
+        let stream = &mut self.streams[stream_id];
+        stream.forget_only_packet();
         self.queues[queue].held -= 1;
+        let released_at = stream.pass(&packet);
+        self.meters.pass(stream, &packet, released_at, sent.end);
         // Only the other links need telling that the packet has gone.
         self.contenders[id].holds_medium = true;
-        self.refresh(stream, sent.end);
+        self.refresh(stream_id, sent.end);
         self.contenders[id].holds_medium = false;
         Some(sent)
     }
@@ -85,30 +142,24 @@ impl MacLayer {
     #[inline(always)]
     fn send_lone(
         &mut self,
-        contender: usize,
-        (stream, arrival): (usize, Arrival),
-        (contending_since, start): (Time, Time),
+        (source, route): (usize, usize),
+        packet: &mut Packet,
+        start: Time,
         limit: Time,
     ) -> Option<Sent> {
-        let (contender, stream) = (&mut self.contenders[contender], &mut self.streams[stream]);
-        let channel = contender.channel;
-        let (link, timing) = (&mut self.links[stream.link_on[channel.0]], &self.timings[channel.0]);
-        let psdu_bytes = link.phy.format.append(0, arrival.payload_bytes);
-        let has_rts = psdu_bytes >= self.rts_threshold_bytes;
-        let end = start + duration(timing, has_rts, None, link.airtime(psdu_bytes), timing.ack);
-        let received_at = end - timing.ack - timing.sifs;
-        if end >= limit || link.has_changes() || !link.try_to_deliver(received_at, arrival.payload_bytes) {
+        let feed = &mut self.sources[source];
+        let route = &mut feed.routes[route];
+        let SingleExchange { payload_bytes, until_data_end, duration, is_lossless, .. } = route.exchange;
+        let (received_at, end) = (start + until_data_end, start + duration);
+        if end >= limit.min(feed.source.next) || packet.payload_bytes != payload_bytes {
             return None;
         }
-        link.counters.attempts += 1;
-        link.counters.mpdus_sent += 1;
-        link.counters.airtime += end - start;
-        link.counters.count_delivery(arrival.payload_bytes);
-        let mut packet = Packet::new(arrival, true);
-        (packet.contending_since, packet.received_at, packet.channel) =
-            (contending_since, received_at, channel.0 as u8);
-        let released_at = stream.pass(&packet);
-        self.meters.pass(stream, &packet, released_at, end);
+        if !is_lossless && !self.links[route.link].try_to_deliver(received_at, payload_bytes) {
+            return None;
+        }
+        route.sent += 1;
+        (packet.received_at, packet.channel) = (received_at, route.channel.0 as u8);
+        let contender = &mut self.contenders[route.contender];
         contender.end_exchange(true, end);
         Some(Sent { end, counter: contender.draw(end) })
     }

@@ -98,7 +98,7 @@ impl Meters {
     #[inline(always)]
     pub fn deliver(&mut self, stream: &Stream, packet: &Packet) {
         self.packets.delivered += 1;
-        if stream.preferred >> packet.channel & 1 == 0 {
+        if !stream.prefers(ChannelId(packet.channel.into())) {
             self.queue(stream).counters.fallback += 1;
         }
         for delays in self.delays(stream.station, packet) {
@@ -178,10 +178,28 @@ impl Meters {
         self.queue(stream).waiting.set(waiting, now);
     }
 
-    /// For a span in which no other stream of that station and direction has traffic.
+    /// What cannot wait for [`Meters::count_unqueued`].
     #[inline(always)]
-    pub fn add_waiting(&mut self, stream: &Stream, span: Time) {
-        self.queue(stream).waiting.total += span;
+    pub fn record_unqueued(&mut self, station: StationId, packet: &Packet) {
+        for delays in self.delays(station, packet) {
+            delays.access.record(packet.received_at - packet.arrival);
+            delays.total.record(packet.received_at - packet.arrival);
+        }
+        self.deadlines.judge(station, packet, packet.received_at);
+    }
+
+    /// [`Meters::offer`] and [`Meters::pass`] for packets that contended from their arrival and were handed up as they
+    /// were received. They were held for `stay` in all, each while the station had no other in that direction.
+    pub fn count_unqueued(&mut self, stream: &Stream, channel: ChannelId, (packets, bytes): (u64, u32), stay: Time) {
+        self.packets.offered += packets;
+        self.packets.delivered += packets;
+        let queue = self.queue(stream);
+        queue.counters.offered_bytes += packets * u64::from(bytes);
+        queue.counters.fallback += if stream.prefers(channel) { 0 } else { packets };
+        queue.packet_ns += i128::from(stay.0);
+        queue.waiting.total += stay;
+        self.station_delays[stream.station.0].queueing.record_zeros(packets);
+        self.channel_delays[channel.0].queueing.record_zeros(packets);
     }
 }
 

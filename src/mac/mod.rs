@@ -30,7 +30,6 @@ pub use fades::FadeDraws;
 pub use layer::{Backlog, MacLayer};
 pub use lone::Sent;
 pub use modes::Sight;
-pub use queue::channels_in;
 pub use sources::Incoming;
 pub use steady::SteadySender;
 pub use traffic::Source;

@@ -55,12 +55,7 @@ impl Queue {
     }
 
     /// For a channel on which some stream is offered: the one whose next packet has waited longest.
-    #[inline(always)]
-    pub fn choose(&self, channel: ChannelId) -> Option<usize> {
-        if let [only] = self.streams[..] { Some(only) } else { self.longest_waiting(channel) }
-    }
-
-    fn longest_waiting(&self, channel: ChannelId) -> Option<usize> {
+    pub fn longest_waiting(&self, channel: ChannelId) -> Option<usize> {
         let heads = &self.heads[channel.0];
         let oldest = heads.iter().fold(Time::NEVER, |oldest, &at| oldest.min(at));
         heads.iter().zip(&self.streams).filter(|(at, _)| **at == oldest).map(|(_, &id)| id).min()

@@ -1,5 +1,6 @@
 //! How the packets of timed flows reach their queues.
 
+use super::lone::Route;
 use super::stream::Arrival;
 use super::{MacLayer, Source};
 use crate::units::Time;
@@ -10,11 +11,16 @@ pub struct Feed {
     pub stream: usize,
     /// 0 for none.
     pub deadline_us: u32,
+    /// The last packet of a burst may have less.
+    pub full_payload_bytes: u32,
+    /// Empty until a packet may be lone.
+    pub routes: Vec<Route>,
 }
 
 /// A packet that has yet to be queued.
 #[derive(Clone, Copy)]
 pub struct Incoming {
+    pub(super) source: usize,
     pub(super) stream: usize,
     pub(super) arrival: Arrival,
     /// When the next of its flow arrives.
@@ -30,10 +36,11 @@ impl MacLayer {
     /// The packet that is due at an entry of [`MacLayer::next_arrivals`]. `None`: that is a timer.
     #[inline(always)]
     pub fn take_incoming(&mut self, entry: usize) -> Option<Incoming> {
-        let Feed { ref mut source, stream, deadline_us } = self.sources[entry.checked_sub(self.timers.len())?];
+        let place = entry.checked_sub(self.timers.len())?;
+        let Feed { ref mut source, stream, deadline_us, .. } = self.sources[place];
         let arrival = Arrival { at: source.next, payload_bytes: source.payload_bytes, deadline_us };
         source.advance();
-        Some(Incoming { stream, arrival, followed_at: source.next })
+        Some(Incoming { source: place, stream, arrival, followed_at: source.next })
     }
 
     /// Queues a packet, or drops it if the queue is full.

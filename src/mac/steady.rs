@@ -4,19 +4,14 @@
 //! that flow, so an exchange can be settled as it starts.
 
 use super::MacLayer;
+use super::exchange::SingleExchange;
 use super::stream::SingleFile;
-use crate::stats::LinkCounters;
 use crate::units::{StationId, Time};
 
 pub struct SteadySender {
-    /// The airtimes of the first frame, and of the answer to it.
-    pub opening: (Time, Time),
-    /// From the start of an exchange to the end of its data frame, of its ACK, and of the wait for its first answer.
-    pub until_data_end: Time,
-    pub duration: Time,
+    pub exchange: SingleExchange,
+    /// From the start of an exchange until it gives up on the answer to its first frame.
     pub until_timeout: Time,
-    has_rts: bool,
-    is_lossless: bool,
     /// Exchanges by outcome. The link's counters follow from these at the end.
     delivered: u64,
     collided: u64,
@@ -42,7 +37,7 @@ impl MacLayer {
     }
 
     /// For a contender between exchanges, on a channel with no link modes. Hand the result back to `end_steady`.
-    pub fn steady_sender(&mut self, id: usize) -> Option<SteadySender> {
+    pub fn steady_sender(&self, id: usize) -> Option<SteadySender> {
         let stream_id = {
             let mut streams = self.streams_of(id);
             streams.next().filter(|_| streams.next().is_none())?
@@ -53,23 +48,15 @@ impl MacLayer {
             return None;
         }
         let file = stream.as_single_file(contender.free_since)?;
-        let link_id = stream.link_on[contender.channel.0];
-        let link = &mut self.links[link_id];
+        let link_id = self.link_of(stream_id, contender.channel);
+        let link = &self.links[link_id];
         if link.phy.ampdu_packets > 1 || link.has_changes() {
             return None;
         }
-        let timing = &self.timings[contender.channel.0];
-        let psdu_bytes = link.phy.format.append(0, file.payload_bytes);
-        let (data, has_rts) = (link.airtime(psdu_bytes), psdu_bytes >= self.rts_threshold_bytes);
-        let duration = super::exchange::duration(timing, has_rts, None, data, timing.ack);
-        let opening = if has_rts { (timing.rts, timing.cts) } else { (data, timing.ack) };
+        let exchange = self.single_exchange(link_id, file.payload_bytes);
         Some(SteadySender {
-            opening,
-            until_data_end: duration - timing.ack - timing.sifs,
-            duration,
-            until_timeout: opening.0 + timing.timeout(opening.1),
-            has_rts,
-            is_lossless: link.is_lossless(file.payload_bytes),
+            exchange,
+            until_timeout: exchange.opening.0 + self.timings[contender.channel.0].timeout(exchange.opening.1),
             delivered: 0,
             collided: 0,
             lost: 0,
@@ -83,17 +70,7 @@ impl MacLayer {
 
     pub fn end_steady(&mut self, sender: SteadySender) {
         let SteadySender { delivered, collided, lost, .. } = sender;
-        let unacknowledged = lost + if sender.has_rts { 0 } else { collided };
-        let airtimes = [(sender.duration, delivered), (sender.opening.0, collided), (sender.until_data_end, lost)];
-        self.links[sender.link].counters += LinkCounters {
-            attempts: delivered + collided + lost,
-            failed_exchanges: collided + lost,
-            mpdus_sent: delivered + unacknowledged,
-            mpdus_unacknowledged: unacknowledged,
-            delivered_packets: delivered,
-            delivered_bytes: delivered * u64::from(sender.file.payload_bytes),
-            airtime: airtimes.into_iter().map(|(each, count)| Time(each.0 * count as i64)).sum(),
-        };
+        self.links[sender.link].counters += sender.exchange.counters(delivered, collided, lost);
         self.meters.packets.delivered += delivered;
         self.meters.packets.offered += self.streams[sender.stream].resume(sender.file);
         self.refresh(sender.stream, self.contenders[sender.contender].free_since);
@@ -102,9 +79,9 @@ impl MacLayer {
     /// Whether the addressee decodes the data frame of an exchange that nothing overlaps.
     #[inline(always)]
     pub fn steady_receive(&mut self, sender: &SteadySender, start: Time) -> bool {
-        sender.is_lossless || {
+        sender.exchange.is_lossless || {
             let link = &mut self.links[sender.link];
-            link.meet_frame(start + sender.until_data_end, 1);
+            link.meet_frame(start + sender.exchange.until_data_end, 1);
             link.decodes(sender.file.payload_bytes, 0.0)
         }
     }
@@ -113,7 +90,8 @@ impl MacLayer {
     #[inline(always)]
     pub fn steady_success(&mut self, sender: &mut SteadySender, start: Time) -> u32 {
         let contender = &mut self.contenders[sender.contender];
-        let (file, data_end, now) = (&mut sender.file, start + sender.until_data_end, start + sender.duration);
+        let (file, data_end, now) =
+            (&mut sender.file, start + sender.exchange.until_data_end, start + sender.exchange.duration);
         sender.delivered += 1;
         self.meters.record_access_delay(sender.station, contender.channel, data_end - file.contending_since);
         file.take(start);

@@ -28,7 +28,7 @@ impl Delays {
 /// Delays are kept in HdrHistogram's buckets and handed to it in bulk, because its `record` is not inlined.
 #[derive(Clone, Debug, Default)]
 pub struct DelayHistogram {
-    /// A count for each bucket, in whole octaves. They take some 25 kB, so there are none until `listed` is full.
+    /// A count for each bucket, in whole octaves. They take some 25 kB, so recording grows them only when `listed` is full.
     counts: Vec<u64>,
     /// The bucket of each delay that `counts` does not reach.
     listed: Vec<u16>,
@@ -58,6 +58,13 @@ impl DelayHistogram {
         let ns = delay.0 as u64;
         self.sum_ns += u128::from(ns);
         self.add(bucket_of((ns + TICK_NS / 2) / TICK_NS));
+    }
+
+    pub fn record_zeros(&mut self, count: u64) {
+        if count > 0 {
+            self.grow(OCTAVE);
+            self.counts[0] += count;
+        }
     }
 
     #[inline(always)]
@@ -111,34 +118,49 @@ impl DelayHistogram {
     }
 
     pub fn percentiles(&self) -> Percentiles {
-        Percentiles(self.buckets().checked_sub(1).map(|last| {
-            let mut ticks = Histogram::new_with_max(least_ticks_in(last).max(2), SIGNIFICANT_DIGITS)
-                .expect("two digits and any time are within hdrhistogram's range");
-            let counted = self.counts.iter().copied().enumerate().filter(|&(_, count)| count > 0);
-            counted.chain(self.listed.iter().map(|&bucket| (bucket.into(), 1))).for_each(|(bucket, count)| {
-                ticks.record_n(least_ticks_in(bucket), count).expect("the histogram reaches the last bucket");
-            });
-            ticks
-        }))
+        if !self.counts.is_empty() {
+            return Percentiles::Counted(self.ticks());
+        }
+        let mut sorted = self.listed.clone();
+        sorted.sort_unstable();
+        Percentiles::Listed(sorted)
+    }
+
+    fn ticks(&self) -> Histogram<u64> {
+        let most = least_ticks_in(self.buckets().max(OCTAVE) - 1);
+        let mut ticks = Histogram::new_with_max(most, SIGNIFICANT_DIGITS).expect("any time is within its range");
+        let counted = self.counts.iter().copied().enumerate().filter(|&(_, count)| count > 0);
+        counted.chain(self.listed.iter().map(|&bucket| (bucket.into(), 1))).for_each(|(bucket, count)| {
+            ticks.record_n(least_ticks_in(bucket), count).expect("the histogram reaches the last bucket");
+        });
+        ticks
     }
 }
 
 /// Whether a delay is listed or counted makes no difference.
 impl PartialEq for DelayHistogram {
     fn eq(&self, other: &Self) -> bool {
-        self.sum_ns == other.sum_ns && self.percentiles().0 == other.percentiles().0
+        self.sum_ns == other.sum_ns && self.ticks() == other.ticks()
     }
 }
 
-/// `None` if no delay was recorded.
-pub struct Percentiles(Option<Histogram<u64>>);
+pub enum Percentiles {
+    Counted(Histogram<u64>),
+    /// The buckets of a few delays, in order. Sorting them is quicker than clearing a histogram.
+    Listed(Vec<u16>),
+}
 
 impl Percentiles {
-    /// The delay that a share `quantile` of the packets stay within.
+    /// The delay that a share `quantile` of the packets stay within. `None` if no delay was recorded.
     pub fn at_us(&self, quantile: f64) -> Option<f64> {
-        let ticks = self.0.as_ref()?;
-        let value = ticks.value_at_quantile(quantile);
-        let middle = (ticks.lowest_equivalent(value) + ticks.highest_equivalent(value)) as f64 / 2.0;
+        let bucket = match self {
+            Self::Counted(ticks) => bucket_of(ticks.value_at_quantile(quantile)),
+            Self::Listed(sorted) => {
+                let rank = (quantile.min(1.0) * sorted.len() as f64).ceil() as usize;
+                (*sorted.get(rank.saturating_sub(1))?).into()
+            }
+        };
+        let middle = (least_ticks_in(bucket) + least_ticks_in(bucket + 1) - 1) as f64 / 2.0;
         Some(middle * TICK_NS as f64 / 1e3)
     }
 }

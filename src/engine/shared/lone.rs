@@ -2,7 +2,7 @@
 
 use super::SharedMedium;
 use crate::engine::group::View;
-use crate::mac::{Incoming, MacLayer, Sent};
+use crate::mac::{MacLayer, Sent};
 use crate::units::Time;
 
 impl SharedMedium {
@@ -18,17 +18,10 @@ impl SharedMedium {
         self.group.restart(contender - self.first_contender, mac.contenders[contender].draw(now));
     }
 
-    /// For a start before any other event. False: nothing was changed.
+    /// Lets `send` try a start before any other event. False: nothing was changed.
     #[inline(always)]
-    pub fn send_incoming(
-        &mut self,
-        packet: &Incoming,
-        contender: usize,
-        start: Time,
-        end: Time,
-        mac: &mut MacLayer,
-    ) -> bool {
-        let is_sent = self.is_calm() && self.carry(contender, start, mac.send_incoming(packet, contender, start, end));
+    pub fn send_incoming(&mut self, contender: usize, start: Time, send: impl FnOnce() -> Option<Sent>) -> bool {
+        let is_sent = self.is_calm() && self.carry(contender, start, send());
         #[cfg(test)]
         {
             self.short_cuts.sent_at_once += u64::from(is_sent);

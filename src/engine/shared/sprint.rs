@@ -49,10 +49,10 @@ impl SharedMedium {
         let timing = self.rules.timing;
         let timeout = timing.timeout(timing.ack).max(timing.timeout(timing.cts));
         // A sender that still waits when the next round is over would need an event of its own.
-        if senders.iter().flatten().any(|sender| timeout >= aifs + sender.opening.0) {
+        if senders.iter().flatten().any(|sender| timeout >= aifs + sender.exchange.opening.0) {
             return;
         }
-        let Some(longest) = senders.iter().flatten().map(|sender| sender.duration).max() else { return };
+        let Some(longest) = senders.iter().flatten().map(|sender| sender.exchange.duration).max() else { return };
         self.run_rounds(aifs, end - timing.cca - longest - timeout, &mut senders, mac);
         senders.into_iter().flatten().for_each(|sender| mac.end_steady(sender));
     }
@@ -102,27 +102,28 @@ impl SharedMedium {
 
             if let [(member, _)] = round[..] {
                 let sender = senders[member].as_mut().expect(STEADY);
-                view = View::until(start + sender.duration);
+                view = View::until(start + sender.exchange.duration);
                 if mac.steady_receive(sender, start) {
-                    self.airtime.busy += sender.duration;
-                    self.airtime.successful += sender.duration;
+                    self.airtime.busy += sender.exchange.duration;
+                    self.airtime.successful += sender.exchange.duration;
                     wheel.insert(member, wheel.count() + u64::from(mac.steady_success(sender, start)));
                 } else {
-                    self.airtime.busy += sender.until_data_end;
-                    first_timeout = start + sender.until_data_end + timing.timeout(timing.ack);
+                    self.airtime.busy += sender.exchange.until_data_end;
+                    first_timeout = start + sender.exchange.until_data_end + timing.timeout(timing.ack);
                     let counter = mac.steady_loss(sender, start, first_timeout);
                     late.push(Late { member, counter, answer_end: view.busy_until, timed_out_at: first_timeout });
                 }
                 continue;
             }
-            late.extend(round.iter().map(|&(member, start)| {
+            for &(member, start) in &round {
                 let sender = senders[member].as_mut().expect(STEADY);
-                let (end, timed_out_at) = (start + sender.opening.0, start + sender.until_timeout);
-                let answer_end = end + timing.sifs + sender.opening.1;
+                let (end, timed_out_at) = (start + sender.exchange.opening.0, start + sender.until_timeout);
+                let answer_end = end + timing.sifs + sender.exchange.opening.1;
                 collision.add(&rules, end, answer_end);
                 first_timeout = first_timeout.min(timed_out_at);
-                Late { member, counter: mac.steady_collision(sender, start, timed_out_at), answer_end, timed_out_at }
-            }));
+                let counter = mac.steady_collision(sender, start, timed_out_at);
+                late.push(Late { member, counter, answer_end, timed_out_at });
+            }
             view = collision.bystanders_view();
             self.airtime.busy += view.busy_until - start;
         }

@@ -3,6 +3,8 @@
 use super::rig::{Rig, SATURATED};
 use crate::engine::shared::ShortCuts;
 use crate::engine::{Engine, Medium};
+use crate::phy::Coverage;
+use crate::random::Seed;
 use crate::units::Time;
 
 const SETTINGS: [&str; 11] = [
@@ -28,14 +30,23 @@ fn short_cuts(engine: &Engine) -> ShortCuts {
     medium.short_cuts
 }
 
-/// Runs a network both ways, and gives the short cuts that its first channel took.
+/// Runs a network both ways, through a change and a new assignment, and gives the short cuts that its first channel took.
 fn compare(network: &Rig, settings: [&str; 2]) -> ShortCuts {
     let rig = network.clone().set(settings[0]).set(settings[1]);
+    let changed = rig.clone().set("phy.mcs=4").scenario();
+    let mut reassigned = rig.assignment();
+    reassigned[0] = None;
+    reassigned.iter_mut().flatten().step_by(2).for_each(|association| association.channels.truncate(1));
     let [(quick, taken), (general, none)] = [false, true].map(|recorded| {
         let mut engine = rig.engine();
         engine.record_frames(recorded);
         let stretches = [7_000, 7_100, 19_000, 30_000, 60_000].map(|end_us| {
             engine.run_until(Time::micros(end_us));
+            match end_us {
+                19_000 => engine.reconfigure(&changed, &Coverage::new(&changed, Seed { seed: 1, replication: 0 })),
+                30_000 => engine.apply(&reassigned, Time::ZERO),
+                _ => {}
+            }
             (engine.take_measurements(), engine.packets())
         });
         engine.record_frames(true);

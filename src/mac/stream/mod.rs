@@ -21,8 +21,6 @@ pub struct Stream {
     /// The device queue that it counts against, and its place among that queue's streams.
     pub queue: usize,
     pub place: usize,
-    /// For each channel in `usable`, its place in the list of links.
-    pub link_on: Vec<usize>,
     /// A bit for each channel that it may use now: none during a handover.
     pub usable: u64,
     /// The channels from which its station's link mode keeps it for now.
@@ -142,7 +140,6 @@ impl Stream {
             category,
             queue,
             place: 0,
-            link_on: Vec::new(),
             usable: 0,
             barred: 0,
             preferred: u64::MAX,
@@ -173,6 +170,11 @@ impl Stream {
     pub fn push(&mut self, arrival: Arrival) {
         self.fresh.push_back(arrival);
         self.held += 1;
+    }
+
+    #[inline]
+    pub fn prefers(&self, channel: ChannelId) -> bool {
+        self.preferred >> channel.0 & 1 == 1
     }
 
     #[inline]
