@@ -21,9 +21,9 @@ impl Survey {
         let ap_links = ap_links(scenario);
         let stations = || (0..scenario.stations.len()).map(StationId);
         let links_of = |station: StationId| {
-            let pin = scenario.stations[station.0].pinned_ap;
-            let allowed = ap_links.iter().copied().filter(|(ap, _)| pin.is_none_or(|pin| pin == *ap));
-            allowed.filter(|&(ap, channel)| coverage.reachable(ap, station, channel)).collect()
+            let of_ap = |pin| ap_links.partition_point(|it| it.0 < pin)..ap_links.partition_point(|it| it.0 <= pin);
+            let allowed = &ap_links[scenario.stations[station.0].pinned_ap.map_or(0..ap_links.len(), of_ap)];
+            allowed.iter().copied().filter(|&(ap, channel)| coverage.reachable(ap, station, channel)).collect()
         };
         let links: Vec<Vec<_>> = stations().map(links_of).collect();
         let signals_of = |station: StationId| {

@@ -48,7 +48,7 @@ impl Occupancy {
             Node::Ap(_) => aps_steer,
             Node::Station(station) => steers(station.0, Direction::Uplink),
         });
-        let all_hear = coverage.is_uniform() && scenario.propagation.hidden.is_empty();
+        let all_hear = coverage.is_one_domain();
         let audience = |&Contender { channel, node: sender, .. }: &Contender| {
             let senses = |&(on, node): &(ChannelId, Node)| {
                 on == channel && (node == sender || coverage.hears(sender, node, channel))

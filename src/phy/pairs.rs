@@ -32,11 +32,15 @@ impl HiddenPairs {
         Self { sides }
     }
 
+    pub fn is_empty(&self) -> bool {
+        self.sides.is_empty()
+    }
+
     /// Takes the nodes' places in [`Scenario::nodes`].
     #[inline]
     pub fn contains(&self, a: usize, b: usize) -> bool {
         let across = |left: usize, right: usize| common(&self.sides[left][0], &self.sides[right][1]).next().is_some();
-        !self.sides.is_empty() && a != b && (across(a, b) || across(b, a))
+        !self.is_empty() && a != b && (across(a, b) || across(b, a))
     }
 }
 

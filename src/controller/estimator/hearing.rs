@@ -16,9 +16,9 @@ pub(super) struct Hearing {
 
 impl Hearing {
     pub fn new(scenario: &Scenario, coverage: &Coverage) -> Self {
-        let one_domain = coverage.is_uniform() && scenario.propagation.hidden.is_empty();
         Self {
-            coverage: (!one_domain).then(|| (coverage.clone(), coverage.crowd(scenario.nodes().collect()))),
+            coverage: (!coverage.is_one_domain())
+                .then(|| (coverage.clone(), coverage.crowd(scenario.nodes().collect()))),
             aps: scenario.aps.len(),
             heard: BTreeMap::new(),
         }

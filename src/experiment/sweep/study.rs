@@ -16,6 +16,7 @@ use crate::stats::{PacketBalance, Tally};
 
 const MOST_RUNS: u64 = 10_000_000;
 const MOST_WARNINGS: usize = 10;
+const MORE_WARNINGS: &str = "further warnings are left out; `mlosim check` with --set gives those of one point";
 const POINTS_CHECKED_AT_ONCE: usize = 1024;
 /// With fewer, a spread that is small by chance stops too many points, and their intervals cover too seldom.
 const FEWEST_FOR_PRECISION: u32 = 10;
@@ -175,8 +176,9 @@ impl Study {
         }
         self.points.push(Plan { first_run, fewest, most, seed: checked.seed });
         for warning in checked.warnings {
-            if self.warnings.len() < MOST_WARNINGS && !self.warnings.contains(&warning) {
-                self.warnings.push(warning);
+            if self.warnings.len() <= MOST_WARNINGS && !self.warnings.contains(&warning) {
+                let is_full = self.warnings.len() == MOST_WARNINGS;
+                self.warnings.push(if is_full { MORE_WARNINGS.into() } else { warning });
             }
         }
         Ok(())

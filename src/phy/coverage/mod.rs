@@ -89,6 +89,11 @@ impl Coverage {
         self.distance_loss.is_none() && self.measured.is_none()
     }
 
+    /// Whether everyone hears everyone alike.
+    pub fn is_one_domain(&self) -> bool {
+        self.is_uniform() && self.hidden.is_empty()
+    }
+
     /// The SNR at `to` of a frame of `from`; `None` if they are hidden from each other.
     #[inline]
     pub fn snr(&self, from: Node, to: Node, channel: ChannelId) -> Option<Db> {

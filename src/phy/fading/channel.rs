@@ -3,7 +3,7 @@
 use std::collections::BTreeMap;
 use std::sync::{Arc, Mutex, PoisonError};
 
-use multiversion::multiversion;
+use fearless_simd::{Level, dispatch};
 use rand_distr::{Distribution, StandardNormal};
 
 use super::complex::Complex;
@@ -89,14 +89,13 @@ impl TgnChannel {
 }
 
 /// Each tone is a lane of its own, so the width of the vectors changes no result.
-#[multiversion(targets("x86_64+avx2"))]
 fn fill_tones(tables: &Tables, gains: &mut Gains) {
-    match tables.setup.rx_antennas.min(tables.setup.tx_antennas) {
+    dispatch!(Level::new(), _ => match tables.setup.rx_antennas.min(tables.setup.tx_antennas) {
         1 => tables.fill::<1>(gains),
         2 => tables.fill::<2>(gains),
         3 => tables.fill::<3>(gains),
         _ => tables.fill::<4>(gains),
-    }
+    })
 }
 
 impl Tables {

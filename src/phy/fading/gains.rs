@@ -2,7 +2,7 @@
 
 use std::f64::consts::{LN_2, LOG2_E};
 
-use multiversion::multiversion;
+use fearless_simd::{Level, dispatch};
 
 /// exp(-x) beyond this adds nothing to a sum that holds a 1.
 const NEGLIGIBLE_EXPONENT: f64 = 50.0;
@@ -26,13 +26,13 @@ impl Gains {
 
     /// -beta ln mean exp(-SINR / beta), all linear: the SINR of a flat channel that loses as many frames.
     pub fn effective_sinr(&self, snr: f64, beta: f64) -> f64 {
-        let (weakest, sum) = weakest_and_sum(&self.values, snr / beta);
+        let (weakest, sum) = dispatch!(Level::new(), _ => weakest_and_sum(&self.values, snr / beta));
         snr * weakest - beta * (sum / self.values.len() as f64).ln()
     }
 }
 
 /// The sum is of exp(-scale (gain - weakest)): measured from the weakest, the terms cannot all underflow.
-#[multiversion(targets("x86_64+avx2"))]
+#[inline(always)]
 fn weakest_and_sum(gains: &[f64], scale: f64) -> (f64, f64) {
     let (blocks, rest) = gains.as_chunks::<LANES>();
     let mut least = [f64::INFINITY; LANES];
