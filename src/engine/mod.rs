@@ -26,11 +26,12 @@ use self::shared::SharedMedium;
 use self::spatial::SpatialMedium;
 use self::trace::Trace;
 use crate::mac::{Backlog, MacLayer};
-use crate::phy::Coverage;
+use crate::phy::{ChannelTiming, Coverage};
 use crate::random::Seed;
-use crate::scenario::{Assignment, Scenario};
+use crate::scenario::limits::RADIO_PAIRS;
+use crate::scenario::{Assignment, Channel, InputError, Scenario};
 use crate::stats::{ChannelMeasurement, DeadlineCounts, Delays, FrameRecord, Measurements, PacketBalance};
-use crate::units::{ChannelId, StationId, Time};
+use crate::units::{ChannelId, Node, StationId, Time};
 
 /// One running network.
 pub struct Engine {
@@ -80,12 +81,27 @@ impl Medium {
 
 impl Engine {
     pub fn new(scenario: &Scenario, coverage: &Coverage, seed: Seed, assignment: &Assignment) -> Self {
-        let one_group = Self::is_one_group(scenario, coverage);
-        Self::assemble(scenario, coverage, MacLayer::new(scenario, seed), assignment, one_group)
+        Self::assemble(scenario, coverage, MacLayer::new(scenario, seed), assignment, coverage.is_one_domain())
     }
 
-    fn is_one_group(scenario: &Scenario, coverage: &Coverage) -> bool {
-        coverage.is_uniform() && scenario.propagation.hidden.is_empty()
+    /// Refuses a network that only its timing keeps from the one-group medium, and that is too large for the other.
+    pub fn check_size(scenario: &Scenario) -> Result<(), InputError> {
+        let radio_pairs = |(index, channel): (usize, &Channel)| {
+            let has_channel = |&node: &Node| scenario.device(node).channels.contains(&ChannelId(index));
+            let rules = Rules::new(&scenario.mac, ChannelTiming::new(&scenario.mac, channel.band));
+            if SharedMedium::can_follow(&rules) {
+                0
+            } else {
+                (scenario.nodes().filter(has_channel).count() as u64).pow(2)
+            }
+        };
+        match scenario.channels.iter().enumerate().map(radio_pairs).sum() {
+            0..=RADIO_PAIRS => Ok(()),
+            pairs => Err(InputError::new(format!(
+                "with an ACK timeout that ends over a slot before the ACK or Block Ack, the radios of each channel \
+                 squared make {pairs}, and the most is {RADIO_PAIRS}; use fewer stations, or raise mac.ack_timeout_us"
+            ))),
+        }
     }
 
     fn assemble(
@@ -244,8 +260,10 @@ impl Engine {
                     medium.wake(contender, now, &mut self.mac);
                     medium.next()
                 }
-                // It finds out when the counter runs out.
-                (Medium::Spatial(_), Backlog::Gone) => continue,
+                (Medium::Spatial(medium), Backlog::Gone) => {
+                    medium.rest(contender, &self.mac);
+                    continue;
+                }
             };
             self.channel_events.set(channel.0, next);
         }

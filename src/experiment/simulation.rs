@@ -28,6 +28,7 @@ pub struct Simulation {
 
 impl Simulation {
     pub fn new(scenario: &Scenario, replication: u32) -> Result<Self, RunError> {
+        Engine::check_size(scenario)?;
         let seed = Seed { seed: scenario.run.seed, replication };
         let coverage = Coverage::new(scenario, seed);
         let assignment = initial_assignment(scenario, &coverage);

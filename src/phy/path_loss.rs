@@ -51,7 +51,7 @@ impl DistanceLoss {
 
     /// [`DistanceLoss::between`] in single precision, for points given as columns of x, y and z.
     #[inline(always)]
-    pub fn to_each(&self, from_m: [f64; 3], [xs, ys, zs]: &[Vec<f64>; 3]) -> Vec<f32> {
+    pub fn between_one_and_each(&self, from_m: [f64; 3], [xs, ys, zs]: &[Vec<f64>; 3]) -> Vec<f32> {
         let [breakpoint_m2, far_exponent, far_offset] =
             [self.breakpoint_m2, self.far_exponent, self.far_offset.0].map(|value| value as f32);
         let mut losses = vec![0.0; xs.len()];

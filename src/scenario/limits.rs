@@ -29,7 +29,7 @@ pub const FLOW_LINKS: u64 = 2_000_000;
 pub const POSSIBLE_LINKS: u64 = 50_000_000;
 /// The same under a controller, which keeps an estimate for each.
 pub const RATED_LINKS: u64 = 10_000_000;
-/// Where radios do not all hear each other alike, each pair on a channel has a power of up to 2 bytes.
+/// Where radios do not all hear each other alike, each pair on a channel has up to 2.4 bytes.
 pub const RADIO_PAIRS: u64 = 2_000_000_000;
 /// Devices named by all of `[[links]]`, or by all of `hidden`, with groups expanded.
 pub const NAMED_DEVICES: usize = 5_000_000;

@@ -6,7 +6,7 @@ mod document;
 mod error;
 mod key;
 mod keys;
-mod limits;
+pub(crate) mod limits;
 mod model;
 mod overrides;
 mod pattern;

@@ -23,7 +23,7 @@ pub struct Listeners {
     energy_detect: f32,
     cca: f64,
     /// For each block, the power of the frames to which it is far.
-    far: Vec<f32>,
+    far: Vec<i32>,
     /// The latest frame of each radio, and of all.
     serials: Vec<Serial>,
     latest: Serial,
@@ -70,7 +70,7 @@ impl Listeners {
             uses_rts,
             energy_detect,
             cca,
-            far: vec![0.0; radios.div_ceil(LANES)],
+            far: vec![0; radios.div_ceil(LANES)],
             serials: vec![Serial::FIRST; radios],
             latest: Serial::FIRST,
             recent: Vec::new(),
@@ -96,14 +96,14 @@ impl Listeners {
     #[inline(always)]
     fn sense_with<S: Simd>(&mut self, simd: S, row: &Row, frame: Onset, now: f64) -> Time {
         for (far, &power) in self.far.iter_mut().zip(&row.far) {
-            *far += f32::from(power);
+            *far += i32::from(power);
         }
         let far = &self.far[..self.receivers.len()];
         let (receivers, deferrals, counters) = (&mut self.receivers[..], &mut self.deferrals[..], &mut self.counters);
         let mut changed = Changed { list: &mut self.changed, count: 0 };
         let (energy_detect, uses_rts) = (self.energy_detect, self.uses_rts);
         for (index, audible, powers) in row.audible() {
-            let (locked, others) = receivers[index].sense(frame, powers.load(simd), audible, far[index]);
+            let (locked, others) = receivers[index].sense(frame, powers.load(simd), audible, far[index] as f32);
             let Some(deferrals) = deferrals.get_mut(index) else { continue };
             deferrals.hear(simd, audible);
             let turned = deferrals.raise_carrier(bits(others.simd_ge(energy_detect)));
@@ -113,7 +113,7 @@ impl Listeners {
             }
         }
         for (index, powers) in row.faint() {
-            let others = receivers[index].sense_faint(frame, powers.load(simd), far[index]);
+            let others = receivers[index].sense_faint(frame, powers.load(simd), far[index] as f32);
             let Some(deferrals) = deferrals.get_mut(index) else { continue };
             let turned = deferrals.raise_carrier(bits(others.simd_ge(energy_detect)));
             if turned != 0 {
@@ -135,7 +135,7 @@ impl Listeners {
     #[inline(always)]
     fn end_with<S: Simd>(&mut self, simd: S, row: &Row, frame: Serial, ending: Ending) -> Time {
         for (far, &power) in self.far.iter_mut().zip(&row.far) {
-            *far -= f32::from(power);
+            *far -= i32::from(power);
         }
         let (receivers, deferrals, counters) = (&mut self.receivers[..], &mut self.deferrals[..], &mut self.counters);
         let mut changed = Changed { list: &mut self.changed, count: 0 };
@@ -196,7 +196,7 @@ impl Listeners {
     #[inline]
     pub fn present_interference(&self, radio: usize) -> f64 {
         let (index, lane) = place(radio);
-        f64::from(self.receivers[index].others(lane) + self.far[index])
+        f64::from(self.receivers[index].others(lane) + self.far[index] as f32)
     }
 
     /// Keeps the radio from locking on to a frame that starts before `until`.
@@ -298,8 +298,8 @@ mod tests {
     #[test]
     fn a_far_frame_interferes_at_its_mean_for_as_long_as_it_lasts() {
         let wanted = row(|radio| if radio == LAST { 64.0 } else { 0.0 });
-        // In the last block, half the radios get it at half the noise: a mean of 256.
-        let far = row(|radio| if radio < 32 * LANES { 2.0 } else { (radio % 2) as f32 / 2.0 });
+        // In the last block, the radios get it at 3/16 and 5/16 of the noise in turn: a mean of 256.
+        let far = row(|radio| if radio < 32 * LANES { 2.0 } else { (3 + radio % 2 * 2) as f32 / 16.0 });
         let mut listeners = listeners();
         listeners.sense(&far, 0, 0.0, 4.0);
         listeners.sense(&wanted, 1, 10.0, 14.0);

@@ -196,6 +196,13 @@ impl SpatialMedium {
         self.next_access = self.next_access.min(counters.note(category, radio, idle_from));
     }
 
+    /// The contender's packets have left on other links.
+    pub fn rest(&mut self, contender: usize, mac: &MacLayer) {
+        let contender = &mac.contenders[contender];
+        let (radio, category) = (self.radio(contender.node), self.category(contender.category));
+        self.listeners.counters.set_backlogged(category, radio, false);
+    }
+
     fn access(&mut self, now: Time, mac: &mut MacLayer) {
         self.due.clear();
         self.next_access = self.listeners.take_due(ns(now), &mut self.due);

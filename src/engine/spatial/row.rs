@@ -3,13 +3,13 @@
 use fearless_simd::prelude::*;
 use fearless_simd::{f32x16, u16x16};
 
-use super::lanes::{LANES, Mask, bit, place};
+use super::lanes::{LANES, Mask, bit, mask, place};
 use crate::phy::Signals;
 
 /// Powers are whole multiples of noise / `NOISE`, so that sums are exact and leave no residue.
 /// A frame 33 dB below the noise rounds to nothing.
 pub const NOISE: f32 = 1024.0;
-/// 100 dB above noise, which keeps any sum exact. No receiver could tell more from this.
+/// 100 dB above noise, which keeps a sum of 800 such frames exact. No receiver could tell more from this.
 const STRONGEST: f32 = NOISE * 1e10;
 /// A power is stored as the middle bits of an `f32`: 6 of its exponent, and 10 of its fraction.
 const DROPPED_BITS: u32 = 13;
@@ -37,10 +37,11 @@ pub struct Packed([u16; LANES]);
 
 impl Packed {
     #[inline(always)]
-    fn new(snrs: &[f32; LANES]) -> Self {
+    fn new(snrs: &[f32; LANES], heard: &[bool; LANES]) -> Self {
         let mut packed = [0; LANES];
-        for (packed, snr) in packed.iter_mut().zip(snrs) {
-            let power = (snr * NOISE).min(STRONGEST).round_ties_even() * SHRINK;
+        for ((packed, snr), &heard) in packed.iter_mut().zip(snrs).zip(heard) {
+            // Frames that are heard must be able to collide, however low the threshold.
+            let power = (snr * NOISE).min(STRONGEST).round_ties_even().max(heard.into()) * SHRINK;
             *packed = ((power.to_bits() + (1 << (DROPPED_BITS - 1))) >> DROPPED_BITS) as u16;
         }
         Self(packed)
@@ -54,7 +55,7 @@ impl Packed {
 }
 
 impl Row {
-    /// With `has_far_field`, a block in which every radio gets the frame below the noise keeps only their mean.
+    /// With `has_far_field`, a block whose radios all get the frame below the noise, and much alike, keeps only their mean.
     #[inline(always)]
     pub fn new<S: Simd>(simd: S, Signals { mut snrs, mut heard }: Signals, has_far_field: bool) -> Self {
         let radios = snrs.len();
@@ -63,7 +64,7 @@ impl Row {
         let mut reached = Vec::with_capacity(snrs.len() / LANES);
         for (block, (snrs, heard)) in snrs.as_chunks().0.iter().zip(heard.as_chunks::<LANES>().0).enumerate() {
             let audible = (0..LANES).fold(0, |mask, lane| mask | Mask::from(heard[lane]) << lane);
-            let packed = Packed::new(snrs);
+            let packed = Packed::new(snrs, heard);
             let powers = packed.load(simd);
             let strongest = if audible == 0 { powers.reduce_max() } else { f32::INFINITY };
             if strongest > 0.0 {
@@ -75,12 +76,17 @@ impl Row {
             let mut strongest: Vec<_> = reached.iter().map(|reach| reach.strongest).collect();
             let weakest_kept = *strongest.select_nth_unstable_by(LEAST_NEAR_BLOCKS - 1, |a, b| b.total_cmp(a)).1;
             let limit = weakest_kept.min(NOISE);
-            for reach in reached.iter().filter(|reach| reach.strongest < limit) {
-                far.resize(snrs.len() / LANES, 0);
+            for reach in std::mem::take(&mut reached) {
                 let members = LANES.min(radios - reach.block * LANES);
-                far[reach.block] = (reach.packed.load(simd).reduce_sum() / members as f32 + 0.5) as u16;
+                if reach.strongest < limit
+                    && let Some(mean) = reach.fair_mean(simd, members)
+                {
+                    far.resize(snrs.len() / LANES, 0);
+                    far[reach.block] = mean as u16;
+                } else {
+                    reached.push(reach);
+                }
             }
-            reached.retain(|reach| reach.strongest >= limit);
         }
         let in_order =
             || reached.iter().filter(|it| it.audible != 0).chain(reached.iter().filter(|it| it.audible == 0));
@@ -122,6 +128,18 @@ struct Reach {
     strongest: f32,
 }
 
+impl Reach {
+    /// The mean power of the first `members` radios, if it is within a factor of two, and one unit, of each.
+    #[inline(always)]
+    fn fair_mean<S: Simd>(&self, simd: S, members: usize) -> Option<f32> {
+        let powers = self.packed.load(simd);
+        let weakest =
+            mask(simd, Mask::MAX >> (LANES - members)).select(powers, f32x16::splat(simd, NOISE)).reduce_min();
+        let mean = (powers.reduce_sum() / members as f32 + 0.5).floor();
+        (self.strongest <= 2.0 * mean + 1.0 && mean <= 2.0 * weakest + 1.0).then_some(mean)
+    }
+}
+
 #[cfg(test)]
 mod tests {
     use fearless_simd::{Level, dispatch};
@@ -150,13 +168,15 @@ mod tests {
     fn only_blocks_below_the_noise_and_beyond_the_strongest_are_far() {
         // After 31 blocks that hear it: the 32nd strongest, two weaker ones, and one that it does not reach.
         let tail = |second: f32| [[0.9; 16], [second; 16], [0.0; 16]].concat();
-        let snrs = |second: f32| [vec![20.0; 31 * LANES], tail(second), vec![0.5, 0.25, 0.0]].concat();
+        let snrs = |second: f32| [vec![20.0; 31 * LANES], tail(second), vec![0.375, 0.25, 0.125]].concat();
         let near = |row: &Row| row.faint().map(|(block, _)| block).collect::<Vec<_>>();
 
         let averaged = row(snrs(0.75), true);
         assert_eq!((near(&averaged), &averaged.far[31..]), (vec![31], &[0, 768, 0, 256][..]));
         let above_noise = row([vec![20.0; 32 * LANES], tail(1.0)].concat(), true);
         assert_eq!((near(&above_noise), &above_noise.far[32..]), (vec![33], &[922, 0, 0][..]));
+        let sheltered = row([vec![20.0; 32 * LANES], vec![0.5; 15], vec![0.125]].concat(), true);
+        assert_eq!((near(&sheltered), sheltered.far.len()), (vec![32], 0));
         let exact = row(snrs(0.75), false);
         assert_eq!((near(&exact), exact.far.len()), (vec![31, 32, 34], 0));
     }

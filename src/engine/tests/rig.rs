@@ -93,7 +93,7 @@ impl Rig {
             });
             owner.unwrap().inject_backoffs(&[&script.counters[..], &[QUIET; 8]].concat());
         }
-        let one_group = prefer_one_group && Engine::is_one_group(&scenario, &coverage);
+        let one_group = prefer_one_group && coverage.is_one_domain();
         Engine::assemble(&scenario, &coverage, mac, &self.assignment(), one_group)
     }
 

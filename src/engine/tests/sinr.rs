@@ -3,8 +3,12 @@
 //! Everyone stands at one point, so each path loses 40.05 + 20 log10(5 / 2.4) = 46.43 dB and a device's transmit power
 //! sets its level everywhere. Noise is -93.99 dBm. MCS 6 needs 16.46 dB; capture needs 4 dB.
 
+use super::cases::Case;
 use super::rig::{Rig, packets_at};
+use crate::engine::Engine;
 use crate::scenario::Category::BestEffort;
+use crate::stats::Fate;
+use crate::units::{ApId, Node, Time};
 
 const PATH_LOSS_DB: f64 = 46.425;
 
@@ -91,4 +95,33 @@ fn of_two_frames_at_once_the_stronger_is_captured_from_4_db() {
 fn a_receiver_that_is_locked_on_misses_a_later_and_stronger_frame() {
     let rig = sender(sender(room(), "a", -70.0, 1), "b", -30.0, 5).set("propagation.hidden=[['a', 'b']]");
     assert_eq!(rig.timeline(), ["43 a Data lost", "79 b Data lost"]);
+}
+
+#[test]
+fn frames_far_below_the_noise_still_collide_if_they_are_heard() {
+    let rig = room().set("propagation.carrier_sense_dbm=-150").set("aps.ap.position_m=[100,0]");
+    let rig = sender(sender(rig, "one", -75.0, 2), "other", -75.0, 2);
+    assert_eq!(rig.timeline(), ["52 one Data lost", "52 other Data lost"]);
+}
+
+/// Its radios share blocks with those of the grid, of whose frames they get nothing. At 60 m the SNR is 20.3 dB,
+/// which MCS 7 carries only without interference.
+#[test]
+fn the_far_field_of_a_large_floor_leaves_a_remote_cell_alone() {
+    let case = Case::steady(
+        "phy = { mcs = 7, channel_model = 'ideal' }
+        propagation.model = 'tgax-enterprise'
+        channels.only = {}
+        aps.cell.placement = { kind = 'grid', columns = 25, rows = 25, spacing_m = 20 }
+        aps.lone.position_m = [10000, 200]
+        stations.near = { placement = { kind = 'ring', around = 'cell', radius_m = 3 }, downlink.kind = 'saturated' }
+        stations.remote = { position_m = [10060, 200], downlink.kind = 'saturated' }",
+        Time::micros(10_000),
+    );
+    let mut engine = Engine::new(&case.scenario, &case.coverage, case.seed, &case.assignment);
+    engine.record_frames(true);
+    engine.run_until(case.end);
+    let mut frames = engine.take_last_frames();
+    frames.retain(|frame| frame.sender == Node::Ap(ApId(625)));
+    assert!(frames.len() > 20 && frames.iter().all(|frame| frame.fate == Fate::Received), "{frames:?}");
 }

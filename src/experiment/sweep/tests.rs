@@ -111,6 +111,6 @@ fn a_study_sent_as_json_gives_the_same_rows() {
 fn a_sweep_with_many_warnings_says_that_it_left_some_out() {
     let windows: Vec<_> = (3..15).map(|bits| ((1 << bits) - 1).to_string()).collect();
     let warnings = study(&["mac.cw_max=32768"], &format!("mac.cw_min={}", windows.join(","))).warnings;
-    assert_eq!(warnings.len(), 11, "{warnings:?}");
+    assert_eq!(warnings.iter().filter(|warning| warning.starts_with("mac.cw_min=")).count(), 10);
     assert!(warnings[10].starts_with("further warnings are left out"));
 }

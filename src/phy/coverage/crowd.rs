@@ -88,7 +88,7 @@ impl Coverage {
     fn losses(&self, node: Node, crowd: &Crowd) -> Option<Vec<f32>> {
         let distance_loss = self.distance_loss.filter(|_| !self.has_exceptions)?;
         let from_m = self.sites[self.index(node)].position_m?;
-        let mut losses = distance_loss.to_each(from_m, &crowd.positions_m);
+        let mut losses = distance_loss.between_one_and_each(from_m, &crowd.positions_m);
         self.obstacles.add_to_each(&mut losses, (self.index(node), from_m), &crowd.obstacles, &crowd.positions_m);
         Some(losses)
     }

@@ -53,8 +53,10 @@ impl Simulator<'_> {
                 coverage.snr(from, radio.node, channel).filter(|_| radio.channel == channel && radio.node != from);
             // The same single-precision signal as the engine's, which a test in `phy` holds to `snr`.
             let signal = || coverage.signals(from, channel, &coverage.crowd(vec![radio.node])).snrs[0];
-            powers.push(snr.map_or(0.0, |_| if coverage.is_uniform() { NOISE } else { quantise(signal()) }));
-            heard.push(snr.is_some() && coverage.hears(from, radio.node, channel));
+            let power = snr.map_or(0.0, |_| if coverage.is_uniform() { NOISE } else { quantise(signal()) });
+            let is_heard = snr.is_some() && coverage.hears(from, radio.node, channel);
+            powers.push(if is_heard { power.max(1.0) } else { power });
+            heard.push(is_heard);
         }
         let radio = &mut self.radios[sender];
         assert!(radio.sending_until <= self.now, "a radio sends one frame at a time");
