@@ -28,9 +28,9 @@ impl Delays {
 /// Delays are kept in HdrHistogram's buckets and handed to it in bulk, because its `record` is not inlined.
 #[derive(Clone, Debug, Default)]
 pub struct DelayHistogram {
-    /// A count for each bucket, in whole octaves. They take some 25 kB.
+    /// A count for each bucket, in whole octaves. They take some 25 kB, so recording grows them only when `listed` is full.
     counts: Vec<u64>,
-    /// The buckets of the latest delays. Counted in bulk, they cost far fewer cache misses, and a few need no `counts`.
+    /// The bucket of each delay that `counts` does not reach.
     listed: Vec<u16>,
     sum_ns: u128,
 }
@@ -69,6 +69,14 @@ impl DelayHistogram {
 
     #[inline(always)]
     fn add(&mut self, bucket: usize) {
+        match self.counts.get_mut(bucket) {
+            Some(count) => *count += 1,
+            None => self.list(bucket),
+        }
+    }
+
+    #[inline(never)]
+    fn list(&mut self, bucket: usize) {
         self.listed.push(bucket as u16);
         if self.listed.len() == MOST_LISTED {
             self.count_listed();
@@ -78,7 +86,7 @@ impl DelayHistogram {
     #[cold]
     fn count_listed(&mut self) {
         self.grow(self.buckets().next_multiple_of(OCTAVE));
-        self.listed.drain(..).for_each(|bucket| self.counts[usize::from(bucket)] += 1);
+        std::mem::take(&mut self.listed).into_iter().for_each(|bucket| self.counts[usize::from(bucket)] += 1);
     }
 
     /// No delay lies beyond this many buckets.
