@@ -103,6 +103,11 @@ impl Controller {
         Ok(Self { survey, method, explorers: Explorers::new(settings.explore, scenario, seed) })
     }
 
+    /// [`initial_assignment`], with no second survey.
+    pub fn initial_assignment(&self) -> Assignment {
+        self.survey.initial_assignment()
+    }
+
     /// Takes in new signal strengths and MCSs, and keeps what was learnt of the links that they leave alone.
     pub fn reconfigure(&mut self, scenario: &Scenario, coverage: &Coverage) {
         self.survey = Survey::new(scenario, coverage);

@@ -31,10 +31,11 @@ impl Simulation {
         Engine::check_size(scenario)?;
         let seed = Seed { seed: scenario.run.seed, replication };
         let coverage = Coverage::new(scenario, seed);
-        let assignment = initial_assignment(scenario, &coverage);
         let settings = scenario.controller.as_ref();
         let controller = settings.map(|settings| Controller::new(settings, scenario, &coverage, seed));
         let controller = controller.transpose().map_err(RunError::controller)?;
+        let assignment =
+            controller.as_ref().map_or_else(|| initial_assignment(scenario, &coverage), Controller::initial_assignment);
         Ok(Self {
             scenario: scenario.clone(),
             seed,

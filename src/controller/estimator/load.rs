@@ -73,6 +73,8 @@ struct ChannelLoad {
     /// Sorted by node.
     senders: Vec<Sender>,
     total: Pressure,
+    /// The total that the last station asked about hears, which serves both its directions.
+    last_heard: Option<(StationId, Pressure)>,
 }
 
 /// Who sent how much on each channel.
@@ -88,22 +90,26 @@ impl Load {
             let channel = total(senders.values().flatten().copied());
             let senders: Vec<_> = senders.values().map(|usages| Sender::new(usages, &channel, guesses)).collect();
             let total = senders.iter().fold(Pressure::default(), |sum, sender| sum.add(&sender.pressure, 1.0));
-            ChannelLoad { senders, total }
+            ChannelLoad { senders, total, last_heard: None }
         };
         Self(by_sender.iter().map(channel_load).collect())
     }
 
     /// Counts the senders that the station hears. What hidden ones destroy is put down to the link, as
     /// another AP may be clear of them. `usage` must be one of those that the load was made from.
-    pub fn met_by(&self, usage: &Usage, hearing: &mut Hearing) -> LoadMet {
-        let ChannelLoad { senders, total } = &self.0[usage.channel.0];
+    pub fn met_by(&mut self, usage: &Usage, hearing: &mut Hearing) -> LoadMet {
+        let ChannelLoad { senders, total, last_heard } = &mut self.0[usage.channel.0];
         let own = &senders[senders.partition_point(|sender| sender.node < usage.sender())];
         let others = match hearing.of(usage.station, usage.channel) {
             None => total.add(&own.pressure, -1.0),
             Some(hears) => {
                 // Whom a station hears is too irregular for a branch.
-                let counts = |node: Node| f64::from(u8::from((node != own.node) & hears(node)));
-                senders.iter().fold(Pressure::default(), |sum, sender| sum.add(&sender.pressure, counts(sender.node)))
+                let counts = |node: Node| f64::from(u8::from(hears(node)));
+                let sum = |sum: Pressure, sender: &Sender| sum.add(&sender.pressure, counts(sender.node));
+                last_heard.take_if(|(station, _)| *station != usage.station);
+                let (_, heard) =
+                    last_heard.get_or_insert_with(|| (usage.station, senders.iter().fold(Pressure::default(), sum)));
+                heard.add(&own.pressure, -counts(own.node))
             }
         };
         LoadMet {

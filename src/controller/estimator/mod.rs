@@ -104,7 +104,7 @@ impl Estimator {
         if usages.is_empty() {
             return;
         }
-        let load = Load::new(&usages, self.channels, &self.guesses);
+        let mut load = Load::new(&usages, self.channels, &self.guesses);
         let (mut contenders, mut downlinks, mut downlink_sharers) = (0.0, 0.0, 0.0);
         for usage in &usages {
             let met = load.met_by(usage, &mut self.hearing);
