@@ -7,9 +7,9 @@ mod setup;
 #[path = "../support/mod.rs"]
 mod support;
 
-use support::{least_of, ns_per_attempt, run};
+use support::{least_of, ns_per_attempt, run, run_unread};
 
-const ROUNDS: usize = 3;
+const ROUNDS: usize = 7;
 const SAT_20: &str = "validation/cases/sat-20.toml";
 const FIG_6: &str = "validation/cases/fig6-mlo-150.toml";
 const GRID_10: &str = "benches/cases/grid-10.toml";
@@ -43,9 +43,9 @@ fn ratios(cases: &[&Ratio]) {
 
 fn enterprise() {
     let (warmup_s, duration_s) = (0.2, 2.0);
-    let [cpu_s, peak_mb] = least_of(2, || {
+    let [cpu_s, peak_mb] = least_of(3, || {
         let length = [format!("run.warmup_s={warmup_s}"), format!("run.duration_s={duration_s}")];
-        let usage = run("configs/tgax-enterprise.toml", &[&length[0], &length[1]]);
+        let usage = run_unread("configs/tgax-enterprise.toml", &[&length[0], &length[1]]);
         [usage.cpu_s, usage.peak_mb]
     });
     let pace = cpu_s / (warmup_s + duration_s);
@@ -56,9 +56,9 @@ fn enterprise() {
 fn area() {
     let grid = |side: u32| {
         let [columns, rows] = ["columns", "rows"].map(|key| format!("aps.ap.placement.{key}={side}"));
-        run(GRID_10, &["run.warmup_s=0", "run.duration_s=0.5", &columns, &rows])
+        run_unread(GRID_10, &["run.warmup_s=0", "run.duration_s=0.5", &columns, &rows])
     };
-    let [small_s, small_mb, large_s, large_mb] = least_of(2, || {
+    let [small_s, small_mb, large_s, large_mb] = least_of(3, || {
         let (small, large) = (grid(10), grid(32));
         [small.cpu_s, small.peak_mb, large.cpu_s, large.peak_mb]
     });
@@ -69,7 +69,8 @@ fn area() {
 
 fn memory() {
     for scenario in [SAT_20, FIG_6, "validation/cases/hidden-4.toml"] {
-        let [short, long] = ["run.duration_s=20", "run.duration_s=2000"].map(|length| run(scenario, &[length]).peak_mb);
+        let [short, long] =
+            ["run.duration_s=20", "run.duration_s=2000"].map(|length| run_unread(scenario, &[length]).peak_mb);
         println!("memory, {scenario}: {short:.1} MB at 20 s, {long:.1} MB at 2,000 s; ratio {:.2}", long / short);
     }
 }

@@ -6,6 +6,7 @@ use std::io::Read;
 use std::process::{Command, Stdio};
 use std::time::Instant;
 
+use serde::Deserialize;
 use wait4::Wait4;
 
 pub struct Usage {
@@ -21,15 +22,27 @@ impl Usage {
     }
 }
 
+fn command(arguments: &[&str]) -> Command {
+    let mut command = Command::new(env!("CARGO_BIN_EXE_mlosim"));
+    command.args(arguments).current_dir(env!("CARGO_MANIFEST_DIR"));
+    command
+}
+
 pub fn mlosim(arguments: &[&str]) -> Usage {
-    measure(Command::new(env!("CARGO_BIN_EXE_mlosim")).args(arguments).current_dir(env!("CARGO_MANIFEST_DIR")))
+    measure(&mut command(arguments))
 }
 
 pub fn measure(command: &mut Command) -> Usage {
+    measure_with(command, Stdio::piped())
+}
+
+fn measure_with(command: &mut Command, stdout: Stdio) -> Usage {
     let started = Instant::now();
-    let mut child = command.stdout(Stdio::piped()).stderr(Stdio::null()).spawn().expect("the command starts");
+    let mut child = command.stdout(stdout).stderr(Stdio::null()).spawn().expect("the command starts");
     let mut output = String::new();
-    child.stdout.take().expect("a pipe").read_to_string(&mut output).expect("the output is text");
+    if let Some(mut pipe) = child.stdout.take() {
+        pipe.read_to_string(&mut output).expect("the output is text");
+    }
     let used = child.wait4().expect("the command ends");
     assert!(used.status.success(), "{command:?} failed");
     Usage {
@@ -40,14 +53,31 @@ pub fn measure(command: &mut Command) -> Usage {
     }
 }
 
+fn run_command(scenario: &str, settings: &[&str]) -> Command {
+    let mut command = command(&["run", scenario, "--json", "--threads", "1"]);
+    command.args(settings.iter().flat_map(|setting| ["--set", setting]));
+    command
+}
+
 pub fn run(scenario: &str, settings: &[&str]) -> Usage {
-    let mut arguments = vec!["run", scenario, "--json", "--threads", "1"];
-    arguments.extend(settings.iter().flat_map(|setting| ["--set", setting]));
-    mlosim(&arguments)
+    measure(&mut run_command(scenario, settings))
+}
+
+/// [`run`] with its output dropped. A child's peak memory starts at that of its parent, which must so stay small.
+pub fn run_unread(scenario: &str, settings: &[&str]) -> Usage {
+    let usage = measure_with(&mut run_command(scenario, settings), Stdio::null());
+    let least = measure_with(&mut command(&["--version"]), Stdio::null());
+    assert!(usage.peak_mb > least.peak_mb, "the benchmark's own memory hides the command's");
+    usage
 }
 
 pub fn ns_per_attempt(usage: &Usage) -> f64 {
-    usage.cpu_s * 1e9 / usage.json()["network"]["attempts"].as_f64().expect("a count")
+    #[derive(Deserialize)]
+    struct Results {
+        network: serde_json::Value,
+    }
+    let results: Results = serde_json::from_str(&usage.output).expect("the command prints JSON");
+    usage.cpu_s * 1e9 / results.network["attempts"].as_f64().expect("a count")
 }
 
 /// The benchmark itself, for a part that is measured as a process of its own.
