@@ -25,7 +25,7 @@ pub enum Phase {
 
 /// A place in the order of events: time, then phase. The lowest bits are left for [`ChannelCalendar`].
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
-pub struct Moment(u64);
+pub struct Moment(pub(super) u64);
 
 const TIE_BITS: u32 = 10;
 const TIME_SHIFT: u32 = TIE_BITS + 2;

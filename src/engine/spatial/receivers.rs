@@ -3,7 +3,7 @@
 use fearless_simd::prelude::*;
 use fearless_simd::{f32x16, i32x16};
 
-use super::lanes::{LANES, Lanes, Mask, Wide, bit, bits, mask};
+use super::lanes::{LANES, Lanes, Mask, Wide, bits, mask};
 use crate::phy::CAPTURE;
 
 /// From here on an `f32` no longer holds every whole number.
@@ -33,12 +33,10 @@ pub struct Receivers {
     /// The serial of the frame being received, and its power.
     lock: Lanes<i32>,
     lock_power: Lanes<f32>,
-    /// The radios whose `deaf_until` may lie ahead.
-    deaf: Mask,
-    /// Holds while any of `others` is [`LOUD`].
-    exact_others: Lanes<f64>,
     /// The end of the radio's own frame. It cannot lock on to one that starts before.
     deaf_until: Lanes<f64>,
+    /// Holds while any of `others` is [`LOUD`].
+    exact_others: Lanes<f64>,
 }
 
 /// A frame that is being sensed.
@@ -56,7 +54,6 @@ impl Receivers {
         interference: Lanes([0.0; LANES]),
         lock: Lanes([UNLOCKED; LANES]),
         lock_power: Lanes([0.0; LANES]),
-        deaf: 0,
         exact_others: Lanes([0.0; LANES]),
         deaf_until: Lanes([0.0; LANES]),
     };
@@ -67,12 +64,10 @@ impl Receivers {
     pub fn sense<S: Simd>(&mut self, frame: Onset, powers: f32x16<S>, audible: Mask, far: f32) -> (Mask, f32x16<S>) {
         let simd = powers.simd;
         self.contest(frame, powers, far);
-        if self.deaf & audible != 0 {
-            self.deaf = !self.deaf_until.load(simd).at_most(Wide::all(simd, frame.start));
-        }
+        let listening = self.deaf_until.load(simd).at_most(Wide::all(simd, frame.start));
         let lock = self.lock.load(simd);
         let stands_out = powers.simd_ge((self.others.load(simd) + far) * CAPTURE as f32);
-        let captured = mask(simd, audible & !self.deaf) & lock.simd_eq(UNLOCKED) & stands_out;
+        let captured = mask(simd, audible & listening) & lock.simd_eq(UNLOCKED) & stands_out;
         let others = self.add(captured.select(f32x16::splat(simd, 0.0), powers));
         self.interference.store(captured.select(others + far, self.interference.load(simd).max(others + far)));
         self.lock_power.store(captured.select(powers, self.lock_power.load(simd)));
@@ -164,7 +159,6 @@ impl Receivers {
     #[inline]
     pub fn deafen(&mut self, lane: usize, until: f64) {
         self.deaf_until.0[lane] = until;
-        self.deaf |= bit(lane);
         if self.lock.0[lane] != UNLOCKED {
             self.unlock(lane);
         }
