@@ -56,7 +56,7 @@ enum Medium {
 }
 
 /// How long a channel has carried exchanges, and acknowledged ones.
-#[derive(Default)]
+#[derive(Clone, Copy, Default)]
 struct Airtime {
     busy: Time,
     successful: Time,
@@ -71,9 +71,9 @@ impl Medium {
         }
     }
 
-    fn take_airtime(&mut self) -> Airtime {
+    fn take_airtime(&mut self, now: Time) -> Airtime {
         match self {
-            Self::Shared(medium) => take(&mut medium.airtime),
+            Self::Shared(medium) => medium.take_airtime(now),
             Self::Spatial(medium) => take(&mut medium.airtime),
         }
     }
@@ -301,7 +301,7 @@ impl Engine {
     pub fn take_measurements(&mut self) -> Measurements {
         let span = self.now - std::mem::replace(&mut self.measured_until, self.now);
         let measure = |(channel, medium): (usize, &mut Medium)| {
-            let Airtime { busy, successful } = medium.take_airtime();
+            let Airtime { busy, successful } = medium.take_airtime(self.now);
             ChannelMeasurement { busy, successful, delays: self.mac.take_channel_delays(ChannelId(channel)) }
         };
         let channels = self.media.iter_mut().enumerate().map(measure).collect();

@@ -21,7 +21,9 @@ use crate::stats::Fate;
 use crate::units::{ChannelId, Time};
 
 pub struct SharedMedium {
-    pub airtime: Airtime,
+    airtime: Airtime,
+    /// The last round's end and its part of `airtime`. A round is resolved before it is over.
+    last_round: (Time, Airtime),
     rules: Rules,
     group: Group,
     /// The place of the group's first member among all contenders.
@@ -87,6 +89,7 @@ impl SharedMedium {
         let contenders = mac.contenders_on(channel);
         Self {
             airtime: Airtime::default(),
+            last_round: Default::default(),
             rules,
             first_contender: contenders.start,
             group: Group::new(rules, &mut mac.contenders[contenders]),
@@ -126,7 +129,7 @@ impl SharedMedium {
         }
     }
 
-    /// No exchange has an event to come, and all count the same slots.
+    /// No exchange has an event to come, though one may be on the air, and all count the same slots.
     #[inline(always)]
     fn is_calm(&self) -> bool {
         self.round.is_empty() && self.waits.is_empty() && self.group.is_in_step()
@@ -189,7 +192,7 @@ impl SharedMedium {
                 continue;
             }
             self.group.hold_radio(member, now);
-            // Nobody can join it, so it needs no round, unless its airtime belongs to the next stretch.
+            // Nobody can join it, so it needs no round, unless the stretch ends during its first frame.
             if is_alone && now + mac.contenders[contender].exchange.opening(&self.rules.timing).0 <= end {
                 self.group.freeze(now + self.rules.timing.cca);
                 self.resolve_alone(contender, mac, trace);
@@ -237,14 +240,28 @@ impl SharedMedium {
         // Bystanders defer for the NAV, whether or not the response comes.
         self.group.view = View::until(planned_end);
         if received {
-            self.airtime.busy += planned_end - start;
-            self.airtime.successful += planned_end - start;
+            self.count_round(start, planned_end, true);
             self.wait(contender, Outcome::Acknowledged, planned_end, planned_end, self.group.view);
         } else {
-            self.airtime.busy += data_end - start;
             let timed_out_at = data_end + timing.timeout(response);
+            self.count_round(start, data_end, false);
             self.wait(contender, Outcome::Unanswered, timed_out_at, data_end, View::until(data_end));
         }
+    }
+
+    #[inline(always)]
+    fn count_round(&mut self, start: Time, end: Time, acknowledged: bool) {
+        let (busy, successful) = (end - start, if acknowledged { end - start } else { Time::ZERO });
+        self.airtime.busy += busy;
+        self.airtime.successful += successful;
+        self.last_round = (end, Airtime { busy, successful });
+    }
+
+    /// Of the rounds that have ended since the last call.
+    pub fn take_airtime(&mut self, now: Time) -> Airtime {
+        let unfinished = if self.last_round.0 > now { self.last_round.1 } else { Airtime::default() };
+        let Airtime { busy, successful } = std::mem::replace(&mut self.airtime, unfinished);
+        Airtime { busy: busy - unfinished.busy, successful: successful - unfinished.successful }
     }
 
     /// Loses every frame of the round.
@@ -260,7 +277,7 @@ impl SharedMedium {
             collision.add(&self.rules, end, end + timing.sifs + answer);
         }
         self.group.view = collision.bystanders_view();
-        self.airtime.busy += self.group.view.busy_until - mac.contenders[self.round[0]].exchange.start;
+        self.count_round(mac.contenders[self.round[0]].exchange.start, self.group.view.busy_until, false);
         for place in 0..self.round.len() {
             let contender = self.round[place];
             let (end, answer) = opening(mac, contender);

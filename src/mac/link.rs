@@ -55,14 +55,10 @@ impl LinkState {
         self.next_phy = Some(Box::new(Link::new(scenario, coverage, ap, station, channel, direction)));
     }
 
-    pub fn has_changes(&self) -> bool {
-        self.next_phy.is_some()
-    }
-
     /// Call between exchanges.
     #[inline]
     pub fn take_up_changes(&mut self) {
-        if self.has_changes() {
+        if self.next_phy.is_some() {
             self.change_phy();
         }
     }

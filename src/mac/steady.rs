@@ -37,7 +37,7 @@ impl MacLayer {
     }
 
     /// For a contender between exchanges, on a channel with no link modes. Hand the result back to `end_steady`.
-    pub fn steady_sender(&self, id: usize) -> Option<SteadySender> {
+    pub fn steady_sender(&mut self, id: usize) -> Option<SteadySender> {
         let stream_id = {
             let mut streams = self.streams_of(id);
             streams.next().filter(|_| streams.next().is_none())?
@@ -49,8 +49,9 @@ impl MacLayer {
         }
         let file = stream.as_single_file(contender.free_since)?;
         let link_id = self.link_of(stream_id, contender.channel);
-        let link = &self.links[link_id];
-        if link.phy.ampdu_packets > 1 || link.has_changes() {
+        let link = &mut self.links[link_id];
+        link.take_up_changes();
+        if link.phy.ampdu_packets > 1 {
             return None;
         }
         let exchange = self.single_exchange(link_id, file.payload_bytes);

@@ -24,10 +24,10 @@ fn cases_for(modes: Modes) -> u32 {
 
 /// Runs the engine, stopping to take its frames and measurements after every `slice`.
 fn run(case: &Case, one_group: bool, slice: Time) -> Outcome {
-    run_on(Level::new(), case, one_group, slice)
+    run_with(case, one_group, slice, Level::new(), true)
 }
 
-fn run_on(level: Level, case: &Case, one_group: bool, slice: Time) -> Outcome {
+fn run_with(case: &Case, one_group: bool, slice: Time, level: Level, recorded: bool) -> Outcome {
     let mac = MacLayer::new(&case.scenario, case.seed);
     let mut engine = Engine::assemble(&case.scenario, &case.coverage, mac, &case.assignment, one_group);
     for medium in &mut engine.media {
@@ -35,7 +35,7 @@ fn run_on(level: Level, case: &Case, one_group: bool, slice: Time) -> Outcome {
             medium.use_instructions(level);
         }
     }
-    engine.record_frames(true);
+    engine.record_frames(recorded);
     let (mut frames, mut delivered) = (Vec::new(), 0);
     let mut run_until = |engine: &mut Engine, end: Time| {
         while engine.now() < end {
@@ -147,6 +147,8 @@ fn check(layout: Layout, modes: Modes, also: &[&str]) {
         compare("in one go", &whole, &expected)?;
         compare("in slices", &run(&case, one_group, Time::micros(slice_us)), &expected)?;
         if one_group {
+            let unrecorded = run_with(&case, true, case.end, Level::new(), false);
+            compare("with short cuts", &Outcome { frames: expected.frames.clone(), ..unrecorded }, &expected)?;
             compare("with a view for each radio", &run(&case, false, case.end), &expected)?;
         }
         events(&expected).for_each(|event| *seen.borrow_mut().entry(event).or_default() += 1);
@@ -244,7 +246,8 @@ fn on_floors_of_many_blocks_with_every_instruction_set() {
         let expected = simulate(&case);
         assert!(expected.frames.iter().any(|frame| frame.fate == Fate::Collided) && expected.packets.delivered > 20);
         for level in levels.clone() {
-            compare(&format!("{settings} on {level:?}"), &run_on(level, &case, false, case.end), &expected).unwrap();
+            compare(&format!("{settings} on {level:?}"), &run_with(&case, false, case.end, level, true), &expected)
+                .unwrap();
         }
     }
 }

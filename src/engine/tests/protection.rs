@@ -1,6 +1,7 @@
 //! RTS/CTS and the NAV, in timelines worked out by hand. RTS and CTS take 28 us, so they put the data off by 88.
 
 use super::rig::{Rig, SATURATED, packets_at};
+use crate::units::Time;
 
 fn protected() -> Rig {
     Rig::new().set("mac.rts=true")
@@ -118,4 +119,16 @@ fn an_addressee_whose_nav_is_set_sends_no_cts() {
     let timeline = rig.set("propagation.hidden=[['a', 'd'], ['a', 'far'], ['ap', 'd']]").timeline();
     let of_the_cell: Vec<_> = timeline.into_iter().filter(|line| line.contains(" a")).collect();
     assert_eq!(of_the_cell, ["124 a Rts", "411 a Rts", "455 ap Cts", "499 a Data", "726.2 ap Ack"]);
+}
+
+/// RTS at 34, CTS at 78, data at 122 and the ACK from 349.2 to 377.2.
+#[test]
+fn airtime_counts_in_the_stretch_in_which_its_exchange_ends() {
+    let mut engine = protected().sender("one", &packets_at(&[0.0]), &[0]).engine();
+    let busy = [100.0, 360.0, 377.2, 500.0].map(|end_us| {
+        engine.run_until(Time::from_us(end_us));
+        let channel = &engine.take_measurements().channels[0];
+        (channel.busy.as_us(), channel.successful.as_us())
+    });
+    assert_eq!(busy, [(0.0, 0.0), (0.0, 0.0), (343.2, 343.2), (0.0, 0.0)]);
 }

@@ -74,6 +74,15 @@ fn a_sprint_changes_no_statistic_and_no_later_frame() {
 }
 
 #[test]
+fn a_sprint_goes_on_after_a_change() {
+    let rig = Rig::new().with(&format!("[stations.long]\ncount = 4\nuplink = {SATURATED}"));
+    let (mut engine, changed) = (rig.engine(), rig.clone().set("phy.mcs=4").scenario());
+    engine.reconfigure(&changed, &Coverage::new(&changed, Seed { seed: 1, replication: 0 }));
+    engine.run_until(Time::micros(20_000));
+    assert!(short_cuts(&engine).rounds_sprinted > 10);
+}
+
+#[test]
 fn a_lone_packet_changes_no_statistic_and_no_later_frame() {
     let network = Rig::new()
         .with("[channels.second]\nband_ghz = 2.4")
