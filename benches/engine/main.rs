@@ -54,17 +54,21 @@ fn enterprise() {
 
 /// 32 x 32 cells cover 10.24 times the area of 10 x 10.
 fn area() {
-    let grid = |side: u32| {
-        let [columns, rows] = ["columns", "rows"].map(|key| format!("aps.ap.placement.{key}={side}"));
-        run_unread(GRID_10, &["run.warmup_s=0", "run.duration_s=0.5", &columns, &rows])
-    };
-    let [small_s, small_mb, large_s, large_mb] = least_of(3, || {
-        let (small, large) = (grid(10), grid(32));
-        [small.cpu_s, small.peak_mb, large.cpu_s, large.peak_mb]
-    });
-    let (time, memory) = (large_s / small_s, large_mb / small_mb);
-    println!("area x 10.24: time x {time:.1}, from {small_s:.2} s to {large_s:.2} s (target: about 10)");
-    println!("area x 10.24: memory x {memory:.1}, from {small_mb:.0} MB to {large_mb:.0} MB (target: about 10)");
+    for shadowing_db in [0, 5] {
+        let grid = |side: u32| {
+            let [columns, rows] = ["columns", "rows"].map(|key| format!("aps.ap.placement.{key}={side}"));
+            let shadowing = format!("propagation.shadowing_db={shadowing_db}");
+            run_unread(GRID_10, &["run.warmup_s=0", "run.duration_s=0.5", &columns, &rows, &shadowing])
+        };
+        let [small_s, small_mb, large_s, large_mb] = least_of(5, || {
+            let (small, large) = (grid(10), grid(32));
+            [small.cpu_s, small.peak_mb, large.cpu_s, large.peak_mb]
+        });
+        let (time, memory) = (large_s / small_s, large_mb / small_mb);
+        let case = format!("area x 10.24, shadowing of {shadowing_db} dB");
+        println!("{case}: time x {time:.1}, from {small_s:.3} s to {large_s:.2} s (target: about 10)");
+        println!("{case}: memory x {memory:.1}, from {small_mb:.0} MB to {large_mb:.0} MB (target: about 10)");
+    }
 }
 
 fn memory() {
