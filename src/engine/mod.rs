@@ -181,9 +181,12 @@ impl Engine {
                         self.channel_events.set(channel, medium.next());
                     }
                     Some(Medium::Spatial(medium)) => {
-                        medium.step(moment, &mut self.mac, &self.coverage, &mut self.trace);
+                        self.channel_events.set(channel, Moment::NEVER);
+                        let others = self.channel_events.first().min(arrival).min(limit);
+                        let now = medium.run(others, &mut self.mac, &self.coverage, &mut self.trace);
                         self.channel_events.set(channel, medium.next());
-                        self.follow_modes(moment.time());
+                        self.follow_mac(now);
+                        continue;
                     }
                     None => {
                         self.mac.meet_mode_deadline(moment.time());

@@ -164,8 +164,22 @@ impl SpatialMedium {
         self.steps.first().min(Moment::new(self.next_access, Phase::Access))
     }
 
+    /// Runs the next event, and those after it until `others` are due or must be told of something. Gives the time reached.
+    pub fn run(&mut self, others: Moment, mac: &mut MacLayer, coverage: &Coverage, trace: &mut Trace) -> Time {
+        let mut moment = self.next();
+        loop {
+            self.step(moment, mac, coverage, trace);
+            let next = self.next();
+            if next >= others || !mac.backlog_changes.is_empty() || mac.modes.are_used() {
+                return moment.time();
+            }
+            moment = next;
+        }
+    }
+
     /// Runs the event, or the accesses, of the moment that [`SpatialMedium::next`] gave.
-    pub fn step(&mut self, moment: Moment, mac: &mut MacLayer, coverage: &Coverage, trace: &mut Trace) {
+    #[inline(always)]
+    fn step(&mut self, moment: Moment, mac: &mut MacLayer, coverage: &Coverage, trace: &mut Trace) {
         let now = moment.time();
         let Some(radio) = self.steps.take(moment) else { return self.access(now, mac) };
         if moment.is(Phase::FrameEnd) {
