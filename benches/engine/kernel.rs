@@ -4,7 +4,6 @@
 
 use std::process::Command;
 
-use hdrhistogram::Histogram;
 use rand::{Rng, SeedableRng};
 use rand_chacha::ChaCha8Rng;
 
@@ -21,6 +20,8 @@ const SLOT_US: u64 = 9;
 const EXCHANGE_US: u64 = 289;
 const SLOTS: usize = 2 * CW_MAX as usize;
 const WORDS: usize = SLOTS / 64;
+/// The histogram's buckets for each doubling of the delay.
+const OCTAVE: usize = 128;
 const NOBODY: usize = usize::MAX;
 
 /// For each coming slot, a list of the stations whose counters run out in it.
@@ -51,10 +52,10 @@ impl Wheel {
     }
 }
 
-/// Returns the mean delay in microseconds, so that none of the work can be optimised away.
-pub fn simulate() -> f64 {
+/// Returns the number of delays in its histogram, so that none of the work can be optimised away.
+pub fn simulate() -> u64 {
     let mut draws = ChaCha8Rng::seed_from_u64(1);
-    let mut delays = Histogram::<u64>::new_with_bounds(1, 1 << 32, 2).expect("the bounds are valid");
+    let mut delays = [0u64; OCTAVE * 64];
     let mut wheel = Wheel { first: [NOBODY; SLOTS], behind: [NOBODY; STATIONS], taken: [0; WORDS] };
     let (mut windows, mut delivered_us) = ([CW_MIN; STATIONS], [0; STATIONS]);
     (0..STATIONS).for_each(|station| wheel.book(station, (draws.next_u32() % CW_MIN) as usize));
@@ -69,7 +70,9 @@ pub fn simulate() -> f64 {
                 windows[sender] = CW_MAX.min(2 * windows[sender]);
             } else {
                 windows[sender] = CW_MIN;
-                delays.saturating_record(clock_us - std::mem::replace(&mut delivered_us[sender], clock_us));
+                let delay_us = clock_us - std::mem::replace(&mut delivered_us[sender], clock_us);
+                let shift = (delay_us | OCTAVE as u64).ilog2() - OCTAVE.ilog2();
+                delays[shift as usize * OCTAVE + (delay_us >> shift) as usize] += 1;
             }
             let following = wheel.behind[sender];
             wheel.book(sender, open + (draws.next_u32() & (windows[sender] - 1)) as usize);
@@ -77,7 +80,7 @@ pub fn simulate() -> f64 {
             attempts += 1;
         }
     }
-    delays.mean()
+    std::hint::black_box(&delays).iter().sum()
 }
 
 /// This kernel's CPU time, or what the program that `MLOSIM_FLOOR` names prints.
