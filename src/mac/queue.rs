@@ -56,9 +56,9 @@ impl Queue {
 
     /// For a channel on which some stream is offered: the one whose next packet has waited longest.
     pub fn longest_waiting(&self, channel: ChannelId) -> Option<usize> {
-        let heads = &self.heads[channel.0];
-        let oldest = heads.iter().fold(Time::NEVER, |oldest, &at| oldest.min(at));
-        heads.iter().zip(&self.streams).filter(|(at, _)| **at == oldest).map(|(_, &id)| id).min()
+        // One key for the time and the stream spares an unpredictable branch.
+        let keys = self.heads[channel.0].iter().zip(&self.streams);
+        keys.map(|(at, &id)| i128::from(at.0) << u64::BITS | id as i128).min().map(|key| key as usize)
     }
 }
 
