@@ -33,7 +33,8 @@ impl Engine {
         }
         let (contender, channel) = (routes[place].contender, routes[place].channel);
         let Medium::Shared(medium) = &mut self.media[channel.0] else { return false };
-        if !medium.send_incoming(contender, start, || self.mac.send_incoming(incoming, place, start, end)) {
+        let sent = if medium.is_calm() { self.mac.send_incoming(incoming, place, start, end) } else { None };
+        if !medium.send_incoming(contender, start, sent) {
             return false;
         }
         self.channel_events.set(channel.0, medium.next());

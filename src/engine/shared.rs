@@ -131,7 +131,7 @@ impl SharedMedium {
 
     /// No exchange has an event to come, though one may be on the air, and all count the same slots.
     #[inline(always)]
-    fn is_calm(&self) -> bool {
+    pub fn is_calm(&self) -> bool {
         self.round.is_empty() && self.waits.is_empty() && self.group.is_in_step()
     }
 

@@ -5,7 +5,7 @@ use std::mem::take;
 use super::MacLayer;
 use super::deadlines::Deadlines;
 use super::stream::{Arrival, Packet, Stream};
-use crate::stats::{Delays, LinkMeasurement, PacketBalance, QueueCounters, StationMeasurement};
+use crate::stats::{DelayHistogram, Delays, LinkMeasurement, PacketBalance, QueueCounters, StationMeasurement};
 use crate::units::{ChannelId, Direction, StationId, Time};
 
 pub struct Meters {
@@ -14,8 +14,25 @@ pub struct Meters {
     pub deadlines: Deadlines,
     /// For each station and direction.
     queues: Vec<[QueueMeter; 2]>,
-    station_delays: Vec<Delays>,
-    channel_delays: Vec<Delays>,
+    station_delays: Vec<DelayMeter>,
+    channel_delays: Vec<DelayMeter>,
+}
+
+#[derive(Clone, Default)]
+struct DelayMeter {
+    each: Delays,
+    /// Of packets that never waited in a queue. One entry stands for all three delays.
+    unqueued: DelayHistogram,
+}
+
+impl DelayMeter {
+    fn take(&mut self) -> Delays {
+        let Self { mut each, unqueued } = take(self);
+        each.queueing.record_zeros(unqueued.count());
+        each.access.merge(&unqueued);
+        each.total.merge(&unqueued);
+        each
+    }
 }
 
 #[derive(Clone, Default)]
@@ -69,8 +86,8 @@ impl Meters {
             packets: PacketBalance::default(),
             deadlines: Deadlines::new(stations),
             queues: vec![Default::default(); stations],
-            station_delays: vec![Delays::default(); stations],
-            channel_delays: vec![Delays::default(); channels],
+            station_delays: vec![DelayMeter::default(); stations],
+            channel_delays: vec![DelayMeter::default(); channels],
         }
     }
 
@@ -102,9 +119,9 @@ impl Meters {
             self.queue(stream).counters.fallback += 1;
         }
         for delays in self.delays(stream.station, packet) {
-            delays.access.record(packet.received_at - packet.contending_since);
+            delays.each.access.record(packet.received_at - packet.contending_since);
             if packet.is_timed {
-                delays.queueing.record(packet.contending_since - packet.arrival);
+                delays.each.queueing.record(packet.contending_since - packet.arrival);
             }
         }
     }
@@ -120,8 +137,8 @@ impl Meters {
     /// What [`Meters::deliver`] records of a packet of a saturated flow, on a link that it prefers.
     #[inline(always)]
     pub fn record_access_delay(&mut self, station: StationId, channel: ChannelId, access_delay: Time) {
-        self.station_delays[station.0].access.record(access_delay);
-        self.channel_delays[channel.0].access.record(access_delay);
+        self.station_delays[station.0].each.access.record(access_delay);
+        self.channel_delays[channel.0].each.access.record(access_delay);
     }
 
     #[inline(always)]
@@ -162,14 +179,14 @@ impl Meters {
     pub fn release(&mut self, station: StationId, packet: &Packet, at: Time) {
         if packet.is_timed {
             for delays in self.delays(station, packet) {
-                delays.total.record(at - packet.arrival);
+                delays.each.total.record(at - packet.arrival);
             }
             self.deadlines.judge(station, packet, at);
         }
     }
 
     #[inline(always)]
-    fn delays(&mut self, station: StationId, packet: &Packet) -> [&mut Delays; 2] {
+    fn delays(&mut self, station: StationId, packet: &Packet) -> [&mut DelayMeter; 2] {
         [&mut self.station_delays[station.0], &mut self.channel_delays[usize::from(packet.channel)]]
     }
 
@@ -182,8 +199,7 @@ impl Meters {
     #[inline(always)]
     pub fn record_unqueued(&mut self, station: StationId, packet: &Packet) {
         for delays in self.delays(station, packet) {
-            delays.access.record(packet.received_at - packet.arrival);
-            delays.total.record(packet.received_at - packet.arrival);
+            delays.unqueued.record(packet.received_at - packet.arrival);
         }
         self.deadlines.judge(station, packet, packet.received_at);
     }
@@ -198,8 +214,6 @@ impl Meters {
         queue.counters.fallback += if stream.prefers(channel) { 0 } else { packets };
         queue.packet_ns += i128::from(stay.0);
         queue.waiting.total += stay;
-        self.station_delays[stream.station.0].queueing.record_zeros(packets);
-        self.channel_delays[channel.0].queueing.record_zeros(packets);
     }
 }
 
@@ -230,11 +244,11 @@ impl MacLayer {
     }
 
     pub fn take_channel_delays(&mut self, channel: ChannelId) -> Delays {
-        take(&mut self.meters.channel_delays[channel.0])
+        self.meters.channel_delays[channel.0].take()
     }
 
     pub fn take_station_delays(&mut self) -> Vec<Delays> {
-        self.meters.station_delays.iter_mut().map(take).collect()
+        self.meters.station_delays.iter_mut().map(DelayMeter::take).collect()
     }
 
     pub fn packets(&self) -> PacketBalance {

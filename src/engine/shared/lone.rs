@@ -18,10 +18,10 @@ impl SharedMedium {
         self.group.restart(contender - self.first_contender, mac.contenders[contender].draw(now));
     }
 
-    /// Lets `send` try a start before any other event. False: nothing was changed.
+    /// Carries what was `sent` on a calm medium, before any other event. False: nothing was changed.
     #[inline(always)]
-    pub fn send_incoming(&mut self, contender: usize, start: Time, send: impl FnOnce() -> Option<Sent>) -> bool {
-        let is_sent = self.is_calm() && self.carry(contender, start, send());
+    pub fn send_incoming(&mut self, contender: usize, start: Time, sent: Option<Sent>) -> bool {
+        let is_sent = self.carry(contender, start, sent);
         #[cfg(test)]
         {
             self.short_cuts.sent_at_once += u64::from(is_sent);

@@ -26,7 +26,9 @@ pub struct Source {
     pub payload_bytes: u32,
     arrivals: Arrivals,
     /// Of `arrivals`.
-    packets_per_s: f64,
+    mean_gap_ns: f64,
+    /// The gap after the packet that is due, in mean gaps. It is drawn ahead, so that no event waits for the draw.
+    intervals_ahead: f64,
     /// The part of the exact arrival time that `next` rounds away, so that no rate drifts.
     rounding_ns: f64,
     generator: Generator,
@@ -41,14 +43,16 @@ impl Source {
         // Numbered within its direction, so that a new uplink flow leaves the downlink's draws alone.
         let number = owner.flows[..flow].iter().filter(|earlier| earlier.direction == direction).count();
         let way = if direction == Direction::Uplink { "uplink" } else { "downlink" };
-        let generator = seed.stream(&["arrivals", &owner.device.name, way, &number.to_string()]);
+        let mut generator = seed.stream(&["arrivals", &owner.device.name, way, &number.to_string()]);
         let arrivals = arrivals.clone();
+        let is_poisson = matches!(arrivals, Arrivals::Poisson { .. });
         let mut source = Self {
             station,
             flow,
             next: Time::ZERO,
             payload_bytes,
-            packets_per_s: arrivals.packets_per_s().unwrap_or(0.0),
+            intervals_ahead: if is_poisson { generator.sample(Exp1) } else { 1.0 },
+            mean_gap_ns: 1e9 / arrivals.packets_per_s().unwrap_or(0.0),
             arrivals,
             rounding_ns: 0.0,
             generator,
@@ -68,12 +72,13 @@ impl Source {
     /// Moves on to the following packet.
     #[inline]
     pub fn advance(&mut self) {
-        let intervals = match self.arrivals {
-            Arrivals::Poisson { .. } => self.generator.sample(Exp1),
-            Arrivals::Periodic { .. } | Arrivals::Saturated => 1.0,
-            Arrivals::Bursty { .. } => return self.with_bursts(Bursts::advance),
-        };
-        self.wait(intervals);
+        if self.bursts.is_some() {
+            return self.with_bursts(Bursts::advance);
+        }
+        self.wait(self.intervals_ahead);
+        if let Arrivals::Poisson { .. } = self.arrivals {
+            self.intervals_ahead = self.generator.sample(Exp1);
+        }
     }
 
     /// Goes on at another rate. What is left of the present gap shrinks or grows in proportion.
@@ -81,10 +86,10 @@ impl Source {
         if *arrivals == self.arrivals {
             return;
         }
-        let intervals_left = (self.next - now).as_s() * self.packets_per_s;
+        let intervals_left = (self.next - now).0 as f64 / self.mean_gap_ns;
         let under_way = self.next < Time::NEVER && self.fixed_start().is_none_or(|start| start < now);
         let packets_per_s = arrivals.packets_per_s().unwrap_or(0.0);
-        (self.arrivals, self.packets_per_s) = (arrivals.clone(), packets_per_s);
+        (self.arrivals, self.mean_gap_ns) = (arrivals.clone(), 1e9 / packets_per_s);
         if self.bursts.is_some() {
             self.with_bursts(|bursts| bursts.change(packets_per_s, now));
         } else if under_way {
@@ -106,7 +111,7 @@ impl Source {
     fn start(&mut self, now: Time) {
         (self.next, self.rounding_ns) = (now, 0.0);
         match (self.fixed_start(), &self.arrivals) {
-            (Some(start), _) if start >= now && self.packets_per_s > 0.0 => self.next = start,
+            (Some(start), _) if start >= now && self.mean_gap_ns.is_finite() => self.next = start,
             (_, Arrivals::Periodic { .. }) => {
                 let phase = self.generator.random();
                 self.wait(phase);
@@ -117,7 +122,7 @@ impl Source {
 
     #[inline]
     fn wait(&mut self, intervals: f64) {
-        let gap_ns = intervals * 1e9 / self.packets_per_s + self.rounding_ns;
+        let gap_ns = intervals * self.mean_gap_ns + self.rounding_ns;
         // A rate of zero gives infinity or NaN, and both fail this test.
         if gap_ns < (Time::NEVER - self.next).0 as f64 {
             let whole = (gap_ns + 0.5) as i64;
