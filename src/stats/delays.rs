@@ -75,7 +75,7 @@ impl DelayHistogram {
         }
     }
 
-    #[inline(never)]
+    #[inline(always)]
     fn list(&mut self, bucket: usize) {
         self.listed.push(bucket as u16);
         if self.listed.len() == MOST_LISTED {
@@ -84,6 +84,7 @@ impl DelayHistogram {
     }
 
     #[cold]
+    #[inline(never)]
     fn count_listed(&mut self) {
         self.grow(self.buckets().next_multiple_of(OCTAVE));
         std::mem::take(&mut self.listed).into_iter().for_each(|bucket| self.counts[usize::from(bucket)] += 1);
@@ -122,7 +123,7 @@ impl DelayHistogram {
             return Percentiles::Counted(self.ticks());
         }
         let mut sorted = self.listed.clone();
-        sorted.sort_unstable();
+        radsort::sort(&mut sorted);
         Percentiles::Listed(sorted)
     }
 
