@@ -6,6 +6,8 @@
 use rand::SeedableRng;
 use rand_chacha::ChaCha8Rng;
 
+use crate::units::Time;
+
 /// The generator behind every draw.
 pub type Generator = ChaCha8Rng;
 
@@ -24,6 +26,22 @@ impl Seed {
         key[8..12].copy_from_slice(&self.replication.to_le_bytes());
         key[16..24].copy_from_slice(&hash_labels(labels).to_le_bytes());
         Generator::from_seed(key)
+    }
+}
+
+/// Settles ties between its owner and others, anew for each instant.
+#[derive(Clone, Copy, Debug)]
+pub struct Lot(u64);
+
+impl Lot {
+    pub fn new(seed: Seed, labels: &[&str]) -> Self {
+        Self(scramble(scramble(scramble(seed.seed) ^ u64::from(seed.replication)) ^ hash_labels(labels)))
+    }
+
+    /// The lowest goes first.
+    #[inline(always)]
+    pub fn at(self, time: Time) -> u64 {
+        scramble(self.0.wrapping_add(time.0 as u64))
     }
 }
 

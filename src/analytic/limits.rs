@@ -117,7 +117,7 @@ pub(super) fn check_shared_queues(
         let longest_us = links.iter().map(|(link, _)| link.exchange.success.as_us()).fold(0.0, f64::max);
         let sent = |link: &Contender| f64::from(link.exchange.mpdus) * longest_us / link.exchange.success.as_us();
         let round: f64 = links.iter().map(|(link, _)| sent(link)).sum();
-        let rounds = (f64::from(mac.block_ack_window) / round + 1e-9).floor();
+        let rounds = (f64::from(mac.block_ack_window.unwrap_or(64)) / round + 1e-9).floor();
         let stalls = round * failure.powf(rounds);
         if stalls > 0.5 {
             return refuse(format!(

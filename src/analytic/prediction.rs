@@ -137,7 +137,7 @@ pub(super) fn alike(contenders: &[Contender]) -> Vec<Group<'_>> {
 pub(super) fn class(domain: &Domain, aifs: Time, &(contender, contenders): &Group, groups: &[Group]) -> Class {
     let (timing, exchange) = (&domain.timing, &contender.exchange);
     let slots = |span: Time| span.0 as f64 / timing.slot.0 as f64;
-    let awaited = if exchange.protected { timing.cts } else { exchange.response };
+    let awaited = exchange.awaited;
 
     // A collider resumes after its own timeout, or once the rival's frame stops holding it up.
     let delay_with = |&(rival, count): &Group| {

@@ -1,8 +1,8 @@
 //! The order of events.
 //!
 //! Events of one instant run in the order of their [`Phase`]. Within a phase, channels go in the
-//! scenario's order, then expiries, MCAB's period, and arrivals in the order of stations and flows; the controller, changes and ends of
-//! handovers act just before [`Phase::Queue`]. Accesses are the
+//! scenario's order, then expiries, MCAB's period, and arrivals, whose flows go by lot; the controller, changes and
+//! ends of handovers act just before [`Phase::Queue`]. Accesses are the
 //! exception: their channels are shuffled anew for each instant, so that no link of a device is favoured.
 
 use std::hint::select_unpredictable;

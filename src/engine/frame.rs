@@ -13,26 +13,35 @@ pub struct Frame {
 }
 
 impl Frame {
-    pub fn first(exchange: &Exchange, timing: &ChannelTiming) -> Self {
+    pub fn first(exchange: &Exchange) -> Self {
         let kind = match exchange.padding {
             Some(_) => FrameKind::MuRts,
             None if exchange.has_rts => FrameKind::Rts,
-            None => FrameKind::Data,
+            None => Self::main_kind(exchange),
         };
-        Self { kind, start: exchange.start, end: exchange.start + exchange.opening(timing).0 }
+        Self { kind, start: exchange.start, end: exchange.start + exchange.opening().0 }
     }
 
     /// The frame that follows a SIFS later if this one is received.
     pub fn answer(&self, exchange: &Exchange, timing: &ChannelTiming) -> Option<Self> {
         let (kind, airtime) = match self.kind {
-            FrameKind::Rts | FrameKind::MuRts => (FrameKind::Cts, exchange.opening(timing).1),
-            FrameKind::Cts => (FrameKind::Data, exchange.data),
-            FrameKind::Data if exchange.mpdus.len() > 1 => (FrameKind::BlockAck, exchange.response),
-            FrameKind::Data => (FrameKind::Ack, exchange.response),
+            FrameKind::Rts | FrameKind::MuRts => (FrameKind::Cts, exchange.opening().1),
+            FrameKind::Cts => (Self::main_kind(exchange), exchange.data),
+            FrameKind::Data | FrameKind::BlockAckRequest => (Self::response_kind(exchange), exchange.response),
             FrameKind::Ack | FrameKind::BlockAck => return None,
         };
         let start = self.end + timing.sifs;
         Some(Self { kind, start, end: start + airtime })
+    }
+
+    #[inline]
+    pub fn main_kind(exchange: &Exchange) -> FrameKind {
+        if exchange.is_request() { FrameKind::BlockAckRequest } else { FrameKind::Data }
+    }
+
+    #[inline]
+    pub fn response_kind(exchange: &Exchange) -> FrameKind {
+        if exchange.bitmap.is_some() { FrameKind::BlockAck } else { FrameKind::Ack }
     }
 
     pub fn airtime(&self) -> Time {
@@ -45,6 +54,6 @@ impl Frame {
 
     /// Whether the addressee of the data sends it.
     pub fn is_response(&self) -> bool {
-        !matches!(self.kind, FrameKind::Rts | FrameKind::MuRts | FrameKind::Data)
+        self.kind.is_response()
     }
 }

@@ -25,11 +25,11 @@ use self::rules::Rules;
 use self::shared::SharedMedium;
 use self::spatial::SpatialMedium;
 use self::trace::Trace;
-use crate::mac::{Backlog, MacLayer};
-use crate::phy::{ChannelTiming, Coverage};
+use crate::mac::{Backlog, Incoming, MacLayer};
+use crate::phy::Coverage;
 use crate::random::Seed;
 use crate::scenario::limits::RADIO_PAIRS;
-use crate::scenario::{Assignment, Channel, InputError, Scenario};
+use crate::scenario::{Assignment, InputError, Scenario};
 use crate::stats::{ChannelMeasurement, DeadlineCounts, Delays, FrameRecord, Measurements, PacketBalance};
 use crate::units::{ChannelId, Node, StationId, Time};
 
@@ -84,24 +84,21 @@ impl Engine {
         Self::assemble(scenario, coverage, MacLayer::new(scenario, seed), assignment, coverage.is_one_domain())
     }
 
-    /// Refuses a network that only its timing keeps from the one-group medium, and that is too large for the other.
+    /// Refuses a network that only an obstacle keeps from the one-group medium, and that is too large for the other.
     pub fn check_size(scenario: &Scenario) -> Result<(), InputError> {
-        let radio_pairs = |(index, channel): (usize, &Channel)| {
+        let mut pairs = 0;
+        for (index, channel) in scenario.channels.iter().enumerate() {
+            let Some(obstacle) = SharedMedium::obstacle(scenario, channel) else { continue };
             let has_channel = |&node: &Node| scenario.device(node).channels.contains(&ChannelId(index));
-            let rules = Rules::new(&scenario.mac, ChannelTiming::new(&scenario.mac, channel.band));
-            if SharedMedium::can_follow(&rules) {
-                0
-            } else {
-                (scenario.nodes().filter(has_channel).count() as u64).pow(2)
+            pairs += (scenario.nodes().filter(has_channel).count() as u64).pow(2);
+            if pairs > RADIO_PAIRS {
+                return Err(InputError::new(format!(
+                    "with {obstacle}, the radios of each channel squared make {pairs} or more, and the most is \
+                     {RADIO_PAIRS}; use fewer stations, or change that key"
+                )));
             }
-        };
-        match scenario.channels.iter().enumerate().map(radio_pairs).sum() {
-            0..=RADIO_PAIRS => Ok(()),
-            pairs => Err(InputError::new(format!(
-                "with an ACK timeout that ends over a slot before the ACK or Block Ack, the radios of each channel \
-                 squared make {pairs}, and the most is {RADIO_PAIRS}; use fewer stations, or raise mac.ack_timeout_us"
-            ))),
         }
+        Ok(())
     }
 
     fn assemble(
@@ -114,7 +111,8 @@ impl Engine {
         let channels = scenario.channels.len();
         let medium = |channel| {
             let rules = Rules::new(&scenario.mac, mac.timings[channel]);
-            if one_group && !mac.modes.are_used_on(ChannelId(channel)) && SharedMedium::can_follow(&rules) {
+            let shares_view = one_group && SharedMedium::obstacle(scenario, &scenario.channels[channel]).is_none();
+            if shares_view && !mac.modes.are_used_on(ChannelId(channel)) {
                 Medium::Shared(Box::new(SharedMedium::new(rules, ChannelId(channel), &mut mac)))
             } else {
                 Medium::Spatial(Box::new(SpatialMedium::new(scenario, coverage, rules, ChannelId(channel), &mut mac)))
@@ -204,8 +202,28 @@ impl Engine {
             return self.arrivals.postpone_first(self.mac.ring(entry));
         };
         self.arrivals.postpone_first(incoming.followed_at);
-        if self.trace.is_on() || !self.send_at_once(&incoming, now, end) {
+        if self.arrivals.first().0.time() == now {
+            self.arrive_together(incoming, now);
+        } else if self.trace.is_on() || !self.send_at_once(&incoming, now, end) {
             self.mac.enqueue(incoming);
+        }
+    }
+
+    /// Queues all packets of one instant. Their flows go by lot, so that none is always first to a queue's last room.
+    #[inline(never)]
+    fn arrive_together(&mut self, first: Incoming, now: Time) {
+        let mut packets = vec![first];
+        // Timers come first in a tie, so only sources are left.
+        while self.arrivals.first().0.time() == now
+            && let Some(incoming) = self.mac.take_incoming(self.arrivals.first().1)
+        {
+            self.arrivals.postpone_first(incoming.followed_at);
+            packets.push(incoming);
+        }
+        packets.sort_by_key(|incoming| self.mac.arrival_rank(incoming));
+        for incoming in packets {
+            self.mac.enqueue(incoming);
+            self.follow_backlogs(now);
         }
     }
 
@@ -277,6 +295,7 @@ impl Engine {
     ///
     /// Each link must be on a channel that both its ends have.
     pub fn apply(&mut self, assignment: &Assignment, handover: Time) {
+        self.mac.modes.spread_newcomers(assignment);
         for (station, association) in assignment.iter().enumerate() {
             let (station, association) = (StationId(station), association.as_ref());
             let present = self.mac.association(station);

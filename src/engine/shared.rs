@@ -17,7 +17,9 @@ use super::group::{Group, View};
 use super::rules::Rules;
 use super::trace::Trace;
 use crate::mac::MacLayer;
-use crate::stats::Fate;
+use crate::phy::{ChannelTiming, ControlFrames, control_rates, noise_can_spoil_handshakes};
+use crate::scenario::{Channel, Scenario};
+use crate::stats::{Fate, FrameKind};
 use crate::units::{ChannelId, Time};
 
 pub struct SharedMedium {
@@ -77,12 +79,19 @@ enum Outcome {
 }
 
 impl SharedMedium {
-    /// Whether every NAV and EIFS is over before a sender that timed out can start again, as this
-    /// medium takes for granted. Only an ACK timeout far shorter than the ACK breaks that.
-    pub fn can_follow(rules: &Rules) -> bool {
-        let timing = &rules.timing;
-        let answers = [timing.ack, timing.block_ack, timing.cts];
-        answers.iter().all(|&answer| timing.timeout(answer) + timing.slot >= answer)
+    /// Why all listeners of a channel may not share one view, even if they all hear each other alike.
+    pub fn obstacle(scenario: &Scenario, channel: &Channel) -> Option<&'static str> {
+        let (mac, timing) = (&scenario.mac, ChannelTiming::new(&scenario.mac, channel.band));
+        let control = ControlFrames::new(scenario, channel.band, control_rates(scenario)[0]);
+        let flows = scenario.stations.iter().flat_map(|station| &station.flows);
+        let aifsn = flows.map(|flow| mac.categories[flow.category as usize].aifsn).min().unwrap_or(1);
+        let block_ack = scenario.widest_bitmap().map(|bits| control.block_ack(bits).airtime);
+        // Every NAV and EIFS must be over before a sender that timed out can start again.
+        let outlasts_timeout = |answer: Time| answer > timing.timeout(answer) + timing.slot * aifsn;
+        if [control.ack, control.cts].into_iter().chain(block_ack).any(outlasts_timeout) {
+            return Some("an ACK timeout that ends long before the ACK or Block Ack (see mac.ack_timeout_us)");
+        }
+        noise_can_spoil_handshakes(scenario).then_some("an SNR at which an RTS can be lost (see phy.control_rate_mbps)")
     }
 
     pub fn new(rules: Rules, channel: ChannelId, mac: &mut MacLayer) -> Self {
@@ -193,7 +202,7 @@ impl SharedMedium {
             }
             self.group.hold_radio(member, now);
             // Nobody can join it, so it needs no round, unless the stretch ends during its first frame.
-            if is_alone && now + mac.contenders[contender].exchange.opening(&self.rules.timing).0 <= end {
+            if is_alone && now + mac.contenders[contender].exchange.opening().0 <= end {
                 self.group.freeze(now + self.rules.timing.cca);
                 self.resolve_alone(contender, mac, trace);
             } else {
@@ -206,7 +215,7 @@ impl SharedMedium {
     fn join_round(&mut self, contender: usize, now: Time, mac: &MacLayer) {
         let (exchange, timing) = (&mac.contenders[contender].exchange, &self.rules.timing);
         self.sensed_at = self.sensed_at.min(now + timing.cca);
-        self.resolves_at = self.resolves_at.min(now + exchange.opening(timing).0);
+        self.resolves_at = self.resolves_at.min(now + exchange.opening().0);
         self.round_event = if self.round.is_empty() {
             let early = (timing.timeout(exchange.response) - exchange.response - timing.sifs).min(Time::ZERO);
             Moment::new(exchange.planned_end(timing) + early, Phase::Queue)
@@ -233,19 +242,26 @@ impl SharedMedium {
         let exchange = &mac.contenders[contender].exchange;
         let (start, response, planned_end) = (exchange.start, exchange.response, exchange.planned_end(timing));
         let data_end = planned_end - response - timing.sifs;
-        let received = mac.receive(contender, data_end, |_, _| 0.0);
+        let (main_kind, response_kind) = (Frame::main_kind(exchange), Frame::response_kind(exchange));
+        let received = match main_kind {
+            FrameKind::Data => mac.receive(contender, data_end, |_, _| 0.0),
+            _ => mac.receive_control(contender, main_kind, data_end, 0.0),
+        };
+        let acknowledged = received && mac.receive_control(contender, response_kind, planned_end, 0.0);
         if trace.is_on() {
-            trace.record_undisturbed(&mac.contenders[contender], timing, received);
+            let lost = (!acknowledged).then_some(if received { response_kind } else { main_kind });
+            trace.record_undisturbed(&mac.contenders[contender], timing, lost);
         }
         // Bystanders defer for the NAV, whether or not the response comes.
         self.group.view = View::until(planned_end);
-        if received {
+        if acknowledged {
             self.count_round(start, planned_end, true);
             self.wait(contender, Outcome::Acknowledged, planned_end, planned_end, self.group.view);
         } else {
-            let timed_out_at = data_end + timing.timeout(response);
-            self.count_round(start, data_end, false);
-            self.wait(contender, Outcome::Unanswered, timed_out_at, data_end, View::until(data_end));
+            let end = if received { planned_end } else { data_end };
+            let timed_out_at = end.max(data_end + timing.timeout(response));
+            self.count_round(start, end, false);
+            self.wait(contender, Outcome::Unanswered, timed_out_at, end, View::until(end));
         }
     }
 
@@ -269,7 +285,7 @@ impl SharedMedium {
         let timing = self.rules.timing;
         let opening = |mac: &MacLayer, contender: usize| {
             let exchange = &mac.contenders[contender].exchange;
-            let (airtime, answer) = exchange.opening(&timing);
+            let (airtime, answer) = exchange.opening();
             (exchange.start + airtime, answer)
         };
         let mut collision = Collision::default();
@@ -288,7 +304,7 @@ impl SharedMedium {
             }
             if trace.is_on() {
                 let sender = &mac.contenders[contender];
-                trace.record(sender, &Frame::first(&sender.exchange, &timing), Fate::Collided);
+                trace.record(sender, &Frame::first(&sender.exchange), Fate::Collided);
             }
         }
     }

@@ -53,15 +53,17 @@ impl Trace {
             backoff: (exchange.opens_access && frame.start == exchange.start).then_some(owner.backoff),
             mcs: is_data.then_some(exchange.mcs),
             mpdus: if is_data { exchange.mpdus.iter().map(record).collect() } else { Vec::new() },
+            control_mbps: (!is_data).then(|| exchange.rate_of(frame.kind).mbps),
+            bitmap: exchange.bitmap.filter(|_| matches!(frame.kind, FrameKind::BlockAck | FrameKind::BlockAckRequest)),
         });
     }
 
-    /// Records every frame of an exchange that nothing overlaps.
+    /// Records every frame of an exchange that nothing overlaps, up to the one that was `lost`.
     #[cold]
-    pub fn record_undisturbed(&mut self, owner: &Contender, timing: &ChannelTiming, data_received: bool) {
-        let mut next = Some(Frame::first(&owner.exchange, timing));
+    pub fn record_undisturbed(&mut self, owner: &Contender, timing: &ChannelTiming, lost: Option<FrameKind>) {
+        let mut next = Some(Frame::first(&owner.exchange));
         while let Some(frame) = next {
-            let lost = frame.kind == FrameKind::Data && !data_received;
+            let lost = Some(frame.kind) == lost;
             self.record(owner, &frame, if lost { Fate::Corrupted } else { Fate::Received });
             next = frame.answer(&owner.exchange, timing).filter(|_| !lost);
         }

@@ -24,14 +24,18 @@ pub struct Contender {
     pub(super) holds_medium: bool,
     /// Since when it has contended for its next new packet.
     pub(super) free_since: Time,
-    window: u32,
+    /// Its backlog is only retries of another link, for which it does not contend until something else wakes it.
+    pub(super) is_asleep: bool,
+    /// Failed exchanges in a row (QSRC), and the count after which the next failure clears it.
+    failures: u32,
+    retry_limit: u32,
     draws: BackoffDraws,
 }
 
 impl Contender {
     pub(super) fn new(
         (node, channel, category): (Node, ChannelId, Category),
-        access: Access,
+        (access, max_attempts): (Access, Option<u32>),
         (queue, own_stream): (usize, Option<usize>),
         draws: BackoffDraws,
     ) -> Self {
@@ -47,20 +51,22 @@ impl Contender {
             backlog: 0,
             holds_medium: false,
             free_since: Time::ZERO,
-            window: access.cw_min,
+            is_asleep: false,
+            failures: 0,
+            retry_limit: max_attempts.unwrap_or(u32::MAX),
             draws,
         }
     }
 
     #[inline(always)]
     pub fn is_backlogged(&self) -> bool {
-        self.backlog > 0
+        self.backlog > 0 && !self.is_asleep
     }
 
     /// A new counter from the present window.
     #[inline(always)]
     pub fn draw(&mut self, now: Time) -> u32 {
-        self.backoff = Backoff { drawn_at: now, slots: self.draws.counter(self.window) };
+        self.backoff = Backoff { drawn_at: now, slots: self.draws.counter(self.access.window(self.failures)) };
         self.backoff.slots
     }
 
@@ -78,14 +84,15 @@ impl Contender {
     }
 
     #[inline(always)]
-    pub(super) fn end_exchange(&mut self, resets_window: bool, now: Time) {
-        self.update_window(resets_window);
+    pub(super) fn end_exchange(&mut self, is_answered: bool, now: Time) {
+        self.update_window(is_answered);
         self.free_since = now;
     }
 
+    /// 802.11 10.23.2.2. The drop of a packet has no part in it.
     #[inline(always)]
-    fn update_window(&mut self, reset: bool) {
-        self.window = if reset { self.access.cw_min } else { (self.window * 2).min(self.access.cw_max) };
+    fn update_window(&mut self, is_answered: bool) {
+        self.failures = if is_answered || self.failures == self.retry_limit { 0 } else { self.failures + 1 };
     }
 
     #[cfg(test)]

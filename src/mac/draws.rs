@@ -39,9 +39,10 @@ impl BackoffDraws {
 pub struct LossDraws(Generator);
 
 impl LossDraws {
-    pub fn new(scenario: &Scenario, seed: Seed, sender: Node, addressee: Node, channel: ChannelId) -> Self {
-        let name = |node| scenario.device(node).name.as_str();
-        Self(seed.stream(&["loss", name(sender), name(addressee), &scenario.channels[channel.0].name]))
+    /// For its data frames, and for the control frames of its exchanges.
+    pub fn pair(scenario: &Scenario, seed: Seed, sender: Node, addressee: Node, channel: ChannelId) -> [Self; 2] {
+        let (name, channel) = (|node| scenario.device(node).name.as_str(), &scenario.channels[channel.0].name);
+        ["loss", "control loss"].map(|purpose| Self(seed.stream(&[purpose, name(sender), name(addressee), channel])))
     }
 
     /// A certain outcome uses no draw.

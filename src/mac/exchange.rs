@@ -1,12 +1,16 @@
-//! A frame exchange: what goes into it, and what follows from its outcome.
+//! A frame exchange: what goes into it, and which of its frames are decoded.
 
 use super::MacLayer;
+use super::modes::Terms;
 use super::stream::Head;
-use crate::phy::{ChannelTiming, MAX_FRAME};
-use crate::stats::LinkCounters;
+use crate::phy::{
+    BlockAck, ChannelTiming, ControlFrames, ControlRate, MAX_FRAME, MU_RTS_BYTES, REQUEST_BYTES, RESPONSE_BYTES,
+    RTS_BYTES,
+};
+use crate::stats::{Bitmap, FrameKind, LinkCounters};
 use crate::units::{ApId, Node, Time};
 
-/// `[RTS, CTS,] data, ACK or Block Ack`, a SIFS apart.
+/// `[RTS, CTS,] data, ACK or Block Ack`, a SIFS apart. One with no MPDUs has a Block Ack Request for its data.
 pub struct Exchange {
     pub addressee: Node,
     pub start: Time,
@@ -15,17 +19,26 @@ pub struct Exchange {
     pub has_rts: bool,
     /// If given, the RTS is an MU-RTS with this much padding.
     pub padding: Option<Time>,
+    /// The airtimes of the RTS and the CTS.
+    handshake: (Time, Time),
     pub mcs: u8,
+    control_rate: ControlRate,
+    /// The airtime of an ACK at that rate.
+    pub ack: Time,
+    /// `None`: the response is an ACK.
+    pub bitmap: Option<Bitmap>,
     /// The airtimes of the data frame, of its preamble, and of its ACK or Block Ack.
     pub data: Time,
     pub preamble: Time,
     pub response: Time,
     pub mpdus: Vec<Mpdu>,
     /// [`Time::NEVER`] until the data frame has been sent.
-    data_end: Time,
-    txop_end: Time,
+    pub(super) data_end: Time,
+    /// Whether the addressee decoded any of it.
+    pub(super) is_received: bool,
+    pub(super) txop_end: Time,
     pub(super) stream: usize,
-    link: usize,
+    pub(super) link: usize,
 }
 
 #[derive(Clone, Copy)]
@@ -46,7 +59,12 @@ impl Default for Exchange {
             opens_access: false,
             has_rts: false,
             padding: None,
+            handshake: Default::default(),
             mcs: 0,
+            control_rate: ControlRate::lowest(),
+            ack: Time::ZERO,
+            bitmap: None,
+            is_received: false,
             data: Time::ZERO,
             preamble: Time::ZERO,
             response: Time::ZERO,
@@ -60,27 +78,37 @@ impl Default for Exchange {
 }
 
 impl Exchange {
+    #[inline]
+    pub fn is_request(&self) -> bool {
+        self.mpdus.is_empty()
+    }
+
     /// The airtimes of the first frame, and of the answer to it.
     #[inline]
-    pub fn opening(&self, timing: &ChannelTiming) -> (Time, Time) {
-        if self.has_rts { handshake(timing, self.padding) } else { (self.data, self.response) }
+    pub fn opening(&self) -> (Time, Time) {
+        if self.has_rts { self.handshake } else { (self.data, self.response) }
     }
 
     /// When it ends if every frame is answered.
     #[inline]
     pub fn planned_end(&self, timing: &ChannelTiming) -> Time {
-        self.start + duration(timing, self.has_rts, self.padding, self.data, self.response)
+        self.start + duration(timing, self.has_rts, self.handshake, self.data, self.response)
+    }
+
+    /// Of one of its control frames.
+    #[inline]
+    pub fn rate_of(&self, kind: FrameKind) -> ControlRate {
+        if kind == FrameKind::Cts && self.padding.is_some() { ControlRate::lowest() } else { self.control_rate }
     }
 }
 
 #[inline]
-fn handshake(timing: &ChannelTiming, padding: Option<Time>) -> (Time, Time) {
-    padding.map_or((timing.rts, timing.cts), |padding| (timing.mu_rts + padding, timing.mu_cts))
+fn handshake(control: &ControlFrames, padding: Option<Time>) -> (Time, Time) {
+    padding.map_or((control.rts, control.cts), |padding| (control.mu_rts + padding, control.mu_cts))
 }
 
 #[inline]
-fn duration(timing: &ChannelTiming, has_rts: bool, padding: Option<Time>, data: Time, response: Time) -> Time {
-    let (rts, cts) = handshake(timing, padding);
+fn duration(timing: &ChannelTiming, has_rts: bool, (rts, cts): (Time, Time), data: Time, response: Time) -> Time {
     let protection = if has_rts { rts + cts + timing.sifs * 2 } else { Time::ZERO };
     protection + data + timing.sifs + response
 }
@@ -93,6 +121,7 @@ pub struct SingleExchange {
     /// From its start to the end of its data frame, and of its ACK.
     pub until_data_end: Time,
     pub duration: Time,
+    pub ack: Time,
     pub(super) payload_bytes: u32,
     /// With no draw, where nothing overlaps it.
     pub(super) is_lossless: bool,
@@ -106,6 +135,7 @@ impl SingleExchange {
         let airtimes = [(self.duration, delivered), (self.opening.0, collided), (self.until_data_end, lost)];
         LinkCounters {
             attempts: delivered + collided + lost,
+            exchanges: delivered + collided + lost,
             failed_exchanges: collided + lost,
             mpdus_sent: delivered + unacknowledged,
             mpdus_unacknowledged: unacknowledged,
@@ -122,10 +152,12 @@ impl MacLayer {
         let timing = &self.timings[link.key.channel.0];
         let psdu_bytes = link.phy.format.append(0, payload_bytes);
         let (data, has_rts) = (link.phy.format.airtime(psdu_bytes), psdu_bytes >= self.rts_threshold_bytes);
-        let duration = duration(timing, has_rts, None, data, timing.ack);
+        let (handshake, ack) = (handshake(&link.phy.control, None), link.phy.control.ack);
+        let duration = duration(timing, has_rts, handshake, data, ack);
         SingleExchange {
-            opening: if has_rts { handshake(timing, None) } else { (data, timing.ack) },
-            until_data_end: duration - timing.ack - timing.sifs,
+            opening: if has_rts { handshake } else { (data, ack) },
+            until_data_end: duration - ack - timing.sifs,
+            ack,
             duration,
             payload_bytes,
             is_lossless: link.is_lossless(payload_bytes),
@@ -159,23 +191,62 @@ impl MacLayer {
         let Some(stream_id) = self.choose_stream(id) else { return false };
         let link_id = self.link_of(stream_id, self.contenders[id].channel);
         let terms = self.terms(id, stream_id, now);
-        let contender = &mut self.contenders[id];
-        let stream = &mut self.streams[stream_id];
-        let link = &mut self.links[link_id];
+        let (contender, link) = (&mut self.contenders[id], &mut self.links[link_id]);
         link.take_up_changes();
-        let timing = &self.timings[contender.channel.0];
         let exchange = &mut contender.exchange;
         if opens_access {
             let limit = contender.access.txop;
             exchange.txop_end = if limit > Time::ZERO { now + limit } else { Time::NEVER };
         }
         exchange.mpdus.clear();
+        (exchange.start, exchange.opens_access) = (now, opens_access);
+        (exchange.data_end, exchange.is_received) = (Time::NEVER, false);
+        (exchange.padding, exchange.handshake) = (terms.padding, handshake(&link.phy.control, terms.padding));
+        (exchange.stream, exchange.link, exchange.addressee) = (stream_id, link_id, link.addressee);
+        (exchange.mcs, exchange.preamble) = (link.phy.mcs, link.phy.format.preamble());
+        (exchange.control_rate, exchange.ack) = (link.phy.control.rate, link.phy.control.ack);
+        let owes_request = self.streams[stream_id].requests.is_owed_on(contender.channel);
+        if !(if owes_request { self.fill_with_request(id, terms) } else { self.fill_with_data(id, terms) }) {
+            return terms.aligned_end.is_some() && self.fill_for_another(id, stream_id, now, opens_access);
+        }
+        self.contenders[id].holds_medium = true;
+        self.refresh(stream_id, now);
+        true
+    }
+
+    #[cold]
+    fn fill_with_request(&mut self, id: usize, terms: Terms) -> bool {
+        let contender = &mut self.contenders[id];
+        let exchange = &mut contender.exchange;
+        let (stream, control) = (&mut self.streams[exchange.stream], &self.links[exchange.link].phy.control);
+        let start = stream.window_start();
+        let BlockAck { bitmap_bits: bits, airtime } = control.block_ack((stream.next_sequence() - start) as u32);
+        (exchange.data, exchange.response, exchange.bitmap) = (control.request, airtime, Some(Bitmap { start, bits }));
+        exchange.has_rts = terms.handshake || REQUEST_BYTES >= self.rts_threshold_bytes;
+        let fits =
+            exchange.opens_access || exchange.planned_end(&self.timings[contender.channel.0]) <= exchange.txop_end;
+        let goes = fits && terms.aligned_end.is_none();
+        if goes {
+            stream.requests.send(contender.channel);
+        }
+        goes
+    }
+
+    #[inline(always)]
+    fn fill_with_data(&mut self, id: usize, terms: Terms) -> bool {
+        let contender = &mut self.contenders[id];
+        let exchange = &mut contender.exchange;
+        let (stream, link) = (&mut self.streams[exchange.stream], &mut self.links[exchange.link]);
+        let (now, timing) = (exchange.start, &self.timings[contender.channel.0]);
         let (mut psdu_bytes, mut first_place) = (0, 0);
         while let Some((head, arrival)) = stream.head(first_place, contender.channel) {
             let is_first = exchange.mpdus.is_empty();
             let end_byte = link.phy.format.append(psdu_bytes, arrival.payload_bytes);
             let mut data = link.airtime(end_byte);
-            let response = if is_first { timing.ack } else { timing.block_ack };
+            let (response, bitmap) = exchange.mpdus.first().map_or((exchange.ack, None), |first| {
+                let block_ack = link.phy.control.block_ack((stream.sequence_of(head) + 1 - first.sequence) as u32);
+                (block_ack.airtime, Some(Bitmap { start: first.sequence, bits: block_ack.bitmap_bits }))
+            });
             let has_rts = terms.handshake || end_byte >= self.rts_threshold_bytes;
             if let Some(end) = terms.aligned_end {
                 if has_rts || now + data > end {
@@ -184,9 +255,9 @@ impl MacLayer {
                 data = end - now;
             }
             // A won access always carries one packet, because packets are not fragmented.
-            if !(is_first && opens_access)
+            if !(is_first && exchange.opens_access)
                 && (data > MAX_FRAME
-                    || now + duration(timing, has_rts, terms.padding, data, response) > exchange.txop_end)
+                    || now + duration(timing, has_rts, exchange.handshake, data, response) > exchange.txop_end)
             {
                 break;
             }
@@ -199,20 +270,12 @@ impl MacLayer {
             let payload_bytes = arrival.payload_bytes;
             exchange.mpdus.push(Mpdu { sequence, payload_bytes, attempt, end_byte, decoded: false });
             (psdu_bytes, exchange.data, exchange.response, exchange.has_rts) = (end_byte, data, response, has_rts);
+            exchange.bitmap = bitmap;
             if exchange.mpdus.len() >= link.phy.ampdu_packets as usize {
                 break;
             }
         }
-        if exchange.mpdus.is_empty() {
-            return terms.aligned_end.is_some() && self.fill_for_another(id, stream_id, now, opens_access);
-        }
-        exchange.padding = terms.padding;
-        (exchange.start, exchange.opens_access, exchange.data_end) = (now, opens_access, Time::NEVER);
-        (exchange.stream, exchange.link, exchange.addressee) = (stream_id, link_id, link.addressee);
-        (exchange.mcs, exchange.preamble) = (link.phy.mcs, link.phy.format.preamble());
-        contender.holds_medium = true;
-        self.refresh(stream_id, now);
-        true
+        !exchange.mpdus.is_empty()
     }
 
     /// The stream has no room beside its station's exchange on another link, so the next in line gets the access.
@@ -237,67 +300,34 @@ impl MacLayer {
             any |= mpdu.decoded;
             first_byte = mpdu.end_byte;
         }
+        exchange.is_received = any;
         any
+    }
+
+    /// Decides whether a control frame is decoded by an addressee that is locked on to it.
+    #[inline]
+    pub fn receive_control(&mut self, contender: usize, kind: FrameKind, end: Time, interference: f64) -> bool {
+        let exchange = &mut self.contenders[contender].exchange;
+        let link = &mut self.links[exchange.link];
+        let decoded = (interference == 0.0 && link.keeps_control_frames) || {
+            let bytes = match (kind, exchange.bitmap) {
+                (FrameKind::Rts, _) => RTS_BYTES,
+                (FrameKind::MuRts, _) => MU_RTS_BYTES,
+                (FrameKind::BlockAckRequest, _) => REQUEST_BYTES,
+                (FrameKind::BlockAck, Some(bitmap)) => BlockAck::bytes(bitmap.bits),
+                _ => RESPONSE_BYTES,
+            };
+            link.decodes_control(&exchange.rate_of(kind), bytes, kind.is_response(), interference)
+        };
+        if kind == FrameKind::BlockAckRequest {
+            (exchange.data_end, exchange.is_received) = (end, decoded);
+        }
+        decoded
     }
 
     /// Notes a data frame that its addressee never locked on to.
     #[inline]
     pub fn miss(&mut self, contender: usize, end: Time) {
         self.contenders[contender].exchange.data_end = end;
-    }
-
-    /// Ends an exchange whose last frame ended at `end`. True: the sender may go on after a SIFS.
-    #[inline]
-    pub fn conclude(&mut self, id: usize, acknowledged: bool, end: Time, now: Time) -> bool {
-        let contender = &mut self.contenders[id];
-        let exchange = &contender.exchange;
-        let (stream_id, channel) = (exchange.stream, contender.channel);
-        let stream = &mut self.streams[stream_id];
-        let counters = &mut self.links[exchange.link].counters;
-        counters.attempts += u64::from(exchange.opens_access);
-        counters.failed_exchanges += u64::from(!acknowledged);
-        counters.airtime += end - exchange.start;
-        if let Some(occupancy) = &mut self.occupancy {
-            occupancy.note_exchange(id, exchange.start, end);
-        }
-        let data_was_sent = u64::from(exchange.data_end != Time::NEVER);
-        let mut dropped = false;
-        for mpdu in &exchange.mpdus {
-            counters.mpdus_sent += data_was_sent;
-            let confirmed = acknowledged && mpdu.decoded;
-            if confirmed && let Some((packet, at)) = stream.pass_oldest(mpdu.sequence, exchange.data_end, channel) {
-                counters.count_delivery(packet.payload_bytes);
-                self.meters.pass(stream, &packet, at, now);
-                self.queues[stream.queue].held -= u32::from(packet.is_timed);
-                continue;
-            }
-            let packet = stream.packet(mpdu.sequence);
-            if mpdu.decoded && packet.received_at == Time::NEVER {
-                (packet.received_at, packet.channel) = (exchange.data_end, channel.0 as u8);
-                counters.count_delivery(mpdu.payload_bytes);
-                let packet = *packet;
-                self.meters.deliver(stream, &packet);
-            }
-            counters.mpdus_unacknowledged += data_was_sent & u64::from(!confirmed);
-            let packet = *stream.packet(mpdu.sequence);
-            if confirmed || self.max_attempts.is_some_and(|limit| mpdu.attempt >= limit) {
-                self.meters.dequeue(stream, &packet, now);
-                dropped |= !confirmed;
-            } else if packet.has_expired(stream.lifetime, now) {
-                self.meters.expire((stream.station, stream.direction), &packet, now);
-            } else {
-                stream.retry(mpdu.sequence);
-                continue;
-            }
-            self.queues[stream.queue].held -= u32::from(packet.is_timed);
-            stream.finish(mpdu.sequence, now);
-        }
-        let station = stream.station;
-        stream.advance_window(|packet, at| self.meters.release(station, packet, at));
-        let goes_on = acknowledged && exchange.txop_end < Time::NEVER;
-        let goes_on = goes_on && now + self.timings[channel.0].sifs < exchange.txop_end;
-        contender.end_exchange(acknowledged || dropped, now);
-        self.refresh(stream_id, now);
-        goes_on
     }
 }

@@ -1,6 +1,7 @@
 //! The MAC of every device: its queues, which links serve them, and who has something to send.
 
 use std::collections::BTreeMap;
+use std::mem::take;
 use std::ops::Range;
 
 use super::dealer::Dealer;
@@ -11,11 +12,11 @@ use super::modes::Modes;
 use super::occupancy::Occupancy;
 use super::queue::{Queue, channels_in};
 use super::sources::Feed;
-use super::stream::Stream;
+use super::stream::{Requests, Stream};
 use super::timers::Timer;
 use super::{Contender, Source};
 use crate::phy::{ChannelTiming, Coverage};
-use crate::random::Seed;
+use crate::random::{Lot, Seed};
 use crate::scenario::{Arrivals, Assignment, Association, Category, Routing, Scenario, Steering};
 use crate::units::{ChannelId, Direction, Node, StationId, Time};
 
@@ -42,7 +43,9 @@ pub struct MacLayer {
     stream_links: Vec<u32>,
     pub(super) assignment: Assignment,
     pub(super) meters: Meters,
-    pub(super) max_attempts: Option<u32>,
+    pub(super) drop_after: Option<u32>,
+    /// How many contenders are asleep.
+    sleepers: usize,
     pub(super) rts_threshold_bytes: u32,
     pub(super) queue_packets: u32,
     link_places: BTreeMap<LinkKey, u32>,
@@ -63,6 +66,11 @@ fn queue_of(scenario: &Scenario, node: Option<Node>, category: Category) -> usiz
     node.map_or(nobody, |node| scenario.node_index(node)) * Category::ALL.len() + category as usize
 }
 
+/// For the turns of a stream at its AP.
+pub fn stream_lot(scenario: &Scenario, seed: Seed, station: StationId, category: Category) -> Lot {
+    Lot::new(seed, &["turn", &scenario.stations[station.0].device.name, category.name()])
+}
+
 impl MacLayer {
     /// A network in which no station has an AP yet.
     pub fn new(scenario: &Scenario, seed: Seed) -> Self {
@@ -81,7 +89,8 @@ impl MacLayer {
             stream_links: Vec::new(),
             assignment: vec![None; scenario.stations.len()],
             meters: Meters::new(scenario.stations.len(), scenario.channels.len()),
-            max_attempts: scenario.mac.max_attempts,
+            drop_after: scenario.mac.drop_after,
+            sleepers: 0,
             rts_threshold_bytes: scenario.mac.rts_threshold_bytes.unwrap_or(u32::MAX),
             queue_packets: scenario.mac.queue_packets,
             link_places: BTreeMap::new(),
@@ -93,7 +102,7 @@ impl MacLayer {
         }
         layer.stream_links = vec![0; layer.streams.len() * scenario.channels.len()];
         layer.add_contenders(scenario);
-        layer.modes = Modes::new(scenario, layer.contenders.len());
+        layer.modes = Modes::new(scenario, seed, &layer.timings, layer.contenders.len());
         layer
     }
 
@@ -105,8 +114,9 @@ impl MacLayer {
             if id == self.streams.len() {
                 let sender = (flow.direction == Direction::Uplink).then_some(Node::Station(station));
                 let queue = queue_of(scenario, sender, flow.category);
-                let window = scenario.mac.block_ack_window;
-                let mut stream = Stream::new(station, flow.direction, flow.category, queue, window);
+                let lot = stream_lot(scenario, self.seed, station, flow.category);
+                let mut stream = Stream::new(station, flow.direction, flow.category, queue, lot);
+                stream.requests = Requests::new(scenario.mac.requests_block_acks);
                 let routing = &self.routings[station.0];
                 stream.preferred = routing.preferred(flow.category);
                 stream.lifetime = scenario.mac.lifetimes[flow.category as usize].unwrap_or(Time::NEVER);
@@ -148,7 +158,7 @@ impl MacLayer {
                         self.queues[queue].keep_heads();
                     }
                     let draws = BackoffDraws::new(scenario, self.seed, node, channel, category);
-                    let access = scenario.mac.categories[category as usize];
+                    let access = (scenario.mac.categories[category as usize], scenario.mac.max_attempts);
                     let own_stream = origin.map(|_| self.queues[queue].streams[0]);
                     self.contenders.push(Contender::new((node, channel, category), access, (queue, own_stream), draws));
                 }
@@ -197,6 +207,7 @@ impl MacLayer {
                 self.streams[id].queue = queue;
             }
             let Some(&Association { ap, ref channels }) = association else { continue };
+            self.streams[id].window_limit = scenario.block_ack_window(ap, station) as usize;
             for &channel in channels {
                 let key = LinkKey { station, ap, channel, direction };
                 self.stream_links[id * self.timings.len() + channel.0] =
@@ -214,12 +225,16 @@ impl MacLayer {
         for id in self.station_streams[station.0].clone() {
             let channels = self.association(station).filter(|_| connected).map_or(&[][..], |links| &links.channels);
             self.streams[id].usable = self.routings[station.0].usable(self.streams[id].category, channels);
+            self.lose_links(id, !self.streams[id].usable, now);
             self.weigh_links(id);
             self.forget_routes(id);
         }
         // First, so that no contender is woken for a link that is barred.
         self.assign_device(station, now);
-        self.station_streams[station.0].clone().for_each(|id| self.refresh(id, now));
+        for id in self.station_streams[station.0].clone() {
+            self.refresh(id, now);
+            self.wake_sleepers(id, now);
+        }
     }
 
     /// Takes over the PHY settings and packet rates of a changed scenario.
@@ -239,6 +254,12 @@ impl MacLayer {
     /// Brings the contenders' backlogs in line with a stream that has changed.
     #[inline(always)]
     pub(super) fn refresh(&mut self, id: usize, now: Time) {
+        self.offer(id, true, now);
+    }
+
+    /// [`MacLayer::refresh`], for a change that `wakes` the contenders that had nothing to send, or does not.
+    #[inline(always)]
+    pub(super) fn offer(&mut self, id: usize, wakes: bool, now: Time) {
         let stream = &mut self.streams[id];
         let waiting = stream.usable != 0 && stream.has_traffic();
         if waiting != stream.counted_waiting {
@@ -250,7 +271,7 @@ impl MacLayer {
             None if stream.can_send() => stream.usable,
             None => 0,
         };
-        let offered_on = offered_on & !stream.barred;
+        let offered_on = (offered_on | stream.requests.owed_on() & stream.usable) & !stream.barred;
         let was_offered_on = std::mem::replace(&mut stream.offered_on, offered_on);
         let queue = &mut self.queues[stream.queue];
         if stream.direction == Direction::Downlink {
@@ -261,16 +282,38 @@ impl MacLayer {
             let contender = &mut self.contenders[id];
             contender.backlog -= 1;
             if contender.backlog == 0 && !contender.holds_medium {
+                self.sleepers -= usize::from(take(&mut contender.is_asleep));
                 self.backlog_changes.push((id, channel, Backlog::Gone));
             }
         }
         for channel in channels_in(offered_on & !was_offered_on) {
             let id = queue.contender_on[channel.0];
             let contender = &mut self.contenders[id];
+            let was_idle = !contender.is_backlogged();
             contender.backlog += 1;
             // The holder of the medium draws a counter when it lets go, and no sooner.
-            if contender.backlog == 1 && !contender.holds_medium {
-                contender.free_since = now;
+            if was_idle && !contender.holds_medium {
+                self.sleepers = self.sleepers + usize::from(!wakes) - usize::from(contender.is_asleep);
+                contender.is_asleep = !wakes;
+                if wakes {
+                    contender.free_since = now;
+                    self.backlog_changes.push((id, channel, Backlog::Begun));
+                }
+            }
+        }
+    }
+
+    /// Lets every link on which a stream is offered contend.
+    #[inline(always)]
+    pub(super) fn wake_sleepers(&mut self, stream: usize, now: Time) {
+        if self.sleepers == 0 {
+            return;
+        }
+        for channel in channels_in(self.streams[stream].offered_on) {
+            let id = self.queues[self.streams[stream].queue].contender_on[channel.0];
+            if take(&mut self.contenders[id].is_asleep) {
+                self.sleepers -= 1;
+                self.contenders[id].free_since = now;
                 self.backlog_changes.push((id, channel, Backlog::Begun));
             }
         }

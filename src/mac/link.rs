@@ -2,7 +2,7 @@
 
 use super::draws::LossDraws;
 use super::fades::FadeDraws;
-use crate::phy::{Coverage, Fade, Link};
+use crate::phy::{ControlRate, Coverage, Fade, Link};
 use crate::random::Seed;
 use crate::scenario::Scenario;
 use crate::stats::LinkCounters;
@@ -22,9 +22,14 @@ pub struct LinkState {
     pub addressee: Node,
     pub phy: Link,
     pub counters: LinkCounters,
+    /// Acknowledgements that came in a later exchange, and have yet to be taken off `counters`.
+    pub late_acknowledgements: u64,
+    /// Of `phy`.
+    pub keeps_control_frames: bool,
     /// A change that waits for the next exchange, so that each is judged at the MCS at which it was sent.
     next_phy: Option<Box<Link>>,
     draws: LossDraws,
+    control_draws: Box<LossDraws>,
     fades: Option<FadeDraws>,
     /// The last answers, by size in bytes: most links carry frames of one size.
     last_airtime: (u32, Time),
@@ -37,14 +42,18 @@ impl LinkState {
     pub fn new(scenario: &Scenario, coverage: &Coverage, seed: Seed, key: LinkKey) -> Self {
         let (sender, addressee) = key.direction.ends(key.ap, key.station);
         let phy = Link::new(scenario, coverage, key.ap, key.station, key.channel, key.direction);
+        let [draws, control_draws] = LossDraws::pair(scenario, seed, sender, addressee, key.channel);
         Self {
             key,
             addressee,
             fades: FadeDraws::new(scenario, seed, &phy, (sender, addressee), key.channel),
+            late_acknowledgements: 0,
+            keeps_control_frames: phy.keeps_control_frames(),
             phy,
             counters: LinkCounters::default(),
             next_phy: None,
-            draws: LossDraws::new(scenario, seed, sender, addressee, key.channel),
+            draws,
+            control_draws: Box::new(control_draws),
             last_airtime: (NO_SIZE, Time::ZERO),
             last_loss: (NO_SIZE, 0.0),
         }
@@ -66,7 +75,7 @@ impl LinkState {
     #[cold]
     fn change_phy(&mut self) {
         if let Some(phy) = self.next_phy.take() {
-            self.phy = *phy;
+            (self.keeps_control_frames, self.phy) = (phy.keeps_control_frames(), *phy);
             (self.last_airtime.0, self.last_loss.0) = (NO_SIZE, NO_SIZE);
         }
     }
@@ -87,9 +96,9 @@ impl LinkState {
         }
     }
 
-    /// Whether every MPDU that meets no interference arrives, with no draw.
+    /// Whether every frame that meets no interference arrives, with no draw.
     pub fn is_lossless(&self, payload_bytes: u32) -> bool {
-        self.fades.is_none() && self.loss(payload_bytes, 0.0) == 0.0
+        self.keeps_control_frames && self.fades.is_none() && self.loss(payload_bytes, 0.0) == 0.0
     }
 
     fn loss(&self, payload_bytes: u32, interference: f64) -> f64 {
@@ -108,7 +117,7 @@ impl LinkState {
     /// would have given without this call.
     #[inline(always)]
     pub fn try_to_deliver(&mut self, end: Time, payload_bytes: u32) -> bool {
-        if self.fades.as_ref().is_some_and(FadeDraws::draws_for_each_frame) {
+        if !self.keeps_control_frames || self.fades.as_ref().is_some_and(FadeDraws::draws_for_each_frame) {
             return false;
         }
         self.meet_frame(end, 1);
@@ -131,5 +140,20 @@ impl LinkState {
             1.0
         };
         !self.draws.is_lost(loss)
+    }
+
+    /// The same for a control frame.
+    #[inline]
+    pub fn decodes_control(&mut self, rate: &ControlRate, bytes: u32, is_response: bool, interference: f64) -> bool {
+        interference.is_finite()
+            && !self.control_draws.is_lost(self.phy.control_loss(rate, bytes, is_response, interference))
+    }
+
+    /// The counts since the last call. A late acknowledgement makes up for a missing one, in this stretch or a later.
+    pub fn take_counters(&mut self) -> LinkCounters {
+        let made_up = self.late_acknowledgements.min(self.counters.mpdus_unacknowledged);
+        self.late_acknowledgements -= made_up;
+        self.counters.mpdus_unacknowledged -= made_up;
+        std::mem::take(&mut self.counters)
     }
 }

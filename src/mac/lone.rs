@@ -35,7 +35,7 @@ pub struct Sent {
 
 impl MacLayer {
     /// Marks the streams that can have lone packets: those of a station's only uplink flow, if that is timed
-    /// and has no steering, lifetime, TXOP or MCAB meter to attend to.
+    /// and has no steering, lifetime, Requests, TXOP or MCAB meter to attend to.
     pub fn find_sole_sources(&mut self, scenario: &Scenario) {
         for (place, feed) in self.sources.iter().enumerate() {
             let stream = &mut self.streams[feed.stream];
@@ -44,6 +44,7 @@ impl MacLayer {
             let is_plain = stream.direction == Direction::Uplink
                 && stream.dealer.is_none()
                 && stream.lifetime == Time::NEVER
+                && !stream.requests.are_used
                 && scenario.mac.categories[stream.category as usize].txop == Time::ZERO
                 && scenario.mac.mcab_period.is_none();
             stream.sole_source = (is_sole && is_plain).then_some(place);

@@ -238,7 +238,7 @@ impl MacLayer {
                     links.push(LinkMeasurement { ap, channel, counters: Default::default() });
                     links.len() - 1
                 });
-            links[place].counters[link.key.direction as usize] = take(&mut link.counters);
+            links[place].counters[link.key.direction as usize] = link.take_counters();
         }
         stations
     }

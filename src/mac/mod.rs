@@ -12,6 +12,7 @@ mod lone;
 mod measure;
 mod modes;
 mod occupancy;
+mod outcome;
 mod queue;
 #[cfg(test)]
 mod releases;
@@ -27,9 +28,13 @@ pub use draws::{BackoffDraws, LossDraws};
 pub use exchange::{Exchange, Mpdu};
 #[cfg(test)]
 pub use fades::FadeDraws;
+#[cfg(test)]
+pub use layer::stream_lot;
 pub use layer::{Backlog, MacLayer};
 pub use lone::Sent;
 pub use modes::Sight;
+#[cfg(test)]
+pub use modes::first_link_rank;
 pub use sources::Incoming;
 pub use steady::SteadySender;
 pub use traffic::Source;

@@ -12,9 +12,22 @@ pub struct Queue {
     pub held: u32,
     /// By channel; meaningful for the channels of its device.
     pub contender_on: Vec<usize>,
-    /// By channel and then like `streams`: since when the stream's next packet for that channel has waited, or
-    /// [`Time::NEVER`]. Only an AP's queue has these, so that an access need not visit each of its streams.
-    heads: Vec<Vec<Time>>,
+    /// By channel and then like `streams`: the stream's [`turn`] on that channel, or [`NO_TURN`]. Only an AP's queue
+    /// has these, so that an access need not visit each of its streams.
+    heads: Vec<Vec<i64>>,
+}
+
+const NO_TURN: i64 = i64::MAX;
+
+/// The lowest goes first: Block Ack Requests and then packets, each by age. A tie goes by lot.
+#[inline(always)]
+fn turn(stream: &Stream, channel: ChannelId) -> i64 {
+    const LOT_BITS: u32 = 11;
+    let since = match stream.requests.is_owed_on(channel) {
+        true => Some(stream.requests.since - Time::NEVER),
+        false => stream.head(0, channel).map(|(_, head)| head.at),
+    };
+    since.map_or(NO_TURN, |since| since.0 << LOT_BITS | (stream.lot.at(since) >> (u64::BITS - LOT_BITS)) as i64)
 }
 
 impl Queue {
@@ -28,7 +41,7 @@ impl Queue {
         streams[id].place = self.streams.len();
         self.streams.push(id);
         self.held += streams[id].held;
-        self.heads.iter_mut().for_each(|heads| heads.push(Time::NEVER));
+        self.heads.iter_mut().for_each(|heads| heads.push(NO_TURN));
     }
 
     pub fn remove(&mut self, id: usize, streams: &mut [Stream]) {
@@ -47,18 +60,18 @@ impl Queue {
     #[inline(never)]
     pub fn note_heads(&mut self, stream: &Stream, was_offered_on: u64) {
         for channel in channels_in(was_offered_on & !stream.offered_on) {
-            self.heads[channel.0][stream.place] = Time::NEVER;
+            self.heads[channel.0][stream.place] = NO_TURN;
         }
         for channel in channels_in(stream.offered_on) {
-            self.heads[channel.0][stream.place] = stream.head(0, channel).map_or(Time::NEVER, |(_, head)| head.at);
+            self.heads[channel.0][stream.place] = turn(stream, channel);
         }
     }
 
-    /// For a channel on which some stream is offered: the one whose next packet has waited longest.
+    /// For a channel on which some stream is offered: the one whose turn it is.
     pub fn longest_waiting(&self, channel: ChannelId) -> Option<usize> {
-        // One key for the time and the stream spares an unpredictable branch.
+        // One key for the turn and the stream spares an unpredictable branch.
         let keys = self.heads[channel.0].iter().zip(&self.streams);
-        keys.map(|(at, &id)| i128::from(at.0) << u64::BITS | id as i128).min().map(|key| key as usize)
+        keys.map(|(&turn, &id)| i128::from(turn) << u64::BITS | id as i128).min().map(|key| key as usize)
     }
 }
 

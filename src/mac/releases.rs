@@ -20,6 +20,8 @@ impl Release {
 impl MacLayer {
     /// For each stream, its releases so far.
     pub fn releases(&self) -> impl Iterator<Item = ((StationId, Direction, Category), &[Release])> {
-        self.streams.iter().map(|stream| ((stream.station, stream.direction, stream.category), &stream.releases[..]))
+        self.streams
+            .iter()
+            .map(|stream| ((stream.station, stream.direction, stream.category), &stream.reorder.releases[..]))
     }
 }

@@ -43,6 +43,11 @@ impl MacLayer {
         Some(Incoming { source: place, stream, arrival, followed_at: source.next })
     }
 
+    /// Of packets that arrive at one instant, those with the lowest go first.
+    pub fn arrival_rank(&self, incoming: &Incoming) -> u64 {
+        self.sources[incoming.source].source.lot.at(incoming.arrival.at)
+    }
+
     /// Queues a packet, or drops it if the queue is full.
     #[inline(always)]
     pub fn enqueue(&mut self, Incoming { stream: id, arrival, .. }: Incoming) {
@@ -55,5 +60,6 @@ impl MacLayer {
             stream.push(arrival);
             self.refresh(id, arrival.at);
         }
+        self.wake_sleepers(id, arrival.at);
     }
 }

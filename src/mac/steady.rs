@@ -51,7 +51,7 @@ impl MacLayer {
         let link_id = self.link_of(stream_id, contender.channel);
         let link = &mut self.links[link_id];
         link.take_up_changes();
-        if link.phy.ampdu_packets > 1 {
+        if link.phy.ampdu_packets > 1 || !link.keeps_control_frames {
             return None;
         }
         let exchange = self.single_exchange(link_id, file.payload_bytes);
@@ -118,13 +118,12 @@ impl MacLayer {
     #[inline(always)]
     fn steady_failure(&mut self, sender: &mut SteadySender, start: Time, now: Time) -> u32 {
         sender.file.take(start);
-        let dropped = self.max_attempts.is_some_and(|limit| sender.file.attempts >= limit);
-        if dropped {
+        if self.drop_after.is_some_and(|limit| sender.file.attempts >= limit) {
             self.meters.drop_for_retries(&self.streams[sender.stream]);
             sender.file.finish(now);
         }
         let contender = &mut self.contenders[sender.contender];
-        contender.end_exchange(dropped, now);
+        contender.end_exchange(false, now);
         contender.draw(now)
     }
 }

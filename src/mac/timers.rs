@@ -46,7 +46,7 @@ impl MacLayer {
         let (station, direction, held) = (stream.station, stream.direction, stream.held);
         let next = stream.expire(now, |packet| self.meters.expire((station, direction), packet, now));
         self.queues[stream.queue].held -= held - stream.held;
-        stream.advance_window(|packet, at| self.meters.release(station, packet, at));
+        self.advance_window(id, now);
         self.refresh(id, now);
         next
     }

@@ -11,27 +11,17 @@ pub const MAX_FRAME: Time = Time::micros(5484);
 
 const LEGACY_PREAMBLE: Time = Time::micros(20);
 const LEGACY_SYMBOL: Time = Time::micros(4);
-/// The rate of control frames.
-pub const CONTROL_MBPS: u32 = 24;
 const SERVICE_AND_TAIL_BITS: u32 = 16 + 6;
 const DELIMITER_BYTES: u32 = 4;
-/// An ACK or a CTS.
-const RESPONSE_BYTES: u32 = 14;
-const RTS_BYTES: u32 = 20;
-/// A trigger frame for one station, without padding.
-const MU_RTS_BYTES: u32 = 33;
-/// The rate of the CTS that answers an MU-RTS.
-pub const LOWEST_MBPS: u32 = 6;
-/// A compressed Block Ack without its bitmap.
-const BLOCK_ACK_BYTES: u32 = 24;
 
 /// What follows every frame: signal extension and propagation delay.
-fn trailer(mac: &Mac, band: Band) -> Time {
+pub(super) fn trailer(mac: &Mac, band: Band) -> Time {
     let standard = Time::micros(if band == Band::Ghz2_4 { 6 } else { 0 });
     mac.signal_extension.unwrap_or(standard) + mac.propagation_delay
 }
 
-fn control_frame(framing: Framing, bytes: u32, mbps: u32) -> Time {
+/// A frame at a rate of 802.11a.
+pub(super) fn legacy_frame(framing: Framing, bytes: u32, mbps: u32) -> Time {
     LEGACY_PREAMBLE
         + match framing {
             Framing::Symbols => LEGACY_SYMBOL * (SERVICE_AND_TAIL_BITS + 8 * bytes).div_ceil(4 * mbps),
@@ -39,36 +29,21 @@ fn control_frame(framing: Framing, bytes: u32, mbps: u32) -> Time {
         }
 }
 
-/// The gaps and control frames of one channel. Frames include signal extension and propagation delay.
+/// The gaps of one channel.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct ChannelTiming {
     pub slot: Time,
     pub sifs: Time,
     pub cca: Time,
-    pub ack: Time,
-    pub block_ack: Time,
-    pub rts: Time,
-    pub cts: Time,
-    /// An MU-RTS without its padding, and the CTS that answers it.
-    pub mu_rts: Time,
-    pub mu_cts: Time,
     ack_timeout: AckTimeout,
 }
 
 impl ChannelTiming {
     pub fn new(mac: &Mac, band: Band) -> Self {
-        let trailer = trailer(mac, band);
-        let frame = |bytes| control_frame(mac.framing, bytes, CONTROL_MBPS) + trailer;
         Self {
             slot: mac.slot,
             sifs: mac.sifs.unwrap_or(Time::micros(if band == Band::Ghz2_4 { 10 } else { 16 })),
             cca: mac.cca,
-            ack: mac.ack.map_or(frame(RESPONSE_BYTES), |ack| ack + trailer),
-            block_ack: frame(BLOCK_ACK_BYTES + mac.block_ack_window / 8),
-            rts: frame(RTS_BYTES),
-            cts: frame(RESPONSE_BYTES),
-            mu_rts: frame(MU_RTS_BYTES),
-            mu_cts: control_frame(mac.framing, RESPONSE_BYTES, LOWEST_MBPS) + trailer,
             ack_timeout: mac.ack_timeout,
         }
     }

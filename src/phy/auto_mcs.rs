@@ -22,15 +22,18 @@ pub(super) struct LinkKind {
     ampdu_packets: u32,
     payload_bytes: u32,
     category: Category,
+    /// How much stronger the responses arrive than the data, in steps.
+    steps_back: i32,
 }
 
 impl LinkKind {
-    /// The longest packets of `flows` decide, since they are the first to be lost.
+    /// The longest packets of `flows` decide, since they are the first to be lost. `snrs` are there and back.
     pub fn new<'a>(
         channel: ChannelId,
         [sender, addressee]: [&Device; 2],
         fading: Option<FadingSetup>,
         flows: impl Iterator<Item = &'a Flow>,
+        snrs: Option<(Db, Db)>,
     ) -> Self {
         let (payload_bytes, category) =
             flows.map(|flow| (flow.payload_bytes, flow.category)).max().unwrap_or(NO_TRAFFIC);
@@ -41,7 +44,12 @@ impl LinkKind {
             ampdu_packets: sender.ampdu_packets.min(addressee.ampdu_packets),
             payload_bytes,
             category,
+            steps_back: snrs.map_or(0, |(there, back)| ((back - there).0 * STEPS_PER_DB).round() as i32),
         }
+    }
+
+    pub fn snr_back(&self, snr: Db) -> Db {
+        snr + Db(f64::from(self.steps_back) / STEPS_PER_DB)
     }
 }
 
@@ -56,7 +64,7 @@ impl AutoMcs {
         let Ladder { rungs, best_at_step } =
             ladders.entry(kind).or_insert_with(|| Ladder::new(scenario, kind, &link_at));
         let Some(snr) = snr else { return rungs[0].mcs };
-        let best_at = |snr: Db| best(scenario, kind, rungs, |mcs| link_at(mcs, snr).channel_loss(kind.payload_bytes));
+        let best_at = |snr: Db| best(scenario, kind, rungs, |mcs| link_at(mcs, snr));
         let step = (snr.0 * STEPS_PER_DB).floor() as i32;
         let [below, above] = [step, step + 1]
             .map(|step| *best_at_step.entry(step).or_insert_with(|| best_at(Db(f64::from(step) / STEPS_PER_DB))));
@@ -93,16 +101,19 @@ impl Ladder {
 }
 
 /// The lowest wins a tie, as it stands interference best.
-fn best(scenario: &Scenario, kind: LinkKind, rungs: &[Rung], loss_at: impl Fn(u8) -> f64) -> u8 {
+fn best(scenario: &Scenario, kind: LinkKind, rungs: &[Rung], link_at: impl Fn(u8) -> Link) -> u8 {
     let access = &scenario.mac.categories[kind.category as usize];
-    let goodput = |rung: &Rung, loss: f64| {
+    let goodput = |rung: &Rung, loss: f64, answered: f64| {
         let failure = Losses::of(&scenario.phy).failure(loss, rung.mpdus.into());
-        f64::from(rung.mpdus) * (1.0 - loss) / (rung.slots + mean_backoff(access, scenario.mac.max_attempts, failure))
+        let failure = failure + (1.0 - failure) * (1.0 - answered);
+        f64::from(rung.mpdus) * (1.0 - loss) * answered
+            / (rung.slots + mean_backoff(access, scenario.mac.max_attempts, failure))
     };
     let mut best = (0.0, rungs[0].mcs);
     for rung in rungs.iter().rev() {
-        if goodput(rung, 0.0) >= best.0 {
-            let expected = goodput(rung, loss_at(rung.mcs));
+        if goodput(rung, 0.0, 1.0) >= best.0 {
+            let link = link_at(rung.mcs);
+            let expected = goodput(rung, link.channel_loss(kind.payload_bytes), 1.0 - link.response_loss(rung.mpdus));
             if expected >= best.0 {
                 best = (expected, rung.mcs);
             }
@@ -113,12 +124,12 @@ fn best(scenario: &Scenario, kind: LinkKind, rungs: &[Rung], loss_at: impl Fn(u8
 
 /// The slots counted down before an attempt, when each attempt fails with this probability.
 fn mean_backoff(access: &Access, max_attempts: Option<u32>, failure: f64) -> f64 {
-    const ATTEMPTS_THAT_COUNT: u32 = 64;
-    let (mut window, mut weight, mut slots, mut attempts) = (access.cw_min, 1.0, 0.0, 0.0);
-    for _ in 0..max_attempts.unwrap_or(u32::MAX).min(ATTEMPTS_THAT_COUNT) {
-        slots += weight * f64::from(window - 1) / 2.0;
+    const FAILURES_THAT_COUNT: u32 = 64;
+    let (mut weight, mut slots, mut attempts) = (1.0, 0.0, 0.0);
+    for failures in 0..=max_attempts.unwrap_or(u32::MAX).min(FAILURES_THAT_COUNT) {
+        slots += weight * f64::from(access.window(failures) - 1) / 2.0;
         attempts += weight;
-        (window, weight) = (access.cw_max.min(2 * window), weight * failure);
+        weight *= failure;
         if weight < 1e-9 {
             break;
         }

@@ -50,6 +50,11 @@ impl Curve {
         CURVES[usize::from(mcs)]
     }
 
+    /// The margin at which one frame of `bytes` in ten is lost, for frames shorter than those of the fit.
+    pub fn margin_for(&self, bytes: u32) -> f64 {
+        (f64::from(bytes) / REFERENCE_BYTES).powf(f64::from(self.exponent_below).recip())
+    }
+
     /// The error rate of an MPDU of `bytes`, where `margin` is SINR / threshold, linear.
     #[inline]
     pub fn per(&self, margin: f64, bytes: u32) -> f64 {

@@ -16,6 +16,8 @@ pub struct Exchange {
     pub collision: Time,
     /// The RTS, or else the data frame.
     pub first_frame: Time,
+    /// The answer to the first frame.
+    pub awaited: Time,
     /// The ACK or Block Ack.
     pub response: Time,
 }
@@ -23,8 +25,8 @@ pub struct Exchange {
 impl Exchange {
     /// The exchange of a sender with a full queue.
     pub fn full(scenario: &Scenario, timing: &ChannelTiming, link: &Link, payload_bytes: u32) -> Self {
-        let (mac, format) = (&scenario.mac, &link.format);
-        let most = link.ampdu_packets.min(mac.block_ack_window);
+        let (mac, format, control) = (&scenario.mac, &link.format, &link.control);
+        let most = link.ampdu_packets.min(link.window);
         let first = format.append(0, payload_bytes);
         let size = |mpdus: u32| first + (mpdus - 1) * (format.append(first, payload_bytes) - first);
         // The first MPDU goes even if it is too long.
@@ -35,14 +37,14 @@ impl Exchange {
         }
         let psdu_bytes = size(mpdus);
         let data = format.airtime(psdu_bytes);
-        let response = if mpdus == 1 { timing.ack } else { timing.block_ack };
+        let response = control.response(mpdus);
         let protected = mac.rts_threshold_bytes.is_some_and(|threshold| psdu_bytes >= threshold);
         let (first_frame, handshake) =
-            if protected { (timing.rts, timing.rts + timing.cts + timing.sifs * 2) } else { (data, Time::ZERO) };
-        let answer = if protected { timing.cts } else { response };
-        let eifs = if mac.always_eifs { timing.sifs + answer } else { Time::ZERO };
+            if protected { (control.rts, control.rts + control.cts + timing.sifs * 2) } else { (data, Time::ZERO) };
+        let awaited = if protected { control.cts } else { response };
+        let eifs = if mac.always_eifs { timing.sifs + awaited } else { Time::ZERO };
         let success = handshake + data + timing.sifs + response;
-        Self { mpdus, protected, success, collision: first_frame + eifs, first_frame, response }
+        Self { mpdus, protected, success, collision: first_frame + eifs, first_frame, awaited, response }
     }
 }
 

@@ -4,7 +4,9 @@ use super::auto_mcs::LinkKind;
 use super::awgn::{Curve, threshold};
 use super::fading::{DEFAULT_USER, FadingSetup, TgnModel};
 use super::sgn::{Fade, Fader};
-use super::{Coverage, DataFormat, MPDU_OVERHEAD_BYTES, measured_per};
+use super::{
+    BlockAck, ControlFrames, ControlRate, Coverage, DataFormat, MPDU_OVERHEAD_BYTES, RESPONSE_BYTES, measured_per,
+};
 use crate::scenario::tables::PerTable;
 use crate::scenario::{ChannelModel, Mcs, Scenario};
 use crate::units::{ApId, ChannelId, Db, Direction, Node, StationId};
@@ -16,6 +18,11 @@ pub struct Link {
     /// At the addressee. `None`: the ends are hidden from each other.
     pub snr: Option<Db>,
     pub ampdu_packets: u32,
+    /// Of the Block Ack agreement, which all links between the two ends share.
+    pub window: u32,
+    pub control: ControlFrames,
+    /// At the addressee and back at the sender, linear.
+    control_snrs: [f64; 2],
     /// SNR / the MCS's threshold, linear.
     margin: f64,
     /// `None`: the ideal channel.
@@ -41,8 +48,12 @@ impl Link {
         let (from, to) = direction.ends(ap, station);
         let (sender, addressee) = (scenario.device(from), scenario.device(to));
         let fading = fading_setup(scenario, ap, station, channel);
-        let link_at = |mcs, snr: Option<Db>| Self {
+        let band = scenario.channels[channel.0].band;
+        let link_at = |mcs, snr: Option<Db>, snr_back: Option<Db>| Self {
             mcs,
+            window: scenario.block_ack_window(ap, station),
+            control: ControlFrames::new(scenario, band, ControlRate::for_data(scenario, mcs)),
+            control_snrs: [snr, snr_back].map(|snr| snr.map_or(0.0, Db::linear)),
             format: DataFormat::new(scenario, channel, mcs, sender.streams.min(addressee.streams)),
             snr,
             ampdu_packets: sender.ampdu_packets.min(addressee.ampdu_packets),
@@ -52,16 +63,18 @@ impl Link {
             table: scenario.phy.per_table.clone(),
             per: if snr.is_some() { settings.per.unwrap_or(scenario.phy.per) } else { 1.0 },
         };
-        let snr = coverage.snr(from, to, channel);
+        let (snr, snr_back) = (coverage.snr(from, to, channel), coverage.snr(to, from, channel));
         let mcs = match settings.mcs.unwrap_or(scenario.stations[station.0].mcs) {
             Mcs::Fixed(mcs) => mcs,
             Mcs::Auto => {
                 let flows = scenario.stations[station.0].flows.iter().filter(|flow| flow.direction == direction);
-                let kind = LinkKind::new(channel, [sender, addressee], fading, flows);
-                coverage.auto_mcs.choose(scenario, kind, snr, |mcs, snr| link_at(mcs, Some(snr)))
+                let kind = LinkKind::new(channel, [sender, addressee], fading, flows, snr.zip(snr_back));
+                coverage
+                    .auto_mcs
+                    .choose(scenario, kind, snr, |mcs, snr| link_at(mcs, Some(snr), Some(kind.snr_back(snr))))
             }
         };
-        link_at(mcs, snr)
+        link_at(mcs, snr, snr_back)
     }
 
     /// The probability that the addressee misses one MPDU. `interference` is linear, in units of noise.
@@ -79,6 +92,29 @@ impl Link {
     /// Like `expected_loss`, but to noise and fading alone.
     pub fn channel_loss(&self, payload_bytes: u32) -> f64 {
         self.on_channel(&Fade::Unknown, payload_bytes, 0.0)
+    }
+
+    /// The probability that a control frame is lost: a response, or else one of the link's sender. It meets no fade.
+    #[inline]
+    pub fn control_loss(&self, rate: &ControlRate, bytes: u32, is_response: bool, interference: f64) -> f64 {
+        let sinr = self.control_snrs[usize::from(is_response)] / (1.0 + interference);
+        match self.curve {
+            Some(_) => rate.loss(sinr, bytes),
+            None => f64::from(interference > 0.0 && sinr < rate.decoding_margin),
+        }
+    }
+
+    /// The share of the ACKs or Block Acks for so many MPDUs that noise alone costs.
+    pub fn response_loss(&self, mpdus: u32) -> f64 {
+        let bytes =
+            if mpdus == 1 { RESPONSE_BYTES } else { BlockAck::bytes(self.control.block_ack(mpdus).bitmap_bits) };
+        self.control_loss(&self.control.rate, bytes, true, 0.0)
+    }
+
+    /// Whether noise alone never costs a control frame.
+    pub fn keeps_control_frames(&self) -> bool {
+        let longest = BlockAck::bytes(self.window);
+        [false, true].into_iter().all(|back| self.control_loss(&self.control.rate, longest, back, 0.0) == 0.0)
     }
 
     pub fn fading_setup(&self) -> Option<FadingSetup> {

@@ -3,6 +3,7 @@
 mod airtime;
 mod auto_mcs;
 mod awgn;
+mod control;
 mod coverage;
 mod exchange;
 pub mod fading;
@@ -17,8 +18,12 @@ mod quick_math;
 mod rates;
 mod sgn;
 
-pub use airtime::{CONTROL_MBPS, ChannelTiming, DataFormat, LOWEST_MBPS, MAX_FRAME, MPDU_OVERHEAD_BYTES};
+pub use airtime::{ChannelTiming, DataFormat, MAX_FRAME, MPDU_OVERHEAD_BYTES};
 pub use awgn::{awgn_per, threshold};
+pub use control::{
+    BlockAck, ControlFrames, ControlRate, MU_RTS_BYTES, REQUEST_BYTES, RESPONSE_BYTES, RTS_BYTES, control_rates,
+    noise_can_spoil_handshakes,
+};
 pub use coverage::{CAPTURE, Coverage, Crowd, Signals};
 pub use exchange::{Exchange, Losses};
 pub use link::Link;

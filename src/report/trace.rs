@@ -62,6 +62,7 @@ impl<'a, W: Write> TraceWriter<'a, W> {
 }
 
 fn line<'a>(scenario: &'a Scenario, frame: &FrameRecord) -> Line<'a> {
+    let request_start = frame.bitmap.filter(|_| frame.kind == FrameKind::BlockAckRequest).map(|bitmap| bitmap.start);
     Line {
         start_us: frame.start.as_us(),
         end_us: frame.end.as_us(),
@@ -72,6 +73,7 @@ fn line<'a>(scenario: &'a Scenario, frame: &FrameRecord) -> Line<'a> {
             FrameKind::Data => "data",
             FrameKind::Ack => "ack",
             FrameKind::BlockAck => "block-ack",
+            FrameKind::BlockAckRequest => "block-ack-request",
             FrameKind::Rts => "rts",
             FrameKind::MuRts => "mu-rts",
             FrameKind::Cts => "cts",
@@ -89,7 +91,7 @@ fn line<'a>(scenario: &'a Scenario, frame: &FrameRecord) -> Line<'a> {
         mpdus: frame.mpdus.len(),
         mpdus_decoded: frame.mpdus.iter().filter(|mpdu| mpdu.decoded).count(),
         payload_bytes: frame.mpdus.iter().map(|mpdu| mpdu.payload_bytes).sum(),
-        sequence: frame.mpdus.first().map(|mpdu| mpdu.sequence),
+        sequence: frame.mpdus.first().map(|mpdu| mpdu.sequence).or(request_start),
         attempt: frame.mpdus.first().map(|mpdu| mpdu.attempt),
         format: FORMAT,
     }

@@ -75,7 +75,13 @@ pub enum PlacementKind {
     Rooms,
 }
 
-pub const BLOCK_ACK_WINDOWS: [f64; 3] = [64.0, 256.0, 1024.0];
+/// Each with whether it sends Block Ack Requests.
+pub const MISSED_BLOCK_ACKS: [(&str, bool); 2] = [("retry", false), ("request", true)];
+/// Each with whether it drops.
+pub const OUT_OF_ATTEMPTS: [(&str, bool); 2] = [("drop", true), ("keep", false)];
+/// 802.11's limits for an OFDM PHY, which hold under "standard" timing.
+pub const VIDEO_TXOP_US: f64 = 4096.0;
+pub const VOICE_TXOP_US: f64 = 2080.0;
 
 const fn key(name: &'static str, kind: Kind, help: &'static str) -> Key {
     Key::new(name, kind, help)
@@ -124,15 +130,12 @@ const LIFETIME: Key =
     key("lifetime_ms", Real(0.01, 1e6), "The age at which a packet that is not in flight is dropped.")
         .words(&["unlimited"]);
 
-const fn access(aifsn: f64, cw_min: f64, cw_max: f64) -> [Key; 5] {
-    [
-        AIFSN.or(aifsn),
-        CW_MIN.or(cw_min),
-        CW_MAX.or(cw_max),
-        TXOP.or_else("`mac.txop_us`"),
-        LIFETIME.or_else("`mac.lifetime_ms`"),
-    ]
+const fn access(aifsn: f64, cw_min: f64, cw_max: f64, txop: &'static str) -> [Key; 5] {
+    [AIFSN.or(aifsn), CW_MIN.or(cw_min), CW_MAX.or(cw_max), TXOP.or_else(txop), LIFETIME.or_else("`mac.lifetime_ms`")]
 }
+
+const VIDEO_TXOP: &str = "a stated `mac.txop_us`, or 4096 under \"standard\" timing";
+const VOICE_TXOP: &str = "a stated `mac.txop_us`, or 2080 under \"standard\" timing";
 
 const MAC: &[Key] = &[
     choice("timing", &words_of(TIMINGS), "The profile that gives the timing keys their defaults.").or_word("standard"),
@@ -140,16 +143,25 @@ const MAC: &[Key] = &[
     CW_MAX.or(1024.0),
     AIFSN.or_else(BY_TIMING),
     TXOP.or(0.0),
-    key("max_attempts", Whole(1, 1_000_000), "Transmissions of a packet before it is dropped.")
+    key("max_attempts", Whole(1, 1_000_000), "The retry limit, for a packet and for the contention window.")
         .words(&["unlimited"])
         .or_else(BY_TIMING),
+    choice("out_of_attempts", &words_of(OUT_OF_ATTEMPTS), "What becomes of a packet after `max_attempts`.")
+        .or_word("drop"),
+    choice("missed_block_ack", &words_of(MISSED_BLOCK_ACKS), "Send the packets again, or a Block Ack Request first.")
+        .or_word("retry"),
     key("queue_packets", Whole(1, 1_000_000), "Room in each device's queue for a category, with packets in flight.")
         .or(500.0),
     LIFETIME.or_word("unlimited"),
     key("mcab_period_ms", Real(0.1, 1e6), "How often \"mcab\" steering weighs the links anew.").or(100.0),
     AMPDU.or(1.0),
-    key("block_ack_window", Among(&BLOCK_ACK_WINDOWS), "The span of sequence numbers that may be outstanding.")
-        .or_else("the least that holds every `ampdu_packets`"),
+    key(
+        "block_ack_window",
+        Among(&[64.0, 256.0, 512.0, 1024.0]),
+        "The span of sequence numbers that may be outstanding; \"auto\" fits each agreement.",
+    )
+    .words(&["auto"])
+    .or_word("auto"),
     key("rts", Flag, "Whether RTS/CTS precedes data frames.").or_else("true if `rts_threshold_bytes` is stated"),
     key("rts_threshold_bytes", Whole(0, 100_000_000), "Frames shorter than this go without RTS/CTS.").or(0.0),
     key("slot_us", Real(0.1, 1000.0), "The backoff slot.").or(9.0),
@@ -163,7 +175,7 @@ const MAC: &[Key] = &[
         .or_else(BY_TIMING),
     choice("framing", &words_of(FRAMINGS), "A frame lasts a preamble and whole symbols, or 20 us + bits / rate.")
         .or_else(BY_TIMING),
-    key("ack_us", Real(1.0, 10_000.0), "The airtime of an ACK; \"auto\" is 14 bytes at 24 Mb/s under `framing`.")
+    key("ack_us", Real(1.0, 10_000.0), "The airtime of an ACK; \"auto\" is 14 bytes at the control rate.")
         .words(&["auto"])
         .or_word("auto"),
     key("propagation_delay_us", Real(0.0, 1000.0), "Added to every frame.").or_else(BY_TIMING),
@@ -174,9 +186,9 @@ const MAC: &[Key] = &[
         .or_else(BY_TIMING),
     key("always_eifs", Flag, "Whether bystanders wait EIFS even after a failure that they only sensed as energy.")
         .or_else(BY_TIMING),
-    key("background", Table(&access(7.0, 16.0, 1024.0)), "How background traffic contends."),
-    key("video", Table(&access(2.0, 8.0, 16.0)), "How video contends."),
-    key("voice", Table(&access(2.0, 4.0, 8.0)), "How voice contends."),
+    key("background", Table(&access(7.0, 16.0, 1024.0, "`mac.txop_us`")), "How background traffic contends."),
+    key("video", Table(&access(2.0, 8.0, 16.0, VIDEO_TXOP)), "How video contends."),
+    key("voice", Table(&access(2.0, 4.0, 8.0, VOICE_TXOP)), "How voice contends."),
 ];
 
 const MCS: Key = key("mcs", Whole(0, 13), "The modulation and coding scheme; \"auto\" picks the best for each link.")
@@ -193,6 +205,13 @@ const PHY: &[Key] = &[
     STREAMS.or(1.0),
     ANTENNAS.or_else("one per stream"),
     key("guard_us", Among(&[0.8, 1.6, 3.2]), "The guard interval of each symbol.").or(0.8),
+    key(
+        "control_rate_mbps",
+        Among(&[6.0, 9.0, 12.0, 18.0, 24.0, 36.0, 48.0, 54.0]),
+        "The rate of RTSs and responses; \"auto\" is 6 at MCS 0, 12 at MCS 1 and 2, and else 24.",
+    )
+    .words(&["auto"])
+    .or_word("auto"),
     choice("channel_model", &words_of(CHANNEL_MODELS), "Error curves by SNR, no errors from noise, or TGn fading.")
         .or_word("awgn"),
     key("coherence_s", Real(1e-6, limits::SECONDS), "How long a fade is held. Only with fading.")

@@ -9,6 +9,9 @@ use super::site::{Building, Placement, Wall};
 use super::tables::{LossTable, PerTable};
 use crate::units::{ApId, ChannelId, Db, Dbm, Direction, Node, StationId, Time};
 
+/// The spans of sequence numbers that a Block Ack agreement may have, which are also the lengths of its bitmap.
+pub const BLOCK_ACK_WINDOWS: [u32; 4] = [64, 256, 512, 1024];
+
 /// A network and how to run it, checked and immutable.
 #[derive(Clone, Debug)]
 pub struct Scenario {
@@ -48,6 +51,35 @@ impl Scenario {
         self.stations.iter().map(|station| station.mcs).chain(self.links.iter().filter_map(|link| link.mcs))
     }
 
+    /// The settings at the start, and after each change.
+    pub(crate) fn stages(&self) -> impl Iterator<Item = &Self> {
+        [self].into_iter().chain(self.changes.iter().map(|change| &change.scenario))
+    }
+
+    /// The span of sequence numbers that may be outstanding between an AP and a station, in each direction and category.
+    pub(crate) fn block_ack_window(&self, ap: ApId, station: StationId) -> u32 {
+        let (ap, station) = (&self.aps[ap.0].device, &self.stations[station.0]);
+        let shared = station.device.channels.iter().filter(|channel| ap.channels.contains(channel)).count();
+        self.window_for(station, ap.ampdu_packets.min(station.device.ampdu_packets), shared)
+    }
+
+    fn window_for(&self, station: &Station, ampdu_packets: u32, channels: usize) -> u32 {
+        /// Links that send side by side need room for all that a fast one sends during one frame of a slow one.
+        const FRAMES_SIDE_BY_SIDE: u32 = 64;
+        let side_by_side = channels.min(station.radios) > 1 && matches!(station.mode, Mode::Str | Mode::Nstr { .. });
+        let needed = ampdu_packets * if side_by_side { FRAMES_SIDE_BY_SIDE } else { 1 };
+        let [narrower @ .., widest] = BLOCK_ACK_WINDOWS;
+        self.mac.block_ack_window.or(narrower.into_iter().find(|&window| window >= needed)).unwrap_or(widest)
+    }
+
+    /// No Block Ack speaks of more sequence numbers. `None`: there are no Block Acks.
+    pub(crate) fn widest_bitmap(&self) -> Option<u32> {
+        let ap_packets = self.aps.iter().map(|ap| ap.device.ampdu_packets).max()?;
+        let packets = |station: &Station| station.device.ampdu_packets.min(ap_packets);
+        let stations = self.stations.iter().filter(|station| packets(station) > 1 || self.mac.requests_block_acks);
+        stations.map(|station| self.window_for(station, packets(station), station.device.channels.len())).max()
+    }
+
     /// Whether signal levels differ from one replication to the next.
     pub(crate) fn draws_signals(&self) -> bool {
         let scattered = self.nodes().filter_map(|node| self.device(node).placement).any(|it| it.scatter.is_some());
@@ -77,7 +109,7 @@ pub struct Mac {
     pub signal_extension: Option<Time>,
     pub countdown: Countdown,
     pub framing: Framing,
-    /// `None`: what `framing` gives for 14 bytes at 24 Mb/s.
+    /// `None`: what `framing` gives for 14 bytes at the control rate.
     pub ack: Option<Time>,
     pub propagation_delay: Time,
     /// Above zero, and below both the slot and SIFS.
@@ -85,14 +117,18 @@ pub struct Mac {
     pub ack_timeout: AckTimeout,
     /// Whether bystanders wait EIFS even when they only sensed energy.
     pub always_eifs: bool,
-    /// `None`: unlimited.
+    /// The failures in a row after which the next resets the contention window. `None`: unlimited.
     pub max_attempts: Option<u32>,
+    /// The attempts after which a packet is dropped: `max_attempts`, or `None` if packets are kept.
+    pub drop_after: Option<u32>,
+    /// Whether a missed Block Ack, and a discard, are followed by a Block Ack Request.
+    pub requests_block_acks: bool,
     /// For each device and access category, packets in flight included.
     pub queue_packets: u32,
     /// Indexed by [`Category`].
     pub categories: [Access; 4],
-    /// The span of sequence numbers that a stream may have outstanding: 64, 256 or 1,024.
-    pub block_ack_window: u32,
+    /// One of [`BLOCK_ACK_WINDOWS`]. `None`: each agreement has its own, by [`Scenario::block_ack_window`].
+    pub block_ack_window: Option<u32>,
     /// RTS/CTS precedes data frames of at least this many bytes. `None`: never.
     pub rts_threshold_bytes: Option<u32>,
     /// The age at which a timed packet is given up, indexed by [`Category`]. `None`: never.
@@ -111,6 +147,14 @@ pub struct Access {
     pub cw_max: u32,
     /// Zero: one exchange for each access.
     pub txop: Time,
+}
+
+impl Access {
+    /// The contention window after so many failures in a row.
+    #[inline(always)]
+    pub fn window(&self, failures: u32) -> u32 {
+        (self.cw_min << failures.min(15)).min(self.cw_max)
+    }
 }
 
 /// An access category, in rising priority.
@@ -163,6 +207,8 @@ pub struct Phy {
     pub coherence: Option<Time>,
     pub fading_method: FadingMethod,
     pub guard: Time,
+    /// `None`: by the data's MCS.
+    pub control_rate_mbps: Option<u32>,
     /// An extra, independent loss of data MPDUs at their addressee.
     pub per: f64,
     /// Only with `ChannelModel::Awgn`, whose curves it replaces.

@@ -12,6 +12,15 @@ pub enum FrameKind {
     Cts,
     /// The initial control frame that calls an EMLSR station to a link.
     MuRts,
+    BlockAckRequest,
+}
+
+impl FrameKind {
+    /// Whether the addressee of the exchange sends it.
+    #[inline]
+    pub fn is_response(self) -> bool {
+        matches!(self, Self::Cts | Self::Ack | Self::BlockAck)
+    }
 }
 
 /// What became of a frame at its addressee.
@@ -43,6 +52,17 @@ pub struct FrameRecord {
     /// For data frames, like `mpdus`.
     pub mcs: Option<u8>,
     pub mpdus: Vec<MpduRecord>,
+    /// For all other frames.
+    pub control_mbps: Option<u32>,
+    /// For a Block Ack, and for its Request.
+    pub bitmap: Option<Bitmap>,
+}
+
+/// The sequence numbers that a Block Ack speaks of.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
+pub struct Bitmap {
+    pub start: u64,
+    pub bits: u32,
 }
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]

@@ -62,6 +62,8 @@ pub struct LinkMeasurement {
 pub struct LinkCounters {
     /// Channel accesses won.
     pub attempts: u64,
+    /// More than `attempts` where a TXOP holds several.
+    pub exchanges: u64,
     /// Exchanges that ended with no acknowledgement.
     pub failed_exchanges: u64,
     pub mpdus_sent: u64,
@@ -84,6 +86,7 @@ impl LinkCounters {
 impl AddAssign for LinkCounters {
     fn add_assign(&mut self, other: Self) {
         self.attempts += other.attempts;
+        self.exchanges += other.exchanges;
         self.failed_exchanges += other.failed_exchanges;
         self.mpdus_sent += other.mpdus_sent;
         self.mpdus_unacknowledged += other.mpdus_unacknowledged;

@@ -10,7 +10,7 @@ mod union;
 
 pub use delays::{DelayHistogram, Delays};
 pub use figures::{Entry, Estimate, Figures};
-pub use frames::{Backoff, Fate, FrameKind, FrameRecord, MpduRecord};
+pub use frames::{Backoff, Bitmap, Fate, FrameKind, FrameRecord, MpduRecord};
 pub use measurements::{
     ChannelMeasurement, DeadlineCounts, LinkCounters, LinkMeasurement, Measurements, PacketBalance, QueueCounters,
     StationMeasurement,

@@ -34,6 +34,8 @@ pub struct Path {
     /// The share of MPDUs that noise should spare.
     pub clean: f64,
     pub couplings: Couplings,
+    /// The Block Ack window of its agreement.
+    pub window: f64,
     overhead_us: f64,
     mpdu_us: f64,
 }
@@ -75,6 +77,7 @@ impl Path {
             exposed: 1.0 / exchanges,
             clean: (1.0 - link.channel_loss(flow.payload_bytes)).max(1e-3),
             couplings: couple(Tolerance::new(link, exchange.protected)),
+            window: f64::from(link.window),
             overhead_us: framing_us + aifs_us,
             mpdu_us,
         }

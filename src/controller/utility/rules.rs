@@ -15,7 +15,6 @@ pub struct Rules {
     /// For each category: tau, and -ln(1 - tau).
     taus: [Vec<[f64; 2]>; 4],
     attempts: i32,
-    window: f64,
     pub queue_packets: f64,
 }
 
@@ -27,13 +26,7 @@ impl Rules {
             (0..=FAILURE_STEPS).map(tau).map(|tau| [tau, -(-tau).ln_1p()]).collect()
         });
         let attempts = mac.max_attempts.unwrap_or(MANY_ATTEMPTS).min(MANY_ATTEMPTS) as i32;
-        Self {
-            slot_us: mac.slot.as_us(),
-            taus,
-            attempts,
-            window: f64::from(mac.block_ack_window),
-            queue_packets: f64::from(mac.queue_packets),
-        }
+        Self { slot_us: mac.slot.as_us(), taus, attempts, queue_packets: f64::from(mac.queue_packets) }
     }
 
     /// A backlogged sender's tau, and its [`starts`](super::air::Emission::starts).
@@ -59,16 +52,16 @@ impl Rules {
         }
         let wanted = if demand.is_finite() { demand * self.tries(delivering / accesses) } else { demand };
         let burst = 1.0 + wanted / accesses;
-        let (mut sent, mut in_flight) = (1e-30, 0.0);
+        let (mut sent, mut windows) = (1e-30, 0.0);
         for outlet in outlets {
             let mpdus = burst.min(outlet.path.most);
             sent += outlet.accesses * mpdus;
-            in_flight += outlet.accesses * outlet.path.duration_us(mpdus) * mpdus.min(self.window);
+            windows += outlet.accesses * outlet.path.duration_us(mpdus) * (mpdus / outlet.path.window).min(1.0);
         }
         // A timed downlink that falls behind has the oldest packets, and gets a turn for each frame in the queue.
         let most_turns = if direction == Direction::Downlink && demand.is_finite() { self.queue_packets } else { 1.0 };
         // All links of a stream share one Block Ack window.
-        let activity = (wanted / sent).min(self.window / in_flight).min(most_turns);
+        let activity = (wanted / sent).min(1.0 / windows).min(most_turns);
         Pace { activity, burst, served: (sent * activity / wanted).min(1.0) }
     }
 }

@@ -47,7 +47,8 @@ impl SharedMedium {
             senders.push(sender);
         }
         let timing = self.rules.timing;
-        let timeout = timing.timeout(timing.ack).max(timing.timeout(timing.cts));
+        let answers = senders.iter().flatten().flat_map(|sender| [sender.exchange.ack, sender.exchange.opening.1]);
+        let timeout = answers.map(|answer| timing.timeout(answer)).max().unwrap_or_default();
         // A sender that still waits when the next round is over would need an event of its own.
         if senders.iter().flatten().any(|sender| timeout >= aifs + sender.exchange.opening.0) {
             return;
@@ -109,7 +110,7 @@ impl SharedMedium {
                     wheel.insert(member, wheel.count() + u64::from(mac.steady_success(sender, start)));
                 } else {
                     self.airtime.busy += sender.exchange.until_data_end;
-                    first_timeout = start + sender.exchange.until_data_end + timing.timeout(timing.ack);
+                    first_timeout = start + sender.exchange.until_data_end + timing.timeout(sender.exchange.ack);
                     let counter = mac.steady_loss(sender, start, first_timeout);
                     late.push(Late { member, counter, answer_end: view.busy_until, timed_out_at: first_timeout });
                 }

@@ -254,7 +254,7 @@ impl SpatialMedium {
         let peer = self.radio(exchange.addressee);
         let own = &mut self.radios[radio];
         (own.contender, own.peer, own.acknowledged) = (contender, peer, false);
-        self.send(radio, Frame::first(exchange, &self.rules.timing), exchange.start, mac);
+        self.send(radio, Frame::first(exchange), exchange.start, mac);
     }
 
     /// Puts the next frame of the exchange that `radio` began on the air.

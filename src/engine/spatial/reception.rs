@@ -98,20 +98,24 @@ impl SpatialMedium {
     /// What bystanders need to decode a frame, and how long they defer if they do or do not.
     fn ending(&self, frame: &Frame, exchange: &Exchange) -> Ending {
         let timing = &self.rules.timing;
-        let by_sinr = frame.kind == FrameKind::Data && !self.powers.is_uniform;
+        let margin = match frame.kind {
+            _ if self.powers.is_uniform => CAPTURE,
+            FrameKind::Data => self.decoding_margins[usize::from(exchange.mcs)],
+            control => exchange.rate_of(control).decoding_margin,
+        };
         let mut nav = exchange.planned_end(timing);
         if frame.asks_for_cts() {
             // 802.11 10.3.2.4: the NAV of an RTS lapses if no frame follows in this time.
-            nav = nav.min(frame.end + timing.sifs * 2 + exchange.opening(timing).1 + RX_START_DELAY + timing.slot * 2);
+            nav = nav.min(frame.end + timing.sifs * 2 + exchange.opening().1 + RX_START_DELAY + timing.slot * 2);
         }
-        let response = frame.answer(exchange, timing).filter(|answer| self.rules.always_eifs && answer.is_response());
+        let response = frame.answer(exchange, timing).filter(Frame::is_response);
         Ending {
             at: ns(frame.end),
-            margin: if by_sinr { self.decoding_margins[usize::from(exchange.mcs)] } else { CAPTURE } as f32,
-            noise: if by_sinr { NOISE } else { 0.0 },
+            margin: margin as f32,
+            noise: if self.powers.is_uniform { 0.0 } else { NOISE },
             nav: ns(nav),
             promise: frame.asks_for_cts().then(|| ns(exchange.planned_end(timing))),
-            eifs_until: ns(frame.end + timing.sifs + response.map_or(timing.ack, |response| response.airtime())),
+            eifs_until: ns(frame.end + timing.sifs + response.map_or(exchange.ack, |response| response.airtime())),
             always_eifs: self.rules.always_eifs,
         }
     }
@@ -121,9 +125,11 @@ impl SpatialMedium {
         let (sender, addressee) = self.ends(radio);
         let Radio { frame, contender, ref levels, .. } = self.radios[radio];
         let reception = self.listeners.reception(addressee, sender);
+        let in_noise =
+            |level: f64| if self.powers.is_uniform && level > 0.0 { f64::INFINITY } else { level / f64::from(NOISE) };
         if frame.kind != FrameKind::Data {
-            let decoded = reception.is_some_and(|(power, interference)| power >= CAPTURE * interference);
-            return if decoded { Fate::Received } else { Fate::Collided };
+            let Some((_, peak)) = reception else { return Fate::Collided };
+            return fate_of(mac.receive_control(contender, frame.kind, frame.end, in_noise(peak)), peak);
         }
         let exchange = &mac.contenders[contender].exchange;
         let (is_aggregate, body_start) = (exchange.mpdus.len() > 1, frame.start + exchange.preamble);
@@ -135,16 +141,22 @@ impl SpatialMedium {
         let psdu_bytes = exchange.mpdus.last().map_or(1, |last| i64::from(last.end_byte));
         let time_of = |byte: u32| body_start + Time((frame.end - body_start).0 * i64::from(byte) / psdu_bytes);
         let interference = |first_byte, end_byte| {
-            let level =
-                if is_aggregate && peak > 0.0 { levels.peak(time_of(first_byte), time_of(end_byte)) } else { peak };
-            if self.powers.is_uniform && level > 0.0 { f64::INFINITY } else { level / f64::from(NOISE) }
+            in_noise(if is_aggregate && peak > 0.0 {
+                levels.peak(time_of(first_byte), time_of(end_byte))
+            } else {
+                peak
+            })
         };
-        if mac.receive(contender, frame.end, interference) {
-            Fate::Received
-        } else if peak >= NOISE.into() {
-            Fate::Collided
-        } else {
-            Fate::Corrupted
-        }
+        fate_of(mac.receive(contender, frame.end, interference), peak)
+    }
+}
+
+/// Of a frame that its addressee locked on to, and that met at most `interference`.
+#[inline]
+fn fate_of(is_decoded: bool, interference: f64) -> Fate {
+    match is_decoded {
+        true => Fate::Received,
+        false if interference >= NOISE.into() => Fate::Collided,
+        false => Fate::Corrupted,
     }
 }

@@ -71,6 +71,10 @@ pub struct Device {
     joinable_until: Option<Time>,
     cannot_join: u64,
     tuning: Tuning,
+    /// How long an AP may take to win an idle link: AIFS and its least window.
+    downlink_access: Time,
+    /// The channels that the downlink leaves to a waiting uplink, and until when.
+    yielded: (u64, Time),
 }
 
 fn bit(channel: ChannelId) -> u64 {
@@ -86,7 +90,7 @@ pub fn set_of(channels: &[ChannelId]) -> u64 {
 }
 
 impl Device {
-    pub fn new(mode: Mode, channels: u64) -> Self {
+    pub fn new(mode: Mode, channels: u64, downlink_access: Time) -> Self {
         Self {
             mode,
             channels,
@@ -100,15 +104,27 @@ impl Device {
             joinable_until: None,
             cannot_join: 0,
             tuning: Tuning::default(),
+            downlink_access,
+            yielded: (0, Time::ZERO),
         }
     }
 
-    /// `turn` spreads MLSR stations over the links on which they begin.
-    pub fn assign(&mut self, channels: &[ChannelId], turn: usize) {
+    pub fn assign(&mut self, channels: &[ChannelId]) {
         self.assigned = set_of(channels);
-        if self.tuning.channel == 0 && !channels.is_empty() {
-            self.tuning.channel = bit(channels[turn % channels.len()]);
-        }
+    }
+
+    /// Whether it is an MLSR station that has yet to get its first link.
+    pub fn is_untuned(&self) -> bool {
+        matches!(self.mode, Mode::Mlsr { .. }) && self.tuning.channel == 0
+    }
+
+    pub fn begin_on(&mut self, channel: ChannelId) {
+        self.tuning.channel = bit(channel);
+    }
+
+    /// The channels that an MLSR station is not on.
+    pub fn away_from(&self) -> u64 {
+        if matches!(self.mode, Mode::Mlsr { .. }) { !self.tuning.channel } else { 0 }
     }
 
     fn has_several_links(&self) -> bool {
@@ -169,7 +185,7 @@ impl Device {
     }
 
     /// A holder gives up the medium, or turns to another station.
-    pub fn disengage(&mut self, contender: usize, now: Time) {
+    pub fn disengage(&mut self, contender: usize, channel: ChannelId, has_uplink: bool, now: Time) {
         self.holders.retain(|holder| holder.contender != contender);
         if self.holders.is_empty() {
             self.joinable_until = None;
@@ -180,6 +196,11 @@ impl Device {
         {
             self.ready_at = if self.has_several_links() { now + transition } else { now };
             self.blinded_until = self.ready_at;
+        }
+        // The AP's counters on the other links have run out meanwhile, so it would win every time.
+        if self.holders.is_empty() && matches!(self.mode, Mode::Emlsr { .. } | Mode::Nstr { .. }) {
+            let until = if has_uplink { now.max(self.ready_at) + self.downlink_access } else { Time::ZERO };
+            self.yielded = (!bit(channel), until);
         }
     }
 
@@ -245,7 +266,9 @@ impl Device {
             _ => 0,
         };
         if direction == Direction::Downlink {
-            return alone | if self.joinable_until.is_some() { self.channels & !self.cannot_join } else { 0 };
+            let yielded = if now < self.yielded.1 { self.yielded.0 } else { 0 };
+            return alone & !yielded
+                | if self.joinable_until.is_some() { self.channels & !self.cannot_join } else { 0 };
         }
         self.spent(now).fold(alone, |open, (channel, _)| open & !bit(channel))
     }
@@ -258,7 +281,7 @@ impl Device {
 
     /// When time alone next changes something.
     pub fn deadline(&self, now: Time) -> Time {
-        let own = [self.ready_at, self.blinded_until, self.tuning.next_look];
+        let own = [self.ready_at, self.blinded_until, self.tuning.next_look, self.yielded.1];
         let times = own.into_iter().chain(self.spent(now).map(|(_, until)| until));
         times.filter(|&time| time > now).min().unwrap_or(Time::NEVER)
     }

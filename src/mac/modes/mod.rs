@@ -12,8 +12,10 @@ use priority_queue::PriorityQueue;
 use self::device::{Device, Holder, set_of};
 pub use self::device::{Sight, Terms};
 use super::MacLayer;
-use crate::scenario::{Mode, Scenario, Station};
-use crate::units::{ChannelId, StationId, Time};
+use crate::phy::ChannelTiming;
+use crate::random::{Lot, Seed};
+use crate::scenario::{Assignment, Mode, Scenario, Station};
+use crate::units::{ChannelId, Direction, StationId, Time};
 
 #[derive(Default)]
 pub struct Modes {
@@ -21,6 +23,8 @@ pub struct Modes {
     pub sight_changes: Vec<(StationId, ChannelId, Sight)>,
     /// For each station; `None` under STR.
     devices: Vec<Option<Device>>,
+    /// For each station, its place in the order in which MLSR stations take their first links.
+    ranks: Vec<u64>,
     /// For each contender, the station among `devices` for which it holds the medium.
     partners: Vec<Option<StationId>>,
     deadlines: PriorityQueue<StationId, Reverse<(Time, StationId)>>,
@@ -28,11 +32,25 @@ pub struct Modes {
     channels: u64,
 }
 
+pub fn first_link_rank(seed: Seed, station: &Station) -> u64 {
+    Lot::new(seed, &["first link", &station.device.name]).at(Time::ZERO)
+}
+
 impl Modes {
-    pub(super) fn new(scenario: &Scenario, contenders: usize) -> Self {
+    pub(super) fn new(scenario: &Scenario, seed: Seed, timings: &[ChannelTiming], contenders: usize) -> Self {
         let channels_of = |station: &Station| (station.mode != Mode::Str).then(|| set_of(&station.device.channels));
-        let device = |station: &Station| Some(Device::new(station.mode, channels_of(station)?));
+        let downlink_access = |station: &Station| {
+            let flows = station.flows.iter().filter(|flow| flow.direction == Direction::Downlink);
+            let accesses = flows.map(|flow| scenario.mac.categories[flow.category as usize]);
+            let timings = || station.device.channels.iter().map(|channel| &timings[channel.0]);
+            let spans =
+                accesses.flat_map(|access| timings().map(move |timing| timing.aifs(access.aifsn + access.cw_min)));
+            spans.max().unwrap_or_default()
+        };
+        let device =
+            |station: &Station| Some(Device::new(station.mode, channels_of(station)?, downlink_access(station)));
         Self {
+            ranks: scenario.stations.iter().map(|station| first_link_rank(seed, station)).collect(),
             devices: scenario.stations.iter().map(device).collect(),
             partners: vec![None; contenders],
             channels: scenario.stations.iter().filter_map(channels_of).fold(0, |all, set| all | set),
@@ -46,6 +64,23 @@ impl Modes {
 
     pub fn are_used_on(&self, channel: ChannelId) -> bool {
         self.channels >> channel.0 & 1 == 1
+    }
+
+    /// MLSR stations that join an AP together, with the same links, begin on those in turn. Call before they associate.
+    pub fn spread_newcomers(&mut self, assignment: &Assignment) {
+        let mut newcomers = Vec::new();
+        for ((device, association), rank) in self.devices.iter_mut().zip(assignment).zip(&self.ranks) {
+            let device = device.as_mut().filter(|device| device.is_untuned());
+            let association = association.as_ref().filter(|links| !links.channels.is_empty());
+            newcomers
+                .extend(device.zip(association).map(|(device, links)| ((links.ap, &links.channels), rank, device)));
+        }
+        newcomers.sort_by_key(|&(links, rank, _)| (links, rank));
+        for alike in newcomers.chunk_by_mut(|one, other| one.0 == other.0) {
+            for (turn, ((_, channels), _, device)) in alike.iter_mut().enumerate() {
+                device.begin_on(channels[turn % channels.len()]);
+            }
+        }
     }
 
     /// When [`MacLayer::meet_mode_deadline`] is next due.
@@ -78,7 +113,7 @@ impl MacLayer {
     pub(super) fn assign_device(&mut self, station: StationId, now: Time) {
         if self.modes.devices[station.0].is_some() {
             let channels = self.association(station).map(|links| links.channels.clone()).unwrap_or_default();
-            self.update_device(station, now, |device| device.assign(&channels, station.0));
+            self.update_device(station, now, |device| device.assign(&channels));
         }
     }
 
@@ -87,7 +122,7 @@ impl MacLayer {
         let exchange = &self.contenders[contender].exchange;
         let (now, station) = (exchange.start, self.streams[exchange.stream].station);
         let (holder, data_end) = (self.holder(contender, exchange.stream), now + exchange.data);
-        let data_end = (!exchange.has_rts).then_some(data_end);
+        let data_end = (!exchange.has_rts && !exchange.is_request()).then_some(data_end);
         if self.modes.partners[contender] != Some(station) {
             self.disengage(contender, now);
         }
@@ -98,7 +133,10 @@ impl MacLayer {
     /// The contender gives up the medium.
     pub fn disengage(&mut self, contender: usize, now: Time) {
         if let Some(station) = self.modes.partners[contender].take() {
-            self.update_device(station, now, |device| device.disengage(contender, now));
+            let mut streams = self.streams[self.station_streams[station.0].clone()].iter();
+            let has_uplink = streams.any(|it| it.direction == Direction::Uplink && it.usable != 0 && it.has_traffic());
+            let channel = self.contenders[contender].channel;
+            self.update_device(station, now, |device| device.disengage(contender, channel, has_uplink, now));
         }
     }
 
@@ -140,6 +178,10 @@ impl MacLayer {
         for stream in &mut self.streams[streams.clone()] {
             stream.barred = !device.open(stream.direction, now);
         }
-        streams.for_each(|id| self.refresh(id, now));
+        let away_from = device.away_from();
+        for id in streams {
+            self.lose_links(id, away_from, now);
+            self.refresh(id, now);
+        }
     }
 }

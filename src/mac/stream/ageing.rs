@@ -19,8 +19,7 @@ impl Stream {
                 return packet.arrival + self.lifetime;
             }
             if packet.is_timed && packet.state == State::Waiting {
-                self.stop_waiting(packet.link);
-                self.finish(self.window_start + place as u64, now);
+                self.finish(self.window_start + place as u64, false, now);
                 expired(&packet);
             }
         }
@@ -31,17 +30,15 @@ impl Stream {
         self.fresh.front().map_or(now, |arrival| arrival.at) + self.lifetime
     }
 
-    /// Visits the packets that were neither dropped nor passed by the window, with the time of their release if
+    /// Visits the packets that were neither dropped nor counted as released, with the time of their release if
     /// the receiver has handed them up.
     pub fn visit_outstanding(&self, mut visit: impl FnMut(&Packet, Option<Time>)) {
-        let mut release = Some(self.last_release);
+        self.reorder.waiting().for_each(|packet| visit(packet, None));
+        let mut release = if self.reorder.is_clear() { self.reorder.last_release } else { Time::NEVER };
         for packet in &self.window {
-            match (packet.state, packet.received_at) {
-                (State::Done(dropped_at), Time::NEVER) => release = release.map(|last| last.max(dropped_at)),
-                (_, received_at) => {
-                    release = release.filter(|_| received_at < Time::NEVER).map(|last| last.max(received_at));
-                    visit(packet, release);
-                }
+            release = release.max(packet.settled_at(&self.requests));
+            if !packet.is_done() || packet.received_at < Time::NEVER {
+                visit(packet, (release < Time::NEVER).then_some(release));
             }
         }
         self.fresh.iter().for_each(|&arrival| visit(&Packet::new(arrival, true), None));

@@ -2,12 +2,17 @@
 
 mod ageing;
 mod dealing;
+mod reorder;
+mod requests;
 mod single;
 
 use std::collections::VecDeque;
 
+use self::reorder::ReorderBuffer;
+pub use self::requests::Requests;
 pub use self::single::SingleFile;
 use super::dealer::Dealer;
+use crate::random::Lot;
 use crate::scenario::Category;
 use crate::units::{ChannelId, Direction, StationId, Time};
 
@@ -47,12 +52,15 @@ pub struct Stream {
     /// Packets that have a sequence number, from the oldest that is not done with.
     window: VecDeque<Packet>,
     window_start: u64,
-    window_limit: usize,
+    /// That of the agreement with its present AP.
+    pub window_limit: usize,
     /// How many in the window wait for a link.
     waiting: u32,
-    last_release: Time,
-    #[cfg(test)]
-    pub releases: Vec<super::releases::Release>,
+    /// False only if no packet was received whose sender does not know so.
+    may_have_receipts: bool,
+    pub requests: Requests,
+    pub reorder: ReorderBuffer,
+    pub lot: Lot,
 }
 
 #[derive(Clone, Copy)]
@@ -113,6 +121,25 @@ impl Packet {
             state: State::Waiting,
         }
     }
+
+    #[inline]
+    fn is_done(&self) -> bool {
+        matches!(self.state, State::Acknowledged | State::Discarded(_))
+    }
+
+    /// When the receiver got it, or stopped waiting for it. Where Requests are used, only they tell it of a discard.
+    #[inline]
+    fn settled_at(&self, requests: &Requests) -> Time {
+        match self.state {
+            State::Discarded(at) if self.received_at == Time::NEVER && !self.needs_request(requests) => at,
+            _ => self.received_at,
+        }
+    }
+
+    #[inline]
+    fn needs_request(&self, requests: &Requests) -> bool {
+        requests.are_used && self.attempts > 0 && matches!(self.state, State::Discarded(_))
+    }
 }
 
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -120,8 +147,20 @@ enum State {
     InFlight,
     /// For a retry, or in a steered stream for its first attempt.
     Waiting,
-    /// Acknowledged or dropped, at this time.
-    Done(Time),
+    /// Its Block Ack was missed on this channel, and it waits for the answer to a Request.
+    Unconfirmed(u8),
+    Acknowledged,
+    /// For its attempts or its age, at this time.
+    Discarded(Time),
+}
+
+/// What a sender has learnt of a packet.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Verdict {
+    Acknowledged,
+    Missing,
+    /// It will ask, on this channel.
+    Unknown(ChannelId),
 }
 
 /// Where the next packet to send is.
@@ -133,7 +172,7 @@ pub enum Head {
 }
 
 impl Stream {
-    pub fn new(station: StationId, direction: Direction, category: Category, queue: usize, window: u32) -> Self {
+    pub fn new(station: StationId, direction: Direction, category: Category, queue: usize, lot: Lot) -> Self {
         Self {
             station,
             direction,
@@ -154,11 +193,12 @@ impl Stream {
             saturated: Saturated::default(),
             window: VecDeque::new(),
             window_start: 0,
-            window_limit: window as usize,
+            window_limit: 0,
             waiting: 0,
-            last_release: Time::ZERO,
-            #[cfg(test)]
-            releases: Vec::new(),
+            may_have_receipts: false,
+            requests: Requests::default(),
+            reorder: ReorderBuffer::default(),
+            lot,
         }
     }
 
@@ -188,7 +228,7 @@ impl Stream {
     }
 
     #[inline]
-    fn is_saturated(&self) -> bool {
+    pub fn is_saturated(&self) -> bool {
         !self.saturated.payloads.is_empty()
     }
 
@@ -250,8 +290,19 @@ impl Stream {
         (self.next_sequence() - 1, 1)
     }
 
+    /// The sequence number that [`Stream::take`] would give.
     #[inline]
-    fn next_sequence(&self) -> u64 {
+    pub fn sequence_of(&self, head: Head) -> u64 {
+        if let Head::Numbered { place } = head { self.window_start + place as u64 } else { self.next_sequence() }
+    }
+
+    #[inline]
+    pub fn window_start(&self) -> u64 {
+        self.window_start
+    }
+
+    #[inline]
+    pub fn next_sequence(&self) -> u64 {
         self.window_start + self.window.len() as u64
     }
 
@@ -260,9 +311,15 @@ impl Stream {
         &mut self.window[(sequence - self.window_start) as usize]
     }
 
+    /// Holds on to a packet that was not acknowledged.
     #[inline]
-    pub fn retry(&mut self, sequence: u64) {
+    pub fn keep(&mut self, sequence: u64, verdict: Verdict) {
+        self.may_have_receipts |= self.packet(sequence).received_at < Time::NEVER;
         let packet = self.packet(sequence);
+        if let Verdict::Unknown(channel) = verdict {
+            packet.state = State::Unconfirmed(channel.0 as u8);
+            return;
+        }
         packet.state = State::Waiting;
         let link = packet.link;
         self.waiting += 1;
@@ -279,19 +336,41 @@ impl Stream {
         }
     }
 
-    /// The sender is done with a packet, which was acknowledged or dropped.
+    /// The sender is done with a packet.
     #[inline]
-    pub fn finish(&mut self, sequence: u64, now: Time) {
+    pub fn finish(&mut self, sequence: u64, acknowledged: bool, now: Time) {
         let packet = self.packet(sequence);
-        packet.state = State::Done(now);
-        self.held -= u32::from(packet.is_timed);
+        let Packet { state, link, is_timed, .. } = *packet;
+        packet.state = if acknowledged { State::Acknowledged } else { State::Discarded(now) };
+        self.held -= u32::from(is_timed);
+        if state == State::Waiting {
+            self.stop_waiting(link);
+        }
+    }
+
+    /// The packets that were received and are not on the air again, for the caller to finish.
+    #[inline]
+    pub fn take_unacknowledged_receipts(&mut self) -> Vec<u64> {
+        if !std::mem::take(&mut self.may_have_receipts) {
+            return Vec::new();
+        }
+        self.sequences(|it| it.received_at < Time::NEVER && matches!(it.state, State::Waiting | State::Unconfirmed(_)))
+    }
+
+    pub fn unconfirmed_on(&self, channels: u64) -> Vec<u64> {
+        self.sequences(|packet| matches!(packet.state, State::Unconfirmed(channel) if channels >> channel & 1 == 1))
+    }
+
+    fn sequences(&self, is_wanted: impl Fn(&Packet) -> bool) -> Vec<u64> {
+        self.window.iter().zip(self.window_start..).filter(|(packet, _)| is_wanted(packet)).map(|it| it.1).collect()
     }
 
     /// The common end of a packet: the oldest in the window is received for the first time, and acknowledged. If it
     /// is that, moves the window past it, and gives it with the time at which the receiver hands it up.
     #[inline(always)]
     pub fn pass_oldest(&mut self, sequence: u64, received_at: Time, channel: ChannelId) -> Option<(Packet, Time)> {
-        let oldest = self.window.pop_front_if(|it| sequence == self.window_start && it.received_at == Time::NEVER)?;
+        let is_next = sequence == self.window_start && self.reorder.is_clear();
+        let oldest = self.window.pop_front_if(|it| is_next && it.received_at == Time::NEVER)?;
         let packet = Packet { received_at, channel: channel.0 as u8, ..oldest };
         self.held -= u32::from(packet.is_timed);
         Some((packet, self.pass(&packet)))
@@ -300,11 +379,8 @@ impl Stream {
     /// Moves the window's start past a packet that was received, and gives when the receiver hands that up.
     #[inline(always)]
     pub fn pass(&mut self, packet: &Packet) -> Time {
-        self.last_release = self.last_release.max(packet.received_at);
-        #[cfg(test)]
-        self.releases.push(super::releases::Release::new(self.window_start, packet, self.last_release));
         self.window_start += 1;
-        self.last_release
+        self.reorder.hand_up(self.window_start - 1, packet)
     }
 
     /// If it holds one timed packet, which was never sent.
@@ -321,23 +397,19 @@ impl Stream {
 
     /// Moves the window on, and tells `release` when the receiver hands up each packet that it passes.
     #[inline]
-    pub fn advance_window(&mut self, mut release: impl FnMut(&Packet, Time)) {
-        while let Some(&packet @ Packet { state: State::Done(done_at), .. }) = self.window.front() {
-            self.window.pop_front();
-            if packet.received_at == Time::NEVER {
-                // The receiver holds later packets until the sender gives this one up.
-                self.last_release = self.last_release.max(done_at);
-                self.window_start += 1;
-            } else {
-                release(&packet, self.pass(&packet));
+    pub fn advance_window(&mut self, now: Time, mut release: impl FnMut(&Packet, Time)) {
+        while let Some(packet) = self.window.pop_front_if(|packet| packet.is_done()) {
+            if packet.needs_request(&self.requests) {
+                self.requests.owe(None, now);
             }
+            self.reorder.take_in(self.window_start, packet, packet.settled_at(&self.requests), &mut release);
+            self.window_start += 1;
         }
     }
 
     /// Packets that are neither delivered nor dropped.
     pub fn pending(&self) -> u64 {
-        let unfinished =
-            |packet: &&Packet| !matches!(packet.state, State::Done(_)) && packet.received_at == Time::NEVER;
+        let unfinished = |packet: &&Packet| !packet.is_done() && packet.received_at == Time::NEVER;
         (self.fresh.len() + self.window.iter().filter(unfinished).count()) as u64
     }
 }

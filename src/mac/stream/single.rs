@@ -49,14 +49,14 @@ impl Stream {
         let head = self.window.front();
         let is_single = self.window.len() <= 1
             && head.is_none_or(|packet| packet.state == State::Waiting && packet.received_at == Time::NEVER);
-        (is_single && !self.has_source && self.dealer.is_none()).then(|| SingleFile {
+        (is_single && !self.has_source && self.dealer.is_none() && !self.requests.are_used).then(|| SingleFile {
             payload_bytes,
             attempts: head.map_or(0, |packet| packet.attempts),
             contending_since: head.map_or(free_since, |packet| packet.contending_since),
             arrival: head.map_or(self.saturated.since, |packet| packet.arrival),
             taken_at: self.saturated.since,
             sequence: self.window_start,
-            last_release: self.last_release,
+            last_release: self.reorder.last_release,
             #[cfg(test)]
             releases: Vec::new(),
         })
@@ -66,7 +66,7 @@ impl Stream {
     pub fn resume(&mut self, file: SingleFile) -> u64 {
         let made_before = self.next_sequence();
         let SingleFile { payload_bytes, attempts, contending_since, .. } = file;
-        (self.saturated.since, self.window_start, self.last_release) =
+        (self.saturated.since, self.window_start, self.reorder.last_release) =
             (file.taken_at, file.sequence, file.last_release);
         self.window.clear();
         self.waiting = u32::from(attempts > 0);
@@ -75,7 +75,7 @@ impl Stream {
             self.window.push_back(Packet { attempts, contending_since, ..new });
         }
         #[cfg(test)]
-        self.releases.extend(file.releases);
+        self.reorder.releases.extend(file.releases);
         self.next_sequence() - made_before
     }
 }

@@ -11,7 +11,7 @@ use rand::RngExt;
 use rand_distr::Exp1;
 
 use self::bursts::Bursts;
-use crate::random::{Generator, Seed};
+use crate::random::{Generator, Lot, Seed};
 use crate::scenario::{Arrivals, Flow, Scenario};
 use crate::units::{Direction, StationId, Time};
 
@@ -24,6 +24,8 @@ pub struct Source {
     pub next: Time,
     /// Of the packet that is due.
     pub payload_bytes: u32,
+    /// For its place among the flows that have a packet at the same instant.
+    pub lot: Lot,
     arrivals: Arrivals,
     /// Of `arrivals`.
     mean_gap_ns: f64,
@@ -43,7 +45,8 @@ impl Source {
         // Numbered within its direction, so that a new uplink flow leaves the downlink's draws alone.
         let number = owner.flows[..flow].iter().filter(|earlier| earlier.direction == direction).count();
         let way = if direction == Direction::Uplink { "uplink" } else { "downlink" };
-        let mut generator = seed.stream(&["arrivals", &owner.device.name, way, &number.to_string()]);
+        let labels = ["arrivals", &owner.device.name, way, &number.to_string()];
+        let mut generator = seed.stream(&labels);
         let arrivals = arrivals.clone();
         let is_poisson = matches!(arrivals, Arrivals::Poisson { .. });
         let mut source = Self {
@@ -51,6 +54,7 @@ impl Source {
             flow,
             next: Time::ZERO,
             payload_bytes,
+            lot: Lot::new(seed, &labels),
             intervals_ahead: if is_poisson { generator.sample(Exp1) } else { 1.0 },
             mean_gap_ns: 1e9 / arrivals.packets_per_s().unwrap_or(0.0),
             arrivals,

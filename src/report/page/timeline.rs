@@ -111,7 +111,7 @@ impl Excerpt {
 fn class(frame: &FrameRecord) -> usize {
     match (frame.fate, frame.kind) {
         (Fate::Received, FrameKind::Data) => 0,
-        (Fate::Received, FrameKind::Ack | FrameKind::BlockAck) => 1,
+        (Fate::Received, FrameKind::Ack | FrameKind::BlockAck | FrameKind::BlockAckRequest) => 1,
         (Fate::Received, FrameKind::Rts | FrameKind::MuRts | FrameKind::Cts) => 2,
         (Fate::Collided, _) => 3,
         (Fate::Corrupted, _) => 4,

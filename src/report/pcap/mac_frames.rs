@@ -1,15 +1,16 @@
 //! The bytes of 802.11 frames, without their FCS.
 
-use std::collections::{BTreeSet, HashMap};
+use std::collections::{BTreeMap, HashMap};
 
-use crate::phy::{CONTROL_MBPS, ChannelTiming};
-use crate::scenario::{Category, Scenario};
-use crate::stats::{FrameKind, FrameRecord, MpduRecord};
+use crate::phy::{ControlFrames, ControlRate};
+use crate::scenario::{BLOCK_ACK_WINDOWS, Category, Scenario};
+use crate::stats::{Bitmap, FrameKind, FrameRecord, MpduRecord};
 use crate::units::{ChannelId, Node};
 
 /// The first byte of a frame: its subtype and type.
 const TRIGGER: u8 = 0x24;
 const QOS_DATA: u8 = 0x88;
+const BLOCK_ACK_REQUEST: u8 = 0x84;
 const BLOCK_ACK: u8 = 0x94;
 const RTS: u8 = 0xb4;
 const CTS: u8 = 0xc4;
@@ -32,33 +33,38 @@ const LLC: [u8; 8] = [0xaa, 0xaa, 0x03, 0, 0, 0, 0x88, 0xb5];
 
 pub struct MacFrames<'a> {
     scenario: &'a Scenario,
-    /// The latest sequence numbers that each stream has put on the air. A try whose RTS failed is not among them.
-    sent: HashMap<(Node, Category, bool), BTreeSet<u64>>,
-    /// The MPDUs of the last data frame of each radio, for the Block Ack that answers it.
-    last_data: HashMap<(Node, ChannelId), Vec<MpduRecord>>,
+    /// The latest sequence numbers that each stream has put on the air, and whether they were ever decoded. A try
+    /// whose RTS failed is not among them.
+    sent: HashMap<Stream, BTreeMap<u64, bool>>,
+}
+
+/// Its station, its category, and whether it is the uplink.
+type Stream = (Node, Category, bool);
+
+fn stream(sender: Node, addressee: Node, category: Category) -> Stream {
+    if matches!(sender, Node::Station(_)) { (sender, category, true) } else { (addressee, category, false) }
 }
 
 impl<'a> MacFrames<'a> {
     pub fn new(scenario: &'a Scenario) -> Self {
-        Self { scenario, sent: HashMap::new(), last_data: HashMap::new() }
+        Self { scenario, sent: HashMap::new() }
     }
 
     /// Each MPDU of a data frame, up to its payload.
     pub fn data(&mut self, frame: &FrameRecord) -> Vec<Vec<u8>> {
-        self.last_data.insert((frame.sender, frame.channel), frame.mpdus.clone());
         let is_uplink = matches!(frame.sender, Node::Station(_));
-        let (way, ap, station) =
-            if is_uplink { (TO_AP, frame.addressee, frame.sender) } else { (FROM_AP, frame.sender, frame.addressee) };
-        let sent = self.sent.entry((station, frame.category, is_uplink)).or_default();
+        let (way, ap) = if is_uplink { (TO_AP, frame.addressee) } else { (FROM_AP, frame.sender) };
+        let sent = self.sent.entry(stream(frame.sender, frame.addressee, frame.category)).or_default();
         let bytes = |mpdu: &MpduRecord| {
-            let retry = if sent.insert(mpdu.sequence) { 0 } else { RETRY };
+            let retry = if sent.contains_key(&mpdu.sequence) { RETRY } else { 0 };
+            *sent.entry(mpdu.sequence).or_default() |= mpdu.decoded;
             let mut bytes = start(frame, [QOS_DATA, way | retry], &[frame.addressee, frame.sender, ap]);
             bytes.extend([sequence_control(mpdu.sequence), tid(frame.category)].map(u16::to_le_bytes).as_flattened());
             bytes.extend(LLC);
             bytes
         };
         let mpdus = frame.mpdus.iter().map(bytes).collect();
-        while sent.len() > self.scenario.mac.block_ack_window as usize {
+        while sent.len() > BLOCK_ACK_WINDOWS[BLOCK_ACK_WINDOWS.len() - 1] as usize {
             sent.pop_first();
         }
         mpdus
@@ -71,6 +77,7 @@ impl<'a> MacFrames<'a> {
             FrameKind::Cts => start(frame, [CTS, 0], &[frame.addressee]),
             FrameKind::Ack => start(frame, [ACK, 0], &[frame.addressee]),
             FrameKind::BlockAck => self.block_ack(frame),
+            FrameKind::BlockAckRequest => block_ack_fields(frame, BLOCK_ACK_REQUEST, 0),
             FrameKind::Data => unreachable!("data frames have a record for each MPDU"),
         }
     }
@@ -79,8 +86,9 @@ impl<'a> MacFrames<'a> {
     fn mu_rts(&self, frame: &FrameRecord) -> Vec<u8> {
         let station = self.scenario.node_index(frame.addressee).saturating_sub(self.scenario.aps.len());
         let user = (station % ASSOCIATION_IDS + 1) as u64 | CTS_ON_PRIMARY_20_MHZ;
-        let timing = ChannelTiming::new(&self.scenario.mac, self.scenario.channels[frame.channel.0].band);
-        let padding_bits = (frame.end - frame.start - timing.mu_rts).as_us() * f64::from(CONTROL_MBPS);
+        let rate = ControlRate::new(frame.control_mbps.unwrap_or_default());
+        let control = ControlFrames::new(self.scenario, self.scenario.channels[frame.channel.0].band, rate);
+        let padding_bits = (frame.end - frame.start - control.mu_rts).as_us() * f64::from(rate.mbps);
         let mut bytes = start(frame, [TRIGGER, 0], &[]);
         bytes.extend(BROADCAST.into_iter().chain(address(frame.sender, frame.channel)));
         bytes.extend(MU_RTS.to_le_bytes());
@@ -90,25 +98,30 @@ impl<'a> MacFrames<'a> {
     }
 
     fn block_ack(&self, frame: &FrameRecord) -> Vec<u8> {
-        let mpdus = self.last_data.get(&(frame.addressee, frame.channel)).map_or(&[][..], Vec::as_slice);
-        let first = mpdus.iter().map(|mpdu| mpdu.sequence).min().unwrap_or(0);
-        let window = self.scenario.mac.block_ack_window;
-        let mut bitmap = vec![0_u8; window as usize / 8];
-        for place in mpdus.iter().filter(|mpdu| mpdu.decoded).map(|mpdu| (mpdu.sequence - first) as usize) {
+        let Bitmap { start, bits } = frame.bitmap.unwrap_or_default();
+        let mut bitmap = vec![0_u8; bits as usize / 8];
+        let sent = self.sent.get(&stream(frame.addressee, frame.sender, frame.category));
+        let spoken_of = sent.into_iter().flat_map(|sent| sent.range(start..start + u64::from(bits)));
+        for place in spoken_of.filter(|(_, decoded)| **decoded).map(|(sequence, _)| (sequence - start) as usize) {
             bitmap[place / 8] |= 1 << (place % 8);
         }
         // The fragment number gives the bitmap's length.
-        let length_code = match window {
+        let length_code = match bits {
             64 => 0b0000,
             256 => 0b0100,
+            512 => 0b1000,
             _ => 0b1010,
         };
-        let mut bytes = start(frame, [BLOCK_ACK, 0], &[frame.addressee, frame.sender]);
-        let fields = [COMPRESSED_BITMAP | tid(frame.category) << 12, sequence_control(first) | length_code];
-        bytes.extend(fields.map(u16::to_le_bytes).as_flattened());
-        bytes.extend(bitmap);
-        bytes
+        [block_ack_fields(frame, BLOCK_ACK, length_code), bitmap].concat()
     }
+}
+
+/// All of a Block Ack Request, which a Block Ack has before its bitmap.
+fn block_ack_fields(frame: &FrameRecord, subtype: u8, fragment: u16) -> Vec<u8> {
+    let first = sequence_control(frame.bitmap.unwrap_or_default().start) | fragment;
+    let mut bytes = start(frame, [subtype, 0], &[frame.addressee, frame.sender]);
+    bytes.extend([COMPRESSED_BITMAP | tid(frame.category) << 12, first].map(u16::to_le_bytes).as_flattened());
+    bytes
 }
 
 /// The frame control, the duration and the addresses.

@@ -1,12 +1,8 @@
 //! The radiotap header of a record: what the PHY knew of the frame.
 
-use std::collections::HashMap;
-
 use super::channels::frequencies_mhz;
-use crate::phy::{CONTROL_MBPS, LOWEST_MBPS};
 use crate::scenario::{Band, Scenario};
-use crate::stats::{FrameKind, FrameRecord};
-use crate::units::{ChannelId, Node};
+use crate::stats::FrameRecord;
 
 /// Bits of the word that says which fields are present.
 const FLAGS: u32 = 1 << 1;
@@ -36,21 +32,19 @@ pub struct Subframe {
 pub struct Radiotap<'a> {
     scenario: &'a Scenario,
     frequencies_mhz: Vec<u16>,
-    /// The rate of the CTS that each radio last asked for.
-    cts_mbps: HashMap<(Node, ChannelId), u32>,
 }
 
 impl<'a> Radiotap<'a> {
     pub fn new(scenario: &'a Scenario) -> Self {
-        Self { scenario, frequencies_mhz: frequencies_mhz(&scenario.channels), cts_mbps: HashMap::new() }
+        Self { scenario, frequencies_mhz: frequencies_mhz(&scenario.channels) }
     }
 
-    pub fn header(&mut self, frame: &FrameRecord, is_lost: bool, subframe: Option<Subframe>) -> Vec<u8> {
+    pub fn header(&self, frame: &FrameRecord, is_lost: bool, subframe: Option<Subframe>) -> Vec<u8> {
         let present = FLAGS | CHANNEL | frame.mcs.map_or(RATE, |_| HE) | subframe.map_or(0, |_| AMPDU_STATUS);
         let mut header = vec![0; 4];
         header.extend(present.to_le_bytes());
         // The rate is in units of 500 kb/s. Where it is absent, its byte aligns the channel.
-        header.extend([if is_lost { BAD_FCS } else { 0 }, frame.mcs.map_or(2 * self.control_mbps(frame) as u8, |_| 0)]);
+        header.extend([if is_lost { BAD_FCS } else { 0 }, 2 * frame.control_mbps.unwrap_or(0) as u8]);
         let band = if self.scenario.channels[frame.channel.0].band == Band::Ghz2_4 { BAND_2_GHZ } else { BAND_5_GHZ };
         header.extend([self.frequencies_mhz[frame.channel.0], OFDM | band].map(u16::to_le_bytes).as_flattened());
         if let Some(Subframe { reference, is_last }) = subframe {
@@ -63,17 +57,6 @@ impl<'a> Radiotap<'a> {
         }
         header[2] = header.len() as u8;
         header
-    }
-
-    fn control_mbps(&mut self, frame: &FrameRecord) -> u32 {
-        let answer_mbps = match frame.kind {
-            FrameKind::Rts => CONTROL_MBPS,
-            FrameKind::MuRts => LOWEST_MBPS,
-            FrameKind::Cts => return self.cts_mbps.remove(&(frame.addressee, frame.channel)).unwrap_or(CONTROL_MBPS),
-            _ => return CONTROL_MBPS,
-        };
-        self.cts_mbps.insert((frame.sender, frame.channel), answer_mbps);
-        CONTROL_MBPS
     }
 
     /// The 802.11ax field, because Wireshark 4.0 does not read that of 802.11be.

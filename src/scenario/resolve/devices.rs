@@ -241,7 +241,7 @@ impl Reader<'_> {
 }
 
 fn check_ampdu_fits(section: &mut Section, scenario: &Scenario) -> Result<(), Fault> {
-    let window = scenario.mac.block_ack_window;
+    let Some(window) = scenario.mac.block_ack_window else { return Ok(()) };
     match section.optional_number("ampdu_packets") {
         Some(packets) if packets > f64::from(window) => {
             Err(section

@@ -3,11 +3,11 @@
 use crate::scenario::document::Value;
 use crate::scenario::error::Fault;
 use crate::scenario::keys;
-use crate::scenario::model::{Access, AckTimeout, Band, Category, Channel, Mac, Scenario};
+use crate::scenario::model::{Access, AckTimeout, Band, Category, Channel, Mac};
 use crate::scenario::section::Section;
 use crate::units::Time;
 
-const WIDEST_WINDOW: f64 = keys::BLOCK_ACK_WINDOWS[keys::BLOCK_ACK_WINDOWS.len() - 1];
+const STANDARD_TXOPS_US: [(&str, f64); 2] = [("video", keys::VIDEO_TXOP_US), ("voice", keys::VOICE_TXOP_US)];
 
 /// The defaults under "standard", "paper" and "bianchi" timing.
 fn profiles() -> [(&'static str, [Value; 3]); 9] {
@@ -27,6 +27,14 @@ fn profiles() -> [(&'static str, [Value; 3]); 9] {
 pub fn resolve(section: &mut Section, channels: &[Channel], warnings: &mut Vec<Fault>) -> Result<Mac, Fault> {
     apply_profile(section, warnings);
     let txop_us = section.number("txop_us");
+    if section.text("timing") == Some("standard") && !section.states("txop_us") {
+        STANDARD_TXOPS_US.into_iter().for_each(|(name, limit)| section.table(name).default_to("txop_us", limit));
+    }
+    let max_attempts = section.optional_number("max_attempts").map(|attempts| attempts as u32);
+    let drops = section.choice("out_of_attempts", &keys::OUT_OF_ATTEMPTS);
+    if max_attempts.is_none() && !drops {
+        warnings.push(section.fault("out_of_attempts", "has no effect, as mac.max_attempts is \"unlimited\""));
+    }
     let categories = [
         access(&mut section.table("background"), txop_us, warnings)?,
         access(section, txop_us, warnings)?,
@@ -48,10 +56,12 @@ pub fn resolve(section: &mut Section, channels: &[Channel], warnings: &mut Vec<F
             None => AckTimeout::Fixed(Time::from_us(section.number("ack_timeout_us"))),
         },
         always_eifs: section.flag("always_eifs"),
-        max_attempts: section.optional_number("max_attempts").map(|attempts| attempts as u32),
+        max_attempts,
+        drop_after: max_attempts.filter(|_| drops),
+        requests_block_acks: section.choice("missed_block_ack", &keys::MISSED_BLOCK_ACKS),
         queue_packets: section.natural("queue_packets") as u32,
         categories,
-        block_ack_window: section.optional_number("block_ack_window").unwrap_or(WIDEST_WINDOW) as u32,
+        block_ack_window: section.optional_number("block_ack_window").map(|window| window as u32),
         rts_threshold_bytes: rts_threshold(section)?,
         lifetimes: [None; 4],
         mcab_period: None,
@@ -60,15 +70,6 @@ pub fn resolve(section: &mut Section, channels: &[Channel], warnings: &mut Vec<F
         check_timing(section, &mac, channel.band)?;
     }
     Ok(mac)
-}
-
-/// Unless the window is stated, narrows it to what the devices need.
-pub fn fit_window(section: &mut Section, scenario: &mut Scenario) {
-    let own = scenario.nodes().map(|node| f64::from(scenario.device(node).ampdu_packets));
-    let needed = own.fold(section.number("ampdu_packets"), f64::max);
-    let least = keys::BLOCK_ACK_WINDOWS.into_iter().find(|&window| window >= needed);
-    section.default_to("block_ack_window", least.unwrap_or(WIDEST_WINDOW));
-    scenario.mac.block_ack_window = section.natural("block_ack_window") as u32;
 }
 
 /// Warns of settings for a category that no flow has. `is_carried` is indexed by [`Category`].
@@ -86,8 +87,12 @@ pub fn warn_of_idle_categories(section: &mut Section, is_carried: [bool; 4], war
             warnings.extend(chosen.map(|key| section.fault(key, message)));
         } else {
             let own = section.table(name);
-            let chosen =
-                ["aifsn", "cw_min", "cw_max", "txop_us", "lifetime_ms"].into_iter().find(|it| own.is_chosen(it));
+            let standard_txop = STANDARD_TXOPS_US.iter().find(|entry| entry.0 == name).map(|entry| entry.1.into());
+            let is_chosen = |key: &&str| match *key {
+                "txop_us" => own.is_chosen_over(key, standard_txop.as_ref()),
+                _ => own.is_chosen(key),
+            };
+            let chosen = ["aifsn", "cw_min", "cw_max", "txop_us", "lifetime_ms"].into_iter().find(is_chosen);
             let message = format!("has no effect, as no flow has category = \"{name}\"");
             warnings.extend(chosen.map(|key| own.fault(key, message)));
         }

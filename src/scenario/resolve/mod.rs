@@ -66,7 +66,6 @@ fn network(document: &mut Table, warnings: &mut Vec<Fault>) -> Result<Scenario, 
     walls::add(&mut root, &mut scenario.propagation, warnings)?;
     let names = devices::add(&mut root, &mut scenario, warnings)?;
     routing::add_timers(&mut root.table("mac"), &mut scenario, warnings);
-    mac::fit_window(&mut root.table("mac"), &mut scenario);
     scenario.propagation.hidden = links::hidden(&mut root.table("propagation"), &scenario, &names, warnings)?;
     size::check(&root, &scenario)?;
     choices::warn_if_none(&root, &scenario, warnings);
@@ -102,6 +101,7 @@ fn phy(phy: &mut Section) -> Result<Phy, Fault> {
         coherence,
         fading_method,
         guard: Time::from_us(phy.number("guard_us")),
+        control_rate_mbps: phy.optional_number("control_rate_mbps").map(|mbps| mbps as u32),
         per: phy.number("per"),
         per_table: None,
     })
