@@ -1,12 +1,15 @@
 //! Finds each channel's contenders, and refuses what the model cannot describe.
 
-use crate::phy::{CAPTURE, ChannelTiming, Coverage, Exchange, Link};
+use super::requests::Requests;
+use crate::phy::{CAPTURE, ChannelTiming, Coverage, Exchange, Link, RESPONSE_BYTES, RTS_BYTES};
 use crate::scenario::{Arrivals, Assignment, Category, Flow, Mode, Pairing, Scenario, Steering};
 use crate::units::{ApId, ChannelId, Db, Direction, Node, StationId};
 use std::collections::{BTreeMap, BTreeSet};
 
 /// Error rates this close count as equal.
 const SAME_LOSS: f64 = 1e-4;
+/// Up to this share of exchanges, a lost control frame may count as a loss of the data.
+const MOST_CONTROL_LOSS: f64 = 0.01;
 
 /// The assumption of the model that a scenario breaks.
 #[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
@@ -23,8 +26,13 @@ pub(super) struct Contender {
     pub node: Node,
     pub exchange: Exchange,
     pub payload_bytes: u32,
-    /// Of one MPDU.
+    /// Of one MPDU, or of a control frame of its exchange.
     pub loss: f64,
+    /// The second kind alone.
+    pub control_loss: f64,
+    pub requests: Option<Requests>,
+    /// The narrowest Block Ack window of its agreements.
+    pub window: u32,
     addressees: Vec<Node>,
 }
 
@@ -139,10 +147,23 @@ fn domain(
             }
             let link = Link::new(scenario, coverage, association.ap, StationId(index), channel, flow.direction);
             let (node, addressee) = Direction::ends(flow.direction, association.ap, StationId(index));
-            let (payload_bytes, loss) = (flow.payload_bytes, link.expected_loss(flow.payload_bytes));
+            let payload_bytes = flow.payload_bytes;
             let exchange = Exchange::full(scenario, &timing, &link, payload_bytes);
             check_independent_losses(scenario, &link, &exchange, payload_bytes)?;
-            let new = Contender { node, exchange, payload_bytes, loss, addressees: Vec::new() };
+            let aifs = timing.aifs(scenario.mac.categories[flow.category as usize].aifsn);
+            let requests = Requests::of(&scenario.mac, &timing, aifs, &link, &exchange);
+            let control_loss = control_loss(&link, &exchange);
+            if control_loss > MOST_CONTROL_LOSS {
+                return refuse(format!(
+                    "the model needs control frames that arrive, and noise destroys many of those of {} at {} Mb/s \
+                     (phy.control_rate_mbps)",
+                    station.device.name, link.control.rate.mbps
+                ));
+            }
+            let data_loss = link.expected_loss(payload_bytes);
+            let (loss, window) = (data_loss + (1.0 - data_loss) * control_loss, link.window);
+            let addressees = Vec::new();
+            let new = Contender { node, exchange, payload_bytes, loss, control_loss, requests, window, addressees };
             let known = contenders.entry(node).or_insert(new);
             if (known.exchange, known.payload_bytes) != (exchange, payload_bytes)
                 || (known.loss - loss).abs() > SAME_LOSS
@@ -153,14 +174,24 @@ fn domain(
                     scenario.device(node).name
                 ));
             }
+            known.window = known.window.min(window);
             known.addressees.push(addressee);
         }
     }
     if let Some(category) = category.filter(|&category| scenario.mac.categories[category as usize].txop.0 > 0) {
-        return refuse(format!("the model needs one exchange for each access, and {} has a TXOP", category.name()));
+        let name = category.name();
+        let key = if category == Category::BestEffort { "mac".into() } else { format!("mac.{name}") };
+        return refuse(format!("the model needs one exchange for each access, and {name} has a TXOP ({key}.txop_us)"));
     }
     let category = category.unwrap_or(Category::BestEffort);
     Ok(Domain { channel, category, timing, contenders: contenders.into_values().collect() })
+}
+
+/// The share of exchanges in which noise destroys the RTS, the CTS or the response.
+fn control_loss(link: &Link, exchange: &Exchange) -> f64 {
+    let arrives = |bytes, is_response| 1.0 - link.control_loss(&link.control.rate, bytes, is_response, 0.0);
+    let handshake = if exchange.protected { arrives(RTS_BYTES, false) * arrives(RESPONSE_BYTES, true) } else { 1.0 };
+    1.0 - handshake * (1.0 - link.response_loss(exchange.mpdus))
 }
 
 /// A fade that several MPDUs meet destroys them together, unless it next to never destroys any.

@@ -10,6 +10,8 @@ pub(super) type Caveats = BTreeSet<&'static str>;
 
 /// A probability too small to move a figure.
 const RARE: f64 = 1e-3;
+/// Block Ack Requests for each data frame that may be left out.
+const FEW_REQUESTS: f64 = 0.01;
 /// The longest wait for a timeout, beyond the bystanders' wait, that the model follows.
 const MAX_DELAY_SLOTS: f64 = 64.0;
 /// A wait that often outlasts the next busy period.
@@ -73,21 +75,69 @@ pub(super) fn check_backoff(
     Ok(())
 }
 
-/// The model takes every link as always having a full frame to send, with retries of its own.
-///
-/// `collisions` holds each channel's collision probability.
-pub(super) fn check_shared_queues(
+pub(super) fn note_control_losses(domains: &[Domain], caveats: &mut Caveats) {
+    if domains.iter().flat_map(|domain| &domain.contenders).any(|contender| contender.control_loss > RARE) {
+        caveats.insert("noise destroys some control frames, which the model counts as losses of data");
+    }
+}
+
+/// Each sender's links, with the collision probability of their channels, which `collisions` holds.
+fn senders<'a>(domains: &'a [Domain], collisions: &[f64]) -> BTreeMap<Node, Vec<(&'a Contender, f64)>> {
+    let mut senders = BTreeMap::<Node, Vec<_>>::new();
+    for (domain, &collides) in domains.iter().zip(collisions) {
+        domain.contenders.iter().for_each(|link| senders.entry(link.node).or_default().push((link, collides)));
+    }
+    senders
+}
+
+/// The model has only the Block Ack Requests that follow a run of failures on one link.
+pub(super) fn check_requests(
     scenario: &Scenario,
     domains: &[Domain],
     collisions: &[f64],
     caveats: &mut Caveats,
 ) -> Result<(), NotApplicable> {
-    let mac = &scenario.mac;
-    let mut senders = BTreeMap::<Node, Vec<(&Contender, f64)>>::new();
-    for (domain, &collides) in domains.iter().zip(collisions) {
-        domain.contenders.iter().for_each(|link| senders.entry(link.node).or_default().push((link, collides)));
+    if !scenario.mac.requests_block_acks {
+        return Ok(());
     }
-    for (node, links) in senders {
+    for (node, links) in senders(domains, collisions) {
+        let decline = |which: &str| {
+            let name = &scenario.device(node).name;
+            refuse(format!("the model leaves out the Block Ack Requests (mac.missed_block_ack) of {name} {which}"))
+        };
+        for &(link, collides) in &links {
+            let (mpdus, frame_error) = (f64::from(link.exchange.mpdus), link.loss.powi(link.exchange.mpdus as i32));
+            let failure = |loss: f64| collides + (1.0 - collides) * loss;
+            let requested = link.requests.map_or(0.0, |requests| failure(frame_error).powf(requests.after.into()));
+            if requested > RARE && links.len() > 1 {
+                return decline("on several links, whose packets wait for each other");
+            }
+            if requested > RARE && collides > RARE {
+                caveats.insert("Block Ack Requests make a collision's length depend on the one before");
+            }
+            if link.exchange.mpdus == 1 {
+                continue;
+            }
+            if link.exchange.protected && frame_error > RARE {
+                return decline("after an A-MPDU that is lost behind RTS/CTS");
+            }
+            let last_attempts = scenario.mac.drop_after.map_or(0.0, |most| failure(link.loss).powf((most - 1).into()));
+            if mpdus * last_attempts * link.loss > FEW_REQUESTS {
+                return decline("after it drops part of an A-MPDU");
+            }
+        }
+    }
+    Ok(())
+}
+
+/// The model takes every link as always having a full frame to send.
+pub(super) fn check_windows(
+    scenario: &Scenario,
+    domains: &[Domain],
+    collisions: &[f64],
+    caveats: &mut Caveats,
+) -> Result<(), NotApplicable> {
+    for (node, links) in senders(domains, collisions) {
         let multi_link = links.len() > 1;
         if !multi_link && links[0].0.exchange.mpdus == 1 {
             continue;
@@ -97,29 +147,20 @@ pub(super) fn check_shared_queues(
             if multi_link { collides + (1.0 - collides) * link.loss } else { link.loss }
         };
         let failure = links.iter().map(left_behind).fold(0.0, f64::max);
-        let name = &scenario.device(node).name;
-        let limit = mac.max_attempts.filter(|&most| multi_link && most > 1);
-        let drops = limit.map_or(0.0, |most| failure.powf(f64::from(most)));
-        if drops > 0.05 || (drops > 0.01 && limit < Some(7)) {
-            return refuse(format!(
-                "the model needs a retry limit for each link, and {name} often reaches one that its links share"
-            ));
-        }
-        if drops > RARE {
-            caveats.insert("a packet's attempts are counted across links, and the model counts them on each");
-        }
 
-        for &(link, collides) in &links {
-            check_mixed_attempts(link, collides, mac.max_attempts, name, caveats)?;
+        let has_block_acks = links.iter().any(|(link, _)| link.exchange.mpdus > 1);
+        if multi_link && has_block_acks && failure > RARE && scenario.mac.block_ack_window.is_none() {
+            caveats.insert("a retry among new packets can lengthen the Block Ack");
         }
 
         // The packets that all links send during the longest exchange, and how often that fits the window.
         let longest_us = links.iter().map(|(link, _)| link.exchange.success.as_us()).fold(0.0, f64::max);
         let sent = |link: &Contender| f64::from(link.exchange.mpdus) * longest_us / link.exchange.success.as_us();
         let round: f64 = links.iter().map(|(link, _)| sent(link)).sum();
-        let rounds = (f64::from(mac.block_ack_window.unwrap_or(64)) / round + 1e-9).floor();
-        let stalls = round * failure.powf(rounds);
+        let window = links.iter().map(|(link, _)| f64::from(link.window)).fold(f64::INFINITY, f64::min);
+        let stalls = round * failure.powf((window / round + 1e-9).floor());
         if stalls > 0.5 {
+            let name = &scenario.device(node).name;
             return refuse(format!(
                 "the model needs full frames, and {name} may have to wait for its Block Ack window"
             ));
@@ -127,31 +168,6 @@ pub(super) fn check_shared_queues(
         if stalls > 0.02 {
             caveats.insert("a sender sometimes waits for its Block Ack window");
         }
-    }
-    Ok(())
-}
-
-/// After losses the packets of an A-MPDU differ in their attempts. The oldest is dropped early in a run of collisions,
-/// and that resets the contention window, which the model lets grow to the limit.
-fn check_mixed_attempts(
-    link: &Contender,
-    collides: f64,
-    max_attempts: Option<u32>,
-    name: &str,
-    caveats: &mut Caveats,
-) -> Result<(), NotApplicable> {
-    let Some(most) = max_attempts.filter(|&most| most > 1 && link.exchange.mpdus > 1 && collides > RARE) else {
-        return Ok(());
-    };
-    let fails = collides + (1.0 - collides) * link.loss;
-    let early_drops = f64::from(link.exchange.mpdus) * (fails.powf(most.into()) - collides.powf(most.into()));
-    if early_drops > 0.1 {
-        return refuse(format!(
-            "the model needs one retry count for a frame, and {name} often drops part of an A-MPDU at its retry limit"
-        ));
-    }
-    if early_drops > 0.01 {
-        caveats.insert("part of an A-MPDU sometimes reaches the retry limit, which resets the contention window");
     }
     Ok(())
 }

@@ -2,7 +2,7 @@
 
 use super::assumptions::{Contender, Domain, NotApplicable, domains, refuse};
 use super::contention::{Class, Contention, Solution};
-use super::limits::{Caveats, check_backoff, check_delays, check_shared_queues};
+use super::limits::{Caveats, check_backoff, check_delays, check_requests, check_windows, note_control_losses};
 use crate::phy::Coverage;
 use crate::scenario::{Assignment, Countdown, Scenario};
 use crate::units::Time;
@@ -45,7 +45,9 @@ pub fn predict(scenario: &Scenario, coverage: &Coverage, assignment: &Assignment
     let channels = domains.iter().map(|domain| predict_channel(scenario, domain, &mut caveats));
     let channels = channels.collect::<Result<Vec<_>, _>>()?;
     let collisions: Vec<f64> = channels.iter().map(|channel| channel.collision_probability).collect();
-    check_shared_queues(scenario, &domains, &collisions, &mut caveats)?;
+    note_control_losses(&domains, &mut caveats);
+    check_requests(scenario, &domains, &collisions, &mut caveats)?;
+    check_windows(scenario, &domains, &collisions, &mut caveats)?;
 
     let sum = |figure: fn(&ChannelPrediction) -> f64| channels.iter().map(figure).sum::<f64>();
     Ok(Prediction {
@@ -92,10 +94,10 @@ fn predict_channel(
     let open_slot_s = contention.open_slot(&classes, &solutions) * domain.timing.slot.as_s();
     let (mut collisions_per_s, mut delivered_per_s) = (0.0, 0.0);
     for (&(contender, count), solution) in groups.iter().zip(&solutions) {
-        let &Solution { tau, attempts, collision_probability, .. } = solution;
+        let &Solution { tau, attempts, collision_probability, data, clear_data, .. } = solution;
         let attempts_per_s = count * attempts / open_slot_s;
-        let mpdus = attempts_per_s * f64::from(contender.exchange.mpdus);
-        let clear_mpdus = mpdus * (1.0 - collision_probability);
+        let [mpdus, clear_mpdus] =
+            [data, clear_data].map(|it| it * attempts_per_s * f64::from(contender.exchange.mpdus));
         let delivered = clear_mpdus * (1.0 - contender.loss);
         channel.throughput_mbps += delivered * f64::from(contender.payload_bytes) * 8e-6;
         channel.tau += tau * count / channel.contenders as f64;
@@ -115,6 +117,7 @@ fn wait_together(classes: &mut [Class]) {
     let both_wait = classes.iter().map(|class| class.collision_delay).fold(f64::INFINITY, f64::min);
     for class in classes {
         class.collision += both_wait;
+        class.request_collision += both_wait;
         class.collision_delay -= both_wait;
     }
 }
@@ -126,7 +129,8 @@ type Group<'a> = (&'a Contender, f64);
 pub(super) fn alike(contenders: &[Contender]) -> Vec<Group<'_>> {
     let key = |it: &Contender| {
         let exchange = it.exchange;
-        (exchange.collision, exchange.success, exchange.mpdus, it.payload_bytes, it.loss.to_bits())
+        let frames = (exchange.collision, exchange.success, exchange.first_frame, exchange.awaited, exchange.response);
+        (frames, exchange.mpdus, it.requests, it.payload_bytes, it.loss.to_bits())
     };
     let mut sorted: Vec<&Contender> = contenders.iter().collect();
     sorted.sort_by_key(|contender| key(contender));
@@ -137,11 +141,10 @@ pub(super) fn alike(contenders: &[Contender]) -> Vec<Group<'_>> {
 pub(super) fn class(domain: &Domain, aifs: Time, &(contender, contenders): &Group, groups: &[Group]) -> Class {
     let (timing, exchange) = (&domain.timing, &contender.exchange);
     let slots = |span: Time| span.0 as f64 / timing.slot.0 as f64;
-    let awaited = exchange.awaited;
 
     // A collider resumes after its own timeout, or once the rival's frame stops holding it up.
     let delay_with = |&(rival, count): &Group| {
-        let resume = (exchange.first_frame + timing.timeout(awaited)).max(rival.exchange.collision);
+        let resume = (exchange.first_frame + timing.timeout(exchange.awaited)).max(rival.exchange.collision);
         let rivals = if std::ptr::eq(rival, contender) { count - 1.0 } else { count };
         rivals * slots(resume - exchange.collision.max(rival.exchange.collision))
     };
@@ -154,5 +157,7 @@ pub(super) fn class(domain: &Domain, aifs: Time, &(contender, contenders): &Grou
         collision_delay: share(groups.iter().map(delay_with).sum(), domain.contenders.len() as f64 - 1.0),
         // Bystanders keep the NAV, which runs to the end of the response that does not come.
         error_delay: slots(timing.timeout(exchange.response) - timing.sifs - exchange.response),
+        ..Class::default()
     }
+    .with_requests(contender.requests, timing.slot)
 }

@@ -22,6 +22,11 @@ impl Moments {
         Self { mean: self.mean * probability, square: self.square * probability }
     }
 
+    /// Either of two durations that occur [`sometimes`](Self::sometimes), and never together.
+    pub fn or(self, other: Self) -> Self {
+        Self { mean: self.mean + other.mean, square: self.square + other.square }
+    }
+
     pub fn times(self, factor: f64) -> Self {
         Self { mean: self.mean * factor, square: self.square * factor * factor }
     }

@@ -1,13 +1,19 @@
 //! How long one link takes to serve a packet, while the others on its channel send at given rates. In seconds.
 
-use super::backoff::missed_slots;
+use super::backoff::{Stages, missed_slots};
 use super::queue::Moments;
+
+/// A packet that has failed this often is taken as lost, and so many drops in a row as the last.
+const MOST_ATTEMPTS: u32 = 64;
+const MOST_DROPS: u32 = 64;
+/// A run of drops less likely than this is left out.
+const NEGLIGIBLE: f64 = 1e-12;
 
 #[derive(Clone, Debug, PartialEq)]
 pub(super) struct Link {
     pub channel: usize,
-    /// One for each attempt.
-    pub windows: Vec<f64>,
+    pub stages: Stages,
+    pub drop_after: Option<u32>,
     pub slot: f64,
     /// What a busy period adds to a count, beyond its own length.
     pub frozen: f64,
@@ -51,6 +57,8 @@ pub(super) struct Service {
     /// The share of time that others hold the medium, and for how long at a stretch.
     pub busy_share: f64,
     pub busy: f64,
+    /// The mean window of a packet's first attempt.
+    pub first_window: f64,
     pub attempt: f64,
     pub attempts: f64,
     pub delivered: f64,
@@ -86,21 +94,36 @@ impl Link {
         let missed = collides * missed(self.collision_delay) + silent * self.loss * missed(self.error_delay);
         let timeout = if failure > 0.0 { missed / failure * count } else { 0.0 };
         let retry = |window: f64| backoff(window).plus(Moments::fixed(timeout + attempt));
-        let later = &self.windows[1..];
-        let retries =
-            later.iter().rfold(Moments::default(), |rest, &window| retry(window).plus(rest).sometimes(failure));
-        let dropped = failure.powi(self.windows.len() as i32);
-        let longest: f64 = later.iter().map(|&window| retry(window).mean).sum();
+        let attempts = self.drop_after.map_or(MOST_ATTEMPTS, |most| most.min(MOST_ATTEMPTS));
+        let dropped = failure.powi(attempts as i32);
+
+        // A drop leaves the window where it is, so a packet's windows depend on how many were dropped just before it.
+        let most_drops = if self.drop_after == Some(attempts) { MOST_DROPS } else { 0 };
+        let runs =
+            || (0..=most_drops).map(|drops| (drops, dropped.powi(drops as i32))).take_while(|run| run.1 > NEGLIGIBLE);
+        let all_runs: f64 = runs().map(|(_, weight)| weight).sum();
+        let (mut retries, mut cycle, mut longest, mut first_window) =
+            (Moments::default(), Moments::default(), 0.0, 0.0);
+        for (drops, share) in runs().map(|(drops, weight)| (drops, weight / all_runs)) {
+            let window = |attempt: u32| self.stages.window((drops * attempts + attempt).into());
+            let later = || (1..attempts).map(|attempt| retry(window(attempt)));
+            let own = later().rfold(Moments::default(), |rest, retry| retry.plus(rest).sometimes(failure));
+            retries = retries.or(own.sometimes(share));
+            cycle = cycle.or(backoff(window(0)).plus(Moments::fixed(attempt)).plus(own).sometimes(share));
+            longest += share * later().map(|retry| retry.mean).sum::<f64>();
+            first_window += share * window(0);
+        }
         Service {
             count,
             busy_share: collides * busy / count,
             busy,
+            first_window,
             attempt,
-            attempts: (0..self.windows.len()).map(|earlier| failure.powi(earlier as i32)).sum(),
+            attempts: (0..attempts).map(|earlier| failure.powi(earlier as i32)).sum(),
             delivered: 1.0 - dropped,
             retries,
             retries_if_delivered: (retries.mean - dropped * longest) / (1.0 - dropped),
-            cycle: backoff(self.windows[0]).plus(Moments::fixed(attempt)).plus(retries),
+            cycle,
         }
     }
 
@@ -119,6 +142,6 @@ impl Link {
     }
 
     pub fn longest_backoff(&self, service: &Service) -> f64 {
-        ((self.windows[0] - 1.0) * service.count).max(self.slot)
+        ((service.first_window - 1.0) * service.count).max(self.slot)
     }
 }

@@ -20,7 +20,6 @@ use crate::units::{Node, StationId};
 const FEWEST_QUEUE_PACKETS: u32 = 10;
 /// Bounds the time that a curve takes.
 const MOST_KINDS: usize = 64;
-const MOST_ATTEMPTS: usize = 64;
 const MAX_ITERATIONS: usize = 20_000;
 const DAMPING: f64 = 0.2;
 const INTEGRATION_STEPS: u32 = 400;
@@ -64,6 +63,9 @@ impl Unsaturated {
         if mac.lifetimes.iter().any(Option::is_some) {
             return refuse("the model needs packets that wait for as long as it takes, and lifetime_ms is set");
         }
+        if mac.requests_block_acks && mac.drop_after.is_some() {
+            return refuse("the model leaves out the Block Ack Request (mac.missed_block_ack) that follows a drop");
+        }
         if let Some(station) = scenario.stations.iter().find(|station| station.routing != Routing::UNRESTRICTED) {
             let name = &station.device.name;
             return refuse(format!(
@@ -88,7 +90,8 @@ impl Unsaturated {
                     class(&domain, aifs, group, &groups);
                 let link = Link {
                     channel: domain.channel.0,
-                    windows: Stages::new(access, mac.max_attempts).windows(MOST_ATTEMPTS),
+                    stages: Stages::new(access, mac.max_attempts),
+                    drop_after: mac.drop_after,
                     slot,
                     frozen: if mac.countdown == Countdown::Dcf { slot } else { 0.0 },
                     exchange: exchange * slot,
@@ -196,7 +199,7 @@ fn shares(services: &[Service]) -> impl Iterator<Item = f64> {
 /// The links of a sender as one server: each works faster by as much as the others help it.
 fn together(services: &[Service], part: impl Fn(&Service) -> Moments) -> Moments {
     let parts = services.iter().zip(shares(services)).map(|(it, share)| part(it).times(share).sometimes(share));
-    parts.fold(Moments::default(), |sum, part| Moments { mean: sum.mean + part.mean, square: sum.square + part.square })
+    parts.fold(Moments::default(), Moments::or)
 }
 
 impl Senders {

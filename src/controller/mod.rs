@@ -1,5 +1,6 @@
 //! Rates in, assignment out. It knows nothing of the engine.
 
+mod access;
 mod allocation;
 mod attempts;
 mod estimator;

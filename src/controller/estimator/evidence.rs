@@ -62,12 +62,14 @@ impl Evidence {
             return None;
         }
         let (accesses, sent) = (counters.attempts as f64, counters.mpdus_sent as f64);
-        let data_collision = if guess.protected { 0.0 } else { met.collision };
-        let promised_share = (1.0 - data_collision) * (1.0 - guess.loss());
+        // Only the first exchange of a TXOP can collide.
+        let exchanges = (counters.exchanges as f64).max(accesses);
+        let data_collision = if guess.protected { 0.0 } else { met.collision * accesses / exchanges };
+        let promised_share = (1.0 - data_collision) * (1.0 - guess.loss()) * guess.answered();
 
         // The promise is for bursts of the size that was sent, so that short queues do not count against a link.
         let burst = sent / accesses;
-        let failure = 1.0 - (1.0 - met.collision) * (1.0 - guesses.losses.failure(guess.loss(), burst.max(1.0)));
+        let failure = 1.0 - (1.0 - met.collision) * (1.0 - guesses.frame_error(guess, (sent / exchanges).max(1.0)));
         let tau = guesses.tau(guess.category, failure);
         let own_us = counters.airtime.as_us() / accesses + guess.aifs.as_us();
         let others_us = (1.0 - met.collision) * guesses.slot.as_us() + met.collision * met.busy_us;

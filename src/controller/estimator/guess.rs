@@ -4,10 +4,11 @@ use std::cell::{OnceCell, RefCell};
 use std::collections::BTreeMap;
 use std::ops::Index;
 
-use crate::analytic::Contention;
+use crate::analytic::{Contention, Requests};
+use crate::controller::access::FullAccess;
 use crate::controller::attempts::{FAILURE_STEPS, interpolate, tau_at};
 use crate::controller::survey::leading_flow;
-use crate::phy::{ChannelTiming, Coverage, Exchange, Link, Losses};
+use crate::phy::{ChannelTiming, Coverage, Link, Losses};
 use crate::scenario::{Category, Scenario};
 use crate::units::{ApId, ChannelId, Direction, Mbps, StationId, Time};
 
@@ -19,7 +20,7 @@ const MOST_REMEMBERED: usize = 32;
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(super) struct GuessId(pub usize);
 
-/// A backlogged sender's exchange on one link, and how much of it noise should destroy.
+/// A backlogged sender's access on one link, and how much of it noise should destroy.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub(super) struct Guess {
     pub category: Category,
@@ -27,11 +28,16 @@ pub(super) struct Guess {
     /// Whether RTS/CTS keeps collisions away from the data.
     pub protected: bool,
     pub payload_bytes: u32,
+    exchanges: u32,
+    /// Of all exchanges together, like `success`.
     mpdus: u32,
     success: Time,
     collision: Time,
+    requests: Option<Requests>,
     /// Below `LOSS_STEPS`, so that a measurement always has a rate to correct.
     loss_steps: u32,
+    /// The same for ACKs or Block Acks.
+    unanswered_steps: u32,
 }
 
 impl Guess {
@@ -39,6 +45,15 @@ impl Guess {
     pub fn loss(&self) -> f64 {
         f64::from(self.loss_steps) / f64::from(LOSS_STEPS)
     }
+
+    /// The probability that noise spares a response.
+    pub fn answered(&self) -> f64 {
+        1.0 - f64::from(self.unanswered_steps) / f64::from(LOSS_STEPS)
+    }
+}
+
+fn steps(loss: f64) -> u32 {
+    ((loss * f64::from(LOSS_STEPS)).round() as u32).min(LOSS_STEPS - 1)
 }
 
 /// The distinct guesses of a network.
@@ -46,7 +61,7 @@ pub(super) struct Guesses {
     pub slot: Time,
     /// How long a fade is held, if for more than a frame.
     pub coherence: Option<Time>,
-    pub losses: Losses,
+    losses: Losses,
     /// Indexed by `Category`, like `taus`.
     contention: [Contention; 4],
     /// Each is solved on first use, because a short run needs few of them.
@@ -87,18 +102,19 @@ impl Guesses {
     ) -> Option<GuessId> {
         let flow = leading_flow(&scenario.stations[station.0], direction)?;
         let link = Link::new(scenario, coverage, ap, station, channel, direction);
-        let timing = &self.timings[channel.0];
-        let exchange = Exchange::full(scenario, timing, &link, flow.payload_bytes);
-        let loss = link.channel_loss(flow.payload_bytes);
+        let access = FullAccess::new(scenario, &self.timings[channel.0], &link, flow);
         let guess = Guess {
             category: flow.category,
-            aifs: timing.aifs(scenario.mac.categories[flow.category as usize].aifsn),
-            protected: exchange.protected,
+            aifs: access.aifs,
+            protected: access.first.protected,
             payload_bytes: flow.payload_bytes,
-            mpdus: exchange.mpdus,
-            success: exchange.success,
-            collision: exchange.collision,
-            loss_steps: ((loss * f64::from(LOSS_STEPS)).round() as u32).min(LOSS_STEPS - 1),
+            exchanges: access.exchanges,
+            mpdus: access.mpdus,
+            success: access.duration,
+            collision: access.first.collision,
+            requests: access.requests,
+            loss_steps: steps(link.channel_loss(flow.payload_bytes)),
+            unanswered_steps: steps(link.response_loss(access.first.mpdus)),
         };
         Some(*self.ids.entry(guess).or_insert_with(|| {
             self.remembered.get_mut().clear();
@@ -118,14 +134,26 @@ impl Guesses {
 
     fn solve_rates(&self, contenders: f64) -> Vec<Mbps> {
         let rate = |guess: &Guess| {
-            let frame_error = self.losses.failure(guess.loss(), guess.mpdus.into());
-            let mpdus = f64::from(guess.mpdus) * (1.0 - guess.loss()) / (1.0 - frame_error);
-            let (success, collision) = (guess.success + guess.aifs, guess.collision + guess.aifs);
+            let exchanges = f64::from(guess.exchanges);
+            let frame_error = self.frame_error(guess, f64::from(guess.mpdus) / exchanges);
+            // A failure ends a TXOP, so only this share of it is used.
+            let used = if frame_error > 1e-9 {
+                (1.0 - (1.0 - frame_error).powf(exchanges)) / (frame_error * exchanges)
+            } else {
+                1.0
+            };
+            let mpdus = used * f64::from(guess.mpdus) * (1.0 - guess.loss()) * guess.answered() / (1.0 - frame_error);
+            let spans = [Time::from_s(used * guess.success.as_s()), guess.collision].map(|span| span + guess.aifs);
             let contention = &self.contention[guess.category as usize];
-            let exchanges_per_s = contention.exchanges_per_s(contenders, frame_error, self.slot, success, collision);
+            let exchanges_per_s = contention.exchanges_per_s(contenders, frame_error, self.slot, spans, guess.requests);
             Mbps(exchanges_per_s / contenders * mpdus * f64::from(guess.payload_bytes) * 8e-6)
         };
         self.guesses.iter().map(rate).collect()
+    }
+
+    /// The share of exchanges of so many MPDUs that noise leaves without a response.
+    pub fn frame_error(&self, guess: &Guess, mpdus: f64) -> f64 {
+        1.0 - (1.0 - self.losses.failure(guess.loss(), mpdus)) * guess.answered()
     }
 
     /// The probability that a backlogged sender starts in a slot, when this share of its exchanges fail.

@@ -53,17 +53,30 @@ fn guess_ratio(settings: &[&str]) -> f64 {
 
 #[test]
 fn the_guess_follows_the_simulator_under_rts_and_aggregation() {
-    // The guess leaves out what a retry limit does to lossy A-MPDUs: see docs/controller.md.
-    let cell = ["stations.sta.count=10", "run.duration_s=5", "mac.max_attempts=unlimited"];
+    let cell = ["stations.sta.count=10", "run.duration_s=5"];
     let mut ratios = Vec::new();
     for rts in ["mac.rts=false", "mac.rts=true"] {
         for ampdu in ["mac.ampdu_packets=1", "mac.ampdu_packets=16"] {
             for snr in ["propagation.snr_db=40", "propagation.snr_db=16.2"] {
-                ratios.push(guess_ratio(&[cell, [rts, ampdu, snr]].concat()));
+                ratios.push(guess_ratio(&[&cell[..], &[rts, ampdu, snr]].concat()));
             }
         }
     }
     assert!(ratios.iter().all(|ratio| (ratio - 1.0).abs() < 0.03), "{ratios:?}");
+}
+
+#[test]
+fn the_guess_follows_the_simulator_under_txops_requests_and_lost_responses() {
+    let video = "stations.sta.uplink.category=video";
+    let cases: [&[&str]; 5] = [
+        &[video],
+        &[video, "mac.ampdu_packets=64"],
+        &["stations.sta.count=5", "mac.txop_us=2000", "propagation.snr_db=17"],
+        &["stations.sta.count=20", "mac.ampdu_packets=32", "mac.missed_block_ack=request"],
+        &["phy.mcs=2", "propagation.snr_db=15.4", "phy.control_rate_mbps=54"],
+    ];
+    let ratios = cases.map(guess_ratio);
+    assert!(ratios.iter().all(|ratio| (ratio - 1.0).abs() < 0.05), "{ratios:?}");
 }
 
 #[test]

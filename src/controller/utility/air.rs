@@ -133,7 +133,7 @@ impl Threat {
 
     /// The chance that the path goes on to send data when it starts with one of rivals that have these `starts`.
     ///
-    /// An RTS needs so little SINR that two may both be answered, and then their data frames collide in full.
+    /// An RTS needs less SINR than its data, so two may both be answered, and then their data frames collide in full.
     pub fn survival(&self, path: &Path, rival_starts: f64) -> f64 {
         if path.is_protected { CTS_SURVIVAL * (1.0 - self.jamming / rival_starts.max(1e-9)).max(0.0) } else { 1.0 }
     }
@@ -143,7 +143,7 @@ impl Threat {
         let alone = (-self.clashing).exp().max(1e-9);
         // No MPDU follows an RTS that failed.
         let taken_up = if path.is_protected { 1.0 } else { (-self.jamming).exp() };
-        taken_up * alone / (alone + (1.0 - alone) * path.exposed) * self.clear() * path.clean
+        taken_up * alone / (alone + (1.0 - alone) * path.exposed) * self.clear() * path.clean * path.answered
     }
 
     /// The probability that no hidden sender meets an MPDU.
@@ -161,6 +161,8 @@ pub struct Odds {
     pub delivery: f64,
     /// That an access gets no acknowledgement.
     pub failure: f64,
+    /// That an access carries data, and no Block Ack Request.
+    pub data: f64,
 }
 
 impl Odds {
@@ -175,10 +177,15 @@ impl Odds {
         let spared = spared.min(1.0);
         // One MPDU is enough for a Block Ack, but hidden frames destroy them in runs.
         let lost_whole = (1.0 - spared) / (1.0 + (mpdus - 1.0) * spared);
+        let answered = taken_up * alone * path.answered;
+        let failure = 1.0 - answered * (1.0 - lost_whole);
+        // A frame of one MPDU needs no Request, and each Request is repeated until it is answered.
+        let requested = if path.request_us.is_some() { failure * (mpdus - 1.0).min(1.0) } else { 0.0 };
         Self {
+            data: 1.0 / (1.0 + requested / answered.max(LEAST_CLEAR)),
             whole: if path.is_protected { taken_up } else { taken_up * alone },
-            delivery: (taken_up * alone * spared).max(1e-9),
-            failure: 1.0 - taken_up * alone * (1.0 - lost_whole),
+            delivery: (answered * spared).max(1e-9),
+            failure,
         }
     }
 }

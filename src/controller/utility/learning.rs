@@ -73,8 +73,9 @@ impl Learning {
         for (station, row) in self.evidence.iter_mut().enumerate() {
             let known = row.len();
             row.retain(|&Evidence { key: (ap, channel, direction), .. }| {
-                let frames =
-                    |map: &Map| map.path(station, ap, channel, direction).map(|it| (it.duration_us(1.0), it.clean));
+                let frames = |map: &Map| {
+                    map.path(station, ap, channel, direction).map(|it| (it.duration_us(1.0), it.clean, it.answered))
+                };
                 frames(old) == frames(new)
             });
             changed.extend((row.len() < known).then_some(station));

@@ -133,7 +133,7 @@ impl<'a> Model<'a> {
                         emission: Emission::default(),
                         heard: Heard::default(),
                         threat: Threat::default(),
-                        odds: Odds { whole: 0.7, delivery: 0.7, failure: 0.3 },
+                        odds: Odds { whole: 0.7, delivery: 0.7, failure: 0.3, data: 1.0 },
                         mbps: 0.0,
                         accesses: 0.0,
                         slot: Slot::default(),
@@ -176,7 +176,11 @@ impl<'a> Model<'a> {
 pub fn busy_us(path: &Path, mpdus: f64, odds: &Odds, overlap: f64) -> f64 {
     let whole_us = path.duration_us(mpdus);
     let short_us = path.collision_us.map_or(whole_us, |short_us| short_us.min(whole_us));
-    short_us + (whole_us - short_us) * (odds.whole / overlap).min(1.0)
+    let data_us = short_us + (whole_us - short_us) * (odds.whole / overlap).min(1.0);
+    let Some(request_us) = path.request_us else { return data_us };
+    // A Request shortens a busy slot only if no data collide with it.
+    let data = odds.data / (odds.data + (1.0 - odds.data) * overlap);
+    data * data_us + (1.0 - data) * request_us
 }
 
 impl Prediction<'_> {
@@ -234,11 +238,12 @@ impl Prediction<'_> {
             outlets.extend(flows.iter().map(|flow| {
                 let slot_us = flow.slot.mean_us * flow.threat.squeeze(&flow.slot);
                 let accesses = flow.entitlement * flow.tau * shortfall.factor(flow.sender) / slot_us;
-                Outlet { path: flow.path, accesses, delivery: flow.odds.delivery }
+                Outlet { path: flow.path, accesses: accesses * flow.odds.data, delivery: flow.odds.delivery }
             }));
             stream.pace = rules.pace(stream.demand, stream.direction, &outlets);
             for (flow, outlet) in flows.iter_mut().zip(&outlets) {
-                (flow.mbps, flow.accesses) = (outlet.mbps(&stream.pace), outlet.accesses * stream.pace.activity);
+                (flow.mbps, flow.accesses) =
+                    (outlet.mbps(&stream.pace), outlet.accesses / flow.odds.data * stream.pace.activity);
             }
             if stream.direction == Direction::Downlink && flows.len() > 1 {
                 turns::drift(flows, outlets.iter().map(|outlet| outlet.accesses));

@@ -1,9 +1,10 @@
 //! One direction of one link: its frames, and how a sender nearby bears on them.
 
 use super::couplings::{Coupling, Couplings};
-use crate::phy::{CAPTURE, ChannelTiming, Exchange, Link, threshold};
+use crate::controller::access::FullAccess;
+use crate::phy::{CAPTURE, ChannelTiming, Link, threshold};
 use crate::scenario::{Category, Flow, Scenario};
-use crate::units::{ChannelId, Db, Time};
+use crate::units::{ChannelId, Db};
 
 /// Damage rises from none to all over this span of interference, centred on what the link can just stand.
 const DAMAGE_SPAN_DB: f32 = 3.0;
@@ -33,6 +34,10 @@ pub struct Path {
     pub exposed: f64,
     /// The share of MPDUs that noise should spare.
     pub clean: f64,
+    /// The same for its responses.
+    pub answered: f64,
+    /// How long a Block Ack Request holds the medium, if one follows each missed Block Ack.
+    pub request_us: Option<f64>,
     pub couplings: Couplings,
     /// The Block Ack window of its agreement.
     pub window: f64,
@@ -50,36 +55,29 @@ impl Path {
         couple: impl FnOnce(Tolerance) -> Couplings,
     ) -> Self {
         let timing = ChannelTiming::new(&scenario.mac, scenario.channels[channel.0].band);
-        let exchange = Exchange::full(scenario, &timing, link, flow.payload_bytes);
-        let access = scenario.mac.categories[flow.category as usize];
-
+        let access = FullAccess::new(scenario, &timing, link, flow);
+        let (exchange, most, aifs_us) = (access.first, f64::from(access.mpdus), access.aifs.as_us());
         let data =
-            |mpdus| link.format.airtime((0..mpdus).fold(0, |psdu, _| link.format.append(psdu, flow.payload_bytes)));
-        let (mut most, full_us) = (f64::from(exchange.mpdus), exchange.success.as_us());
-        let mut mpdu_us = (data(exchange.mpdus) - link.format.preamble()).as_us() / most;
-        let framing_us = full_us - most * mpdu_us;
-        let mut exchanges = 1.0;
-        if access.txop >= exchange.success {
-            exchanges = ((access.txop + timing.sifs).0 / (exchange.success + timing.sifs).0) as f64;
-            most *= exchanges;
-            mpdu_us = (exchanges * full_us + (exchanges - 1.0) * timing.sifs.as_us() - framing_us) / most;
-        } else if access.txop > Time::ZERO {
-            most = ((access.txop.as_us() - framing_us) / mpdu_us).floor().max(1.0);
-        }
-        let aifs_us = timing.aifs(access.aifsn).as_us();
+            link.format.airtime((0..exchange.mpdus).fold(0, |psdu, _| link.format.append(psdu, flow.payload_bytes)));
+        let framing_us = (exchange.success - data + link.format.preamble()).as_us();
         Self {
             source,
             category: flow.category,
             payload_bits: f64::from(flow.payload_bytes) * 8.0,
             most,
             is_protected: exchange.protected,
-            collision_us: (exchange.protected || exchanges > 1.0).then(|| exchange.collision.as_us() + aifs_us),
-            exposed: 1.0 / exchanges,
+            collision_us: (exchange.protected || access.exchanges > 1).then(|| exchange.collision.as_us() + aifs_us),
+            exposed: f64::from(exchange.mpdus) / most,
             clean: (1.0 - link.channel_loss(flow.payload_bytes)).max(1e-3),
+            answered: (1.0 - link.response_loss(exchange.mpdus)).max(1e-3),
+            request_us: access
+                .requests
+                .filter(|_| exchange.mpdus > 1 && !exchange.protected)
+                .map(|it| it.success.as_us()),
             couplings: couple(Tolerance::new(link, exchange.protected)),
             window: f64::from(link.window),
             overhead_us: framing_us + aifs_us,
-            mpdu_us,
+            mpdu_us: (access.duration.as_us() - framing_us) / most,
         }
     }
 
@@ -93,7 +91,7 @@ impl Path {
 #[derive(Clone, Copy)]
 pub struct Tolerance {
     data_db: f32,
-    /// For an RTS or a preamble, which need far less.
+    /// For the preamble, and for an RTS at the link's control rate.
     control_db: f32,
     /// 1 under RTS/CTS, or else 0.
     protected: f32,
@@ -109,10 +107,15 @@ pub struct Sensing {
 
 impl Tolerance {
     fn new(link: &Link, is_protected: bool) -> Self {
-        let spare = link.snr.map_or(0.0, |snr| (snr - threshold(link.mcs)).linear() - 1.0);
+        let spare_db = |needed: Db| {
+            let spare = link.snr.map_or(0.0, |snr| (snr - needed).linear() - 1.0);
+            Db::from_linear(spare.max(0.2)).0 as f32
+        };
+        let preamble_db = link.snr.map_or(0.0, |snr| (snr - Db::from_linear(CAPTURE)).0) as f32;
+        let rts_db = || spare_db(Db::from_linear(link.control.rate.decoding_margin));
         Self {
-            data_db: Db::from_linear(spare.max(0.2)).0 as f32,
-            control_db: link.snr.map_or(0.0, |snr| (snr - Db::from_linear(CAPTURE)).0) as f32,
+            data_db: spare_db(threshold(link.mcs)),
+            control_db: if is_protected { preamble_db.min(rts_db()) } else { preamble_db },
             protected: f32::from(is_protected),
         }
     }

@@ -164,7 +164,7 @@ impl<'a> Prices<'a> {
             outlets.clear();
             outlets.extend(used().map(|opening| {
                 let mpdus = if demand.is_finite() { 1.0 } else { opening.path.most };
-                let accesses = self.join(opening, turns, mpdus).0;
+                let accesses = self.join(opening, turns, mpdus).0 * opening.odds.data;
                 Outlet { path: opening.path, accesses, delivery: opening.odds.delivery }
             }));
             let pace = self.model.rules.pace(demand, direction, outlets);

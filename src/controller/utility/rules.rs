@@ -6,7 +6,7 @@ use crate::controller::attempts::{FAILURE_STEPS, interpolate, tau_at};
 use crate::scenario::{Category, Mac};
 use crate::units::Direction;
 
-/// Stands for an unlimited number of attempts.
+/// Stands for the attempts of a packet that is never dropped.
 const MANY_ATTEMPTS: u32 = 64;
 
 /// The backoff rules, as tables over the share of accesses that fail.
@@ -25,7 +25,7 @@ impl Rules {
             let tau = |step| tau_at(&contention, step).min(0.99);
             (0..=FAILURE_STEPS).map(tau).map(|tau| [tau, -(-tau).ln_1p()]).collect()
         });
-        let attempts = mac.max_attempts.unwrap_or(MANY_ATTEMPTS).min(MANY_ATTEMPTS) as i32;
+        let attempts = mac.drop_after.unwrap_or(MANY_ATTEMPTS).min(MANY_ATTEMPTS) as i32;
         Self { slot_us: mac.slot.as_us(), taus, attempts, queue_packets: f64::from(mac.queue_packets) }
     }
 
@@ -69,7 +69,7 @@ impl Rules {
 /// What a link would do for a stream that always had a packet.
 pub struct Outlet<'a> {
     pub path: &'a Path,
-    /// For each microsecond.
+    /// For each microsecond, those that carry data.
     pub accesses: f64,
     pub delivery: f64,
 }

@@ -89,6 +89,9 @@ fn where_all_hear_each_other_the_model_is_within_a_tenth_of_the_simulator() {
         ("mac = { ampdu_packets = 16, rts = true }", UP.to_owned(), DOWN.to_owned()),
         ("mac.ampdu_packets = 16", DOWN.to_owned(), format!("{DOWN}, mcs = 1")),
         ("mac.txop_us = 1000", UP.to_owned(), DOWN.to_owned()),
+        ("mac = { ampdu_packets = 16, txop_us = 4096 }", UP.to_owned(), DOWN.to_owned()),
+        ("mac = { ampdu_packets = 16, missed_block_ack = 'request' }", UP.to_owned(), DOWN.to_owned()),
+        ("phy = { mcs = 2, control_rate_mbps = 54 }\npropagation.snr_db = 15.4", UP.to_owned(), DOWN.to_owned()),
         ("", light.to_owned(), UP.to_owned()),
         (two, format!("{DOWN}, radios = 2"), format!("{DOWN}, radios = 1")),
         // The first kind fills the AP's queue, so the second loses half its packets on an idle channel.

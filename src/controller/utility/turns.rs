@@ -29,7 +29,7 @@ impl Sender {
 
 /// A turn at an AP lasts until its frame gets through or is dropped.
 pub fn claim_per_turn(rules: &Rules, direction: Direction, odds: &Odds) -> f64 {
-    if direction == Direction::Downlink { rules.tries(1.0 - odds.failure) } else { 1.0 }
+    if direction == Direction::Downlink { rules.tries(1.0 - odds.failure) / odds.data } else { 1.0 }
 }
 
 /// Sets every flow's claim, and sums them for each sender.
@@ -64,7 +64,7 @@ pub fn claim(rules: &Rules, streams: &[Stream], flows: &mut [Flow], senders: &mu
 /// rounds are short. As rounds vary, they do not all go to the shortest: the shares settle at 1 / round squared.
 pub fn drift(flows: &mut [Flow], accesses: impl Iterator<Item = f64>) {
     for (flow, accesses) in flows.iter_mut().zip(accesses) {
-        flow.turns = accesses / flow.tries / flow.turns.sqrt();
+        flow.turns = accesses / flow.odds.data / flow.tries / flow.turns.sqrt();
     }
     let all: f64 = flows.iter().map(|flow| flow.turns).sum();
     flows.iter_mut().for_each(|flow| flow.turns = (flow.turns / all).max(1e-3));
