@@ -21,13 +21,14 @@ const PLOTS: [(&str, Draw); 2] =
 const EXAMPLES: &str = "Examples:
   mlosim validate
   mlosim validate bianchi --out checks
+  mlosim validate recovery published
   mlosim validate sat-20 hidden --json";
 
-/// Check the simulation against Bianchi's model and ns-3; exit 1 on a miss
+/// Check the simulation against Bianchi's model, ns-3 and published figures; exit 1 on a miss of no known cause
 #[derive(Args)]
 #[command(after_help = EXAMPLES)]
 pub struct Validate {
-    /// Run only the case of this name, or else those whose names contain it [default: all]
+    /// Run only the case or the suite of this name, or else the cases whose names contain it [default: all]
     #[arg(value_name = "CASE")]
     cases: Vec<String>,
 
@@ -70,7 +71,8 @@ impl Validate {
         console::note(format_args!("Checked in {wall_s:.1} s of wall time."));
         self.out.iter().for_each(|path| console::note(format_args!("Wrote {}", path.display())));
 
-        let misses: Vec<_> = validation.misses().map(|miss| format!("{} {}", miss.case, miss.target.metric)).collect();
+        let misses: Vec<_> =
+            validation.new_misses().map(|miss| format!("{} {}", miss.case, miss.target.metric)).collect();
         match misses.is_empty() {
             true => Ok(()),
             false => Err(Failure::Run(format!("outside the tolerance: {}", misses.join(", ")))),

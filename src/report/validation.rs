@@ -15,7 +15,9 @@ pub fn validation_json(validation: &Validation) -> String {
         "seed": SEED,
         "ns3_version": validation.ns3_version,
         "misses": validation.misses().count(),
+        "new_misses": validation.new_misses().count(),
         "not_run": validation.not_run,
+        "without_figures": validation.without_figures,
         "checks": validation.checks.iter().map(row).collect::<Vec<_>>(),
     }))
 }
@@ -37,6 +39,7 @@ fn row(check: &Check) -> Row {
         ("gap", json!(check.gap())),
         ("tolerance", json!(check.target.tolerance)),
         ("holds", json!(check.holds())),
+        ("known_cause", json!(check.known_cause())),
     ])
 }
 
@@ -50,8 +53,15 @@ pub fn validation_text(validation: &Validation) -> String {
         lines.extend(table(&worst));
     }
     lines.push(String::new());
+    for check in &checks {
+        let line = |cause| format!("Known miss, {} {}: {cause}", check.case, check.target.metric);
+        lines.extend(check.known_cause().map(line));
+    }
     if !validation.not_run.is_empty() {
         lines.push(format!("Not run, because no such case is built in: {}.", validation.not_run.join(", ")));
+    }
+    if !validation.without_figures.is_empty() {
+        lines.push(format!("Not run, because the file has no figures: {}.", validation.without_figures.join(", ")));
     }
     let cases = checks.chunk_by(|one, other| one.case == other.case).count();
     let held = checks.len() - validation.misses().count();
@@ -89,10 +99,10 @@ fn table(checks: &[&Check]) -> Vec<String> {
 
 fn figure(check: &Check, value: f64) -> String {
     let decimals = match check.target.metric {
-        Metric::Throughput | Metric::GroupThroughput(_) => 3,
+        Metric::Throughput | Metric::UplinkThroughput | Metric::GroupThroughput(_) => 3,
         Metric::FailureProbability => 4,
         Metric::DelayMean | Metric::DelayP99 => 1,
-        Metric::UnaccountedPackets => 0,
+        Metric::RetryDrops | Metric::UnaccountedPackets => 0,
     };
     format!("{value:.decimals$}")
 }

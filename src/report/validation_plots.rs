@@ -9,7 +9,7 @@ pub fn bianchi_grid_chart(validation: &Validation) -> Option<Chart> {
     let points: Vec<(GridPoint, &Check)> = throughputs
         .filter_map(|check| match check.reference {
             Reference::Bianchi(point) => Some((point, check)),
-            Reference::Ns3 => None,
+            Reference::Ns3 | Reference::Published => None,
         })
         .collect();
     let title = "Simulation (markers) and Bianchi's model (lines)";
@@ -54,6 +54,8 @@ pub fn ns3_gaps_chart(validation: &Validation) -> Option<Chart> {
 fn legend(metric: &Metric) -> Option<&'static str> {
     match metric {
         Metric::Throughput => Some("Throughput"),
+        Metric::UplinkThroughput => Some("Uplink throughput"),
+        Metric::RetryDrops => Some("Drops at the retry limit"),
         Metric::FailureProbability => Some("Failure probability"),
         Metric::DelayMean => Some("Mean delay"),
         Metric::DelayP99 => Some("99th percentile of delay"),

@@ -1,6 +1,6 @@
-//! `validate` holds the simulation to Bianchi's model and to ns-3, and can fail.
+//! `validate` holds the simulation to Bianchi's model, ns-3 and published figures, and can fail.
 
-use serde_json::Value;
+use serde_json::{Value, json};
 
 use crate::support::{Folder, Outcome, assert_close, mlosim, number};
 
@@ -9,6 +9,12 @@ const ALONE_MBPS: f64 = 12_000.0 / (211.2 + 16.0 + 28.0 + 34.0 + 67.5);
 
 fn checks(json: &Value) -> &[Value] {
     json["checks"].as_array().unwrap()
+}
+
+fn cases(json: &Value) -> Vec<&str> {
+    let mut cases: Vec<_> = checks(json).iter().map(|check| check["case"].as_str().unwrap()).collect();
+    cases.dedup();
+    cases
 }
 
 fn figures(metric: &str, mean: f64) -> String {
@@ -21,7 +27,7 @@ fn against(figures: &str, options: &[&str]) -> Outcome {
 }
 
 #[test]
-fn every_built_in_check_holds() {
+fn every_built_in_check_holds_but_the_known_misses() {
     let json = mlosim(&["validate", "--json"]).json();
     let has = |case: &str, reference: &str, metric: &str| {
         checks(&json).iter().any(|it| it["case"] == case && it["reference"] == reference && it["metric"] == metric)
@@ -32,10 +38,27 @@ fn every_built_in_check_holds() {
     assert!(has("fig6-mlo-150", "ns-3", "delay_p99_us"));
     assert!(has("edca-be-vi", "ns-3", "stations:video"));
     assert!(has("hidden-4", "ns-3", "unaccounted_packets"));
-    for check in checks(&json) {
-        assert!((number(check, "/ours") - number(check, "/theirs")).abs() <= number(check, "/tolerance"), "{check}");
+    assert!(has("single-drops-2", "ns-3", "dropped_retry"));
+    assert!(has("emlsr-both-1", "ns-3", "uplink_mbps"));
+    assert!(has("tgax-test1b", "published", "throughput_mbps"));
+    let is_off = |it: &&Value| (number(it, "/ours") - number(it, "/theirs")).abs() > number(it, "/tolerance");
+    let missed: Vec<_> = checks(&json).iter().filter(is_off).map(|it| it["case"].as_str().unwrap()).collect();
+    assert_eq!(missed, ["contention-graph", "example-11ax-20", "tgax-test1a"]);
+    assert_eq!([&json["misses"], &json["new_misses"], &json["without_figures"]], [&json!(3), &json!(0), &json!([])]);
+}
+
+#[test]
+fn a_known_miss_stays_a_miss_and_is_exit_1_only_once_it_moves() {
+    let with_record = |ours: f64| {
+        let record = format!(", known_miss = {{ ours = {ours}, cause = 'Their frames are longer.' }} }}");
+        against(&figures("throughput_mbps", 30.0).replace(" }", &record), &[])
+    };
+    let text = with_record(ALONE_MBPS).text();
+    for words in ["MISS", "Known miss, sat-1 throughput_mbps: Their frames are longer.", "1 of 2 checks hold"] {
+        assert!(text.contains(words), "{text}");
     }
-    assert_eq!(json["misses"], 0);
+    let moved = with_record(ALONE_MBPS - 0.4);
+    assert_eq!((moved.code, moved.stdout.contains("Known miss")), (Some(1), false));
 }
 
 #[test]
@@ -61,14 +84,24 @@ fn a_figure_that_the_run_lacks_is_a_miss() {
 
 #[test]
 fn a_whole_name_picks_one_case_and_a_part_picks_all_that_have_it() {
-    let run = |threads| mlosim(&["validate", "sat-1", "errors", "--json", "--threads", threads]).text();
+    let run = |threads| mlosim(&["validate", "sat-1", "errors-3", "tgax", "--json", "--threads", threads]).text();
     let text = run("1");
     let json: Value = serde_json::from_str(&text).unwrap();
-    let mut cases: Vec<_> = checks(&json).iter().map(|check| check["case"].as_str().unwrap()).collect();
-    cases.dedup();
-    assert_eq!(cases, ["sat-1", "errors-10", "errors-30"]);
+    assert_eq!(cases(&json), ["errors-30", "sat-1", "tgax-test1a", "tgax-test1b"]);
     assert_eq!(run("3"), text);
-    mlosim(&["validate", "sat-1", "sat-7"]).assert_refused(&["`sat-7`", "sat-50", "bianchi-w16-per0-n1"]);
+    mlosim(&["validate", "sat-1", "sat-7"]).assert_refused(&["`sat-7`", "sat-50", "bianchi-w16-per0-n1", "recovery"]);
+}
+
+#[test]
+fn a_suite_runs_those_of_its_cases_that_the_file_has_and_names_the_rest() {
+    let folder = Folder::with_scenario(&figures("throughput_mbps", ALONE_MBPS));
+    let json = folder.mlosim(&["validate", "basic", "--figures", "input.toml", "--json"]).json();
+    assert_eq!(cases(&json), ["sat-1"]);
+    let lacking = json["without_figures"].as_array().unwrap();
+    assert!(lacking.contains(&"downlink".into()) && !lacking.contains(&"rts-20".into()), "{lacking:?}");
+    let text = folder.mlosim(&["validate", "sat-", "--figures", "input.toml"]).text();
+    assert!(text.contains("the file has no figures: sat-2, sat-5, sat-10, sat-20, sat-50."), "{text}");
+    folder.mlosim(&["validate", "sat-1", "full", "--figures", "input.toml"]).assert_refused(&["no figures for full"]);
 }
 
 #[test]
@@ -88,6 +121,7 @@ fn bad_figures_are_refused_by_name() {
         (good.replace("tolerance = 0.3", "tolerance = inf"), ["cases.sat-1.throughput_mbps", "finite"]),
         (good.replace("tolerance", "slack"), ["cases.sat-1.throughput_mbps", "slack"]),
         (good.replace("sat-1", "sat-2"), ["input.toml", "no figures for sat-1"]),
+        (good.replace("ns3_version = '3.44'", ""), ["input.toml", "ns3_version"]),
         (figures("speed", 1.0), ["cases.sat-1.speed", "throughput_mbps"]),
         (figures("stations:sta", 1.0), ["cases.sat-1", "no stations named `sta`"]),
         ("case,metric".into(), ["input.toml", "line 1"]),

@@ -2,6 +2,8 @@
 
 use std::fmt;
 
+use serde::Deserialize;
+
 use super::{Case, Reference};
 use crate::experiment::Results;
 use crate::scenario::Station;
@@ -9,9 +11,12 @@ use crate::scenario::Station;
 #[derive(Clone, Debug, PartialEq)]
 pub enum Metric {
     Throughput,
+    UplinkThroughput,
     FailureProbability,
     DelayMean,
     DelayP99,
+    /// Packets dropped at the retry limit.
+    RetryDrops,
     /// The summed throughput of a group of stations.
     GroupThroughput(String),
     /// Packets offered, less those delivered, dropped or pending.
@@ -22,9 +27,16 @@ const GROUP_PREFIX: &str = "stations:";
 
 impl Metric {
     /// Those that a run's `network` holds under the same name.
-    pub const OF_NETWORK: [Self; 4] = [Self::Throughput, Self::FailureProbability, Self::DelayMean, Self::DelayP99];
+    pub const OF_NETWORK: [Self; 6] = [
+        Self::Throughput,
+        Self::UplinkThroughput,
+        Self::FailureProbability,
+        Self::DelayMean,
+        Self::DelayP99,
+        Self::RetryDrops,
+    ];
 
-    /// Reads the name of a metric that ns-3 gives.
+    /// Reads the name of a metric in a file of figures.
     pub(super) fn parse(name: &str) -> Option<Self> {
         match name.strip_prefix(GROUP_PREFIX) {
             Some(group) => Some(Self::GroupThroughput(group.into())),
@@ -52,9 +64,11 @@ impl fmt::Display for Metric {
     fn fmt(&self, out: &mut fmt::Formatter) -> fmt::Result {
         match self {
             Self::Throughput => out.write_str("throughput_mbps"),
+            Self::UplinkThroughput => out.write_str("uplink_mbps"),
             Self::FailureProbability => out.write_str("failure_probability"),
             Self::DelayMean => out.write_str("delay_mean_us"),
             Self::DelayP99 => out.write_str("delay_p99_us"),
+            Self::RetryDrops => out.write_str("dropped_retry"),
             Self::GroupThroughput(group) => write!(out, "{GROUP_PREFIX}{group}"),
             Self::UnaccountedPackets => out.write_str("unaccounted_packets"),
         }
@@ -74,6 +88,21 @@ pub struct Target {
     /// Of `theirs`, where that is a mean of runs.
     pub standard_error: Option<f64>,
     pub tolerance: f64,
+    pub(super) known_miss: Option<KnownMiss>,
+}
+
+impl Target {
+    pub(super) fn plain(metric: Metric, theirs: f64, tolerance: f64) -> Self {
+        Self { metric, theirs, standard_error: None, tolerance, known_miss: None }
+    }
+}
+
+/// What we give in place of their figure, and why.
+#[derive(Clone, Debug, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub(super) struct KnownMiss {
+    pub ours: f64,
+    pub cause: String,
 }
 
 #[derive(Clone, Debug)]
@@ -106,5 +135,11 @@ impl Check {
 
     pub fn holds(&self) -> bool {
         self.gap().is_some_and(|gap| gap.abs() <= self.target.tolerance)
+    }
+
+    /// Why it misses, if that is on record. A figure that has moved a tolerance away from the record is a new miss.
+    pub fn known_cause(&self) -> Option<&str> {
+        let known = self.target.known_miss.as_ref().filter(|_| !self.holds())?;
+        ((self.ours? - known.ours).abs() <= self.target.tolerance).then_some(&known.cause)
     }
 }

@@ -53,11 +53,10 @@ impl GridPoint {
     pub(super) fn case(self) -> Case {
         let scenario = self.scenario();
         let prediction = predict(&scenario).expect("the grid meets the model's assumptions");
-        let target = |metric, theirs, tolerance| Target { metric, theirs, standard_error: None, tolerance };
         let mbps = prediction.throughput_mbps;
         let targets = vec![
-            target(Metric::Throughput, mbps, THROUGHPUT_TOLERANCE_SHARE * mbps),
-            target(Metric::FailureProbability, prediction.failure_probability, FAILURE_TOLERANCE),
+            Target::plain(Metric::Throughput, mbps, THROUGHPUT_TOLERANCE_SHARE * mbps),
+            Target::plain(Metric::FailureProbability, prediction.failure_probability, FAILURE_TOLERANCE),
         ];
         Case { name: self.name(), reference: Reference::Bianchi(self), scenario, targets }
     }

@@ -1,18 +1,23 @@
-//! The cross-checks against Bianchi's model and ns-3.
+//! The cross-checks against Bianchi's model, ns-3 and published figures.
 
 mod check;
+mod figures;
 mod grid;
-mod ns3;
+mod selection;
+mod stored;
 
 use rayon::prelude::*;
 
 pub use check::{Check, Metric};
+pub use figures::Ns3Figures;
 pub use grid::GridPoint;
-pub use ns3::Ns3Figures;
 
 use super::{RunError, run};
 use crate::scenario::Scenario;
 use check::Target;
+use figures::Figures;
+use selection::Selection;
+use stored::StoredCase;
 
 /// Of every case, so that none is picked to pass.
 pub const SEED: u64 = 1;
@@ -22,6 +27,7 @@ pub const SEED: u64 = 1;
 pub enum Reference {
     Bianchi(GridPoint),
     Ns3,
+    Published,
 }
 
 impl Reference {
@@ -30,6 +36,7 @@ impl Reference {
             Self::Bianchi(point) if point.curve.dcf => "tinnirello-bianchi-xiao",
             Self::Bianchi(_) => "bianchi",
             Self::Ns3 => "ns-3",
+            Self::Published => "published",
         }
     }
 }
@@ -47,6 +54,7 @@ pub struct Suite {
     cases: Vec<Case>,
     ns3_version: String,
     not_run: Vec<String>,
+    without_figures: Vec<String>,
 }
 
 /// What the cases gave.
@@ -55,6 +63,8 @@ pub struct Validation {
     pub ns3_version: String,
     /// The chosen cases that have ns-3 figures, and no scenario built in.
     pub not_run: Vec<String>,
+    /// The chosen cases that the user's file of figures lacks.
+    pub without_figures: Vec<String>,
 }
 
 /// Why a suite cannot be put together. Its message names the cause.
@@ -63,30 +73,27 @@ pub struct Validation {
 pub struct SuiteError(String);
 
 impl Suite {
-    /// A filter picks the case of that name, or else those whose names contain it. No filter picks every case.
-    pub fn select(filters: &[String], figures: &Ns3Figures) -> Result<Self, SuiteError> {
-        let ns3_names = || ns3::SCENARIOS.iter().map(|&(name, _)| name);
-        let names: Vec<String> = grid::points().map(GridPoint::name).chain(ns3_names().map(String::from)).collect();
-        let picks = |filter: &String, name: &str| match names.contains(filter) {
-            true => name == filter,
-            false => name.contains(filter.as_str()),
-        };
-        if let Some(filter) = filters.iter().find(|filter| !names.iter().any(|name| picks(filter, name))) {
-            let (first, last) = (&names[0], &names[grid::points().count() - 1]);
-            let others = ns3_names().collect::<Vec<_>>().join(", ");
-            return Err(SuiteError(format!(
-                "no built-in case has `{filter}` in its name. The Bianchi grid runs from {first} to {last}, \
-                 and the ns-3 cases are {others}"
-            )));
+    /// A filter picks the case or the suite of that name, or else the cases whose names contain it. No filter picks
+    /// every case.
+    pub fn select(filters: &[String], ns3: &Ns3Figures) -> Result<Self, SuiteError> {
+        let (stored, published) = (StoredCase::all(), Figures::published());
+        let selection = Selection::new(filters, &stored)?;
+        let points = grid::points().filter(|point| selection.has(&point.name()));
+        let mut cases: Vec<Case> = points.map(GridPoint::case).collect();
+        // A file of figures from an earlier release lacks the newer cases, and must still serve.
+        let mut without_figures: Vec<String> = Vec::new();
+        for &case in stored.iter().filter(|case| selection.has(case.name)) {
+            match ns3.figures.case(case)?.or(published.case(case)?) {
+                Some(case) => cases.push(case),
+                None => without_figures.push(case.name.into()),
+            }
         }
-        let is_chosen = |name: &str| filters.is_empty() || filters.iter().any(|filter| picks(filter, name));
-
-        let mut cases: Vec<Case> = grid::points().filter(|it| is_chosen(&it.name())).map(GridPoint::case).collect();
-        for (name, scenario) in ns3::SCENARIOS.iter().filter(|(name, _)| is_chosen(name)) {
-            cases.push(figures.case(name, scenario)?);
+        if let Some(filter) = selection.filter_with_none_of(cases.iter().map(|case| case.name.as_str())) {
+            return Err(ns3.figures.fault(format!("has no figures for {filter}; name other cases, or add them")));
         }
-        let not_run = figures.without_scenario().filter(|name| is_chosen(name)).map(String::from).collect();
-        Ok(Self { cases, ns3_version: figures.version().into(), not_run })
+        let unknown = ns3.figures.names().filter(|name| stored.iter().all(|case| case.name != *name));
+        let not_run = unknown.filter(|name| selection.has(name)).map(String::from).collect();
+        Ok(Self { cases, ns3_version: ns3.version.clone(), not_run, without_figures })
     }
 
     pub fn runs(&self) -> usize {
@@ -102,13 +109,19 @@ impl Suite {
         };
         let checks: Vec<Vec<Check>> =
             self.cases.par_iter().with_max_len(1).map(checks_of).collect::<Result<_, RunError>>()?;
-        Ok(Validation { checks: checks.concat(), ns3_version: self.ns3_version, not_run: self.not_run })
+        let Self { ns3_version, not_run, without_figures, .. } = self;
+        Ok(Validation { checks: checks.concat(), ns3_version, not_run, without_figures })
     }
 }
 
 impl Validation {
     pub fn misses(&self) -> impl Iterator<Item = &Check> {
         self.checks.iter().filter(|check| !check.holds())
+    }
+
+    /// The misses whose cause is not on record.
+    pub fn new_misses(&self) -> impl Iterator<Item = &Check> {
+        self.misses().filter(|check| check.known_cause().is_none())
     }
 }
 
