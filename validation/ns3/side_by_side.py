@@ -1,7 +1,7 @@
 #!/usr/bin/env python3
 """Runs the same cases on ns-3 and on mlosim, and prints what an attempt costs in each.
 
-Needs what regenerate.py needs, and cargo. The PyPI build of ns-3 has assertions on, so an optimised one is faster.
+Needs what peer.py needs, and cargo. The PyPI build of ns-3 has assertions on, so an optimised one is faster.
 """
 
 import argparse
@@ -14,9 +14,9 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-from regenerate import CASES, HERE, NS3_VERSION, add_cache_option, build_driver, read_case, run_driver
+from peer import NS3_VERSION, ROOT, add_cache_option, build_driver, build_mlosim, run_for_json
+from regenerate import CASES, read_case
 
-ROOT = HERE.parent.parent
 ROUNDS = 3
 # Each scenario, with the seconds for which ns-3 warms up and is then timed.
 SCENARIOS = {
@@ -46,7 +46,7 @@ class Cost:
 def cost_in_ns3(driver: Path, scenario: Path, warmup_s: float, seconds: float) -> Cost:
     """Counts the measured time alone, which leaves out association and the warm-up."""
     options = [word for word in read_case(scenario).options if not word.startswith(("--warmup=", "--seconds="))]
-    run = run_driver(driver, [*options, f"--warmup={warmup_s}", f"--seconds={seconds}"])
+    run = run_for_json(driver, *options, f"--warmup={warmup_s}", f"--seconds={seconds}")
     return Cost(run["cpu_s_per_sim_s"] * seconds, seconds, run["data_ppdus"], run["throughput_mbps"])
 
 
@@ -65,13 +65,6 @@ def cost_in_mlosim(mlosim: Path, scenario: Path) -> Cost:
     network: dict[str, Any] = json.loads(done.stdout)["network"]
     seconds: float = tomllib.loads(scenario.read_text())["run"]["duration_s"]
     return Cost(cpu_s, seconds, network["attempts"], network["throughput_mbps"])
-
-
-def build_mlosim() -> Path:
-    command = ["cargo", "build", "--release", "--bin", "mlosim", "--message-format=json-render-diagnostics"]
-    done = subprocess.run(command, cwd=ROOT, check=True, stdout=subprocess.PIPE)
-    built = (json.loads(line).get("executable") for line in done.stdout.splitlines())
-    return Path(next(path for path in built if path))
 
 
 def compare(name: str, driver: Path, mlosim: Path) -> None:
