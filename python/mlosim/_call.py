@@ -15,9 +15,9 @@ MakeRuns: TypeAlias = Callable[[str, list[int]], Generator[str, None, None]]
 def call(
     command: str, path: str, options: Mapping[str, object], texts: dict[str, str], make_runs: MakeRuns | None = None
 ) -> str:
-    """Return the JSON. An option that is a list is repeated, and `texts` stand in for the files of those names."""
+    """Return the JSON. A list repeats its option, True is a bare flag, and `texts` stand in for files by name."""
     flags = [
-        f"--{name.replace('_', '-')}={value}"
+        f"--{name.replace('_', '-')}" + ("" if value is True else f"={value}")
         for name, values in options.items()
         for value in (values if isinstance(values, list) else [values])
         if value is not None

@@ -87,13 +87,15 @@ def sweep(
     max_replications: int | None = None,
     shard: str | None = None,
     merge: Iterable[Path] = (),
+    rerun_old: bool = False,
     threads: int | None = None,
     client: Client | None = None,
 ) -> Sweep:
     """Run a grid of scenarios into the folder `out`. The same call, or the command, resumes one that was stopped.
 
     `vary` gives each key a list of values, or a range such as `"5..50:5"`. With a Dask `client` the runs are made on
-    its workers, which need the same version of mlosim and no shared disk.
+    its workers, which need the same version of mlosim and no shared disk. `rerun_old` makes the runs again that an
+    older version left in the folder.
     """
     make_runs = None
     if client is not None:
@@ -116,6 +118,7 @@ def sweep(
         max_replications=max_replications,
         shard=shard,
         merge=[_path(folder) for folder in ([merge] if isinstance(merge, str | os.PathLike) else merge)],
+        rerun_old=True if rerun_old else None,
         threads=threads,
     )
     return Sweep(answer, out)

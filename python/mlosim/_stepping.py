@@ -122,7 +122,10 @@ class Simulation:
 
     def finish(self) -> Results:
         """Run any periods that are left under the last assignment, and return this replication's results."""
-        return Results(self._run.finish())
+        document, warnings = self._run.finish()
+        for warning in warnings:
+            warn(warning)
+        return Results(document)
 
 
 def _association(station: str, given: tuple[str, Iterable[str]]) -> tuple[str, list[str]]:

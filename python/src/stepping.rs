@@ -93,9 +93,10 @@ impl SteppedRun {
         self.slot().as_mut().ok_or_else(ended)?.apply(&assignment).map_err(exception)
     }
 
-    fn finish(&mut self, py: Python<'_>) -> PyResult<String> {
+    /// The results as JSON, and their warnings.
+    fn finish(&mut self, py: Python<'_>) -> PyResult<(String, Vec<String>)> {
         let run = self.slot().take().ok_or_else(ended)?;
-        simulate(py, || Ok(run.finish()?.to_json()))
+        simulate(py, || run.finish().map(|results| (results.to_json(), results.warnings())))
     }
 }
 

@@ -82,6 +82,17 @@ def test_warnings_point_at_the_caller_and_nothing_is_printed(capfd: pytest.Captu
     assert capfd.readouterr() == ("still standard output", "")
 
 
+def test_a_lossy_link_is_warned_of_wherever_it_runs(tmp_path: Path) -> None:
+    lossy = {"run": {"duration_s": 0.5}, "phy": {"per": 0.9}, "stations": {"s": {"uplink": {"kind": "saturated"}}}}
+    with pytest.warns(mlosim.ScenarioWarning, match="phy.per"):
+        assert mlosim.run(lossy).stations.exchange_failure_probability[0] > 0.8
+    with pytest.warns(mlosim.ScenarioWarning, match="at the point phy.mcs=3: .*phy.per"):
+        mlosim.sweep(lossy, vary={"phy.mcs": [3]}, out=tmp_path)
+    simulation = mlosim.Simulation(lossy, {"controller.period_s": 0.25, "aps.ap.count": 2})
+    with pytest.warns(mlosim.ScenarioWarning, match="phy.per"):
+        simulation.finish()
+
+
 def test_bianchi_equals_the_command() -> None:
     prediction = mlosim.bianchi(BIANCHI, ["stations.sta.count=7"])
     assert prediction.to_dict() == command_json("bianchi", BIANCHI, "--set=stations.sta.count=7")

@@ -12,7 +12,7 @@ use super::out_folder::OutFolder;
 use super::pending_file::is_standard_output;
 use super::trace_file::TraceFile;
 use super::{console, out_files};
-use crate::experiment::{self, OnFrames, Results, cautions};
+use crate::experiment::{self, OnFrames, Results};
 use crate::report;
 use crate::report::page::Excerpt;
 use crate::scenario::Scenario;
@@ -78,7 +78,7 @@ impl Run {
             false => console::answer(&report::results_text(&results)),
         };
         traced.and(saved).and(printed)?;
-        cautions::after(&results).iter().for_each(console::warn);
+        results.warnings().iter().for_each(console::warn);
 
         let simulated_s = (scenario.run.warmup + scenario.run.duration).as_s() * f64::from(runs);
         console::note(format_args!("Simulated {simulated_s:.3} s in {wall_s:.3} s of wall time."));

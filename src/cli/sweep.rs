@@ -10,6 +10,7 @@ use super::failure::Failure;
 use super::options::{GridOptions, ScenarioOptions, WorkOptions};
 use super::pending_file::{PendingFile, spare};
 use super::{console, out_files};
+use crate::experiment::VERSION;
 use crate::experiment::sweep::{self, Finished, Folder, Shard, Study, SweepError};
 use crate::report::CsvWriter;
 use crate::report::sweep::{Overview, SweepJson, sweep_run_row, sweep_summary_row};
@@ -59,6 +60,10 @@ pub struct Sweep {
     #[arg(long, value_name = "DIR", num_args = 1..)]
     merge: Vec<PathBuf>,
 
+    /// Make the runs again that an older version of mlosim made
+    #[arg(long)]
+    rerun_old: bool,
+
     #[command(flatten)]
     work: WorkOptions,
 }
@@ -91,6 +96,9 @@ impl Sweep {
         OUTPUTS.iter().try_for_each(|name| spare(&self.out.join(name), &study.paths()))?;
         let mut folder = Folder::open(&self.out, &study, self.shard.unwrap_or(Shard::WHOLE), &OUTPUTS)?;
         self.merge.iter().try_for_each(|other| folder.merge(other))?;
+        if self.rerun_old {
+            folder.disregard_old_runs();
+        }
         if folder.runs_done() > 0 {
             console::note(format_args!("Runs already in {}: {}.", self.out.display(), folder.runs_done()));
         }
@@ -107,8 +115,21 @@ impl Sweep {
                  writes the results; --merge gathers separate folders."
             ));
         }
+        self.old_runs(&finished).iter().for_each(console::warn);
         let failures = report_failures(&finished, missing == 0);
         saved.and(printed).and(failures)
+    }
+
+    fn old_runs(&self, finished: &Finished) -> Option<String> {
+        let versions = finished.versions();
+        let made = |(version, runs): &(&str, usize)| format!("{runs} by mlosim {}", version.escape_debug());
+        let (out, made) = (self.out.display(), versions.iter().map(made).collect::<Vec<_>>().join(", "));
+        let finding = match versions[..] {
+            [] | [(VERSION, _)] => return None,
+            [_] => format!("the runs in {out} are old: {made}, and this is {VERSION}"),
+            _ => format!("{out} mixes the runs of several versions: {made}"),
+        };
+        Some(format!("{finding}. Results differ between versions; --rerun-old makes the old runs again"))
     }
 
     /// Writes the files, and prints the table. No file is replaced until all are written.
@@ -120,17 +141,22 @@ impl Sweep {
         let mut summary = CsvWriter::new(create("summary.csv")?, 0);
         let mut overview = Overview::new(study);
         finished.visit(
-            |point, replication, row| {
+            |point, replication, version, row| {
                 let row = sweep_run_row(study, point, replication, row.values, row.error);
-                results.with_seed(point.seed).write(&row).map_err(disk)
+                results.with_seed(point.seed).made_by(&[version]).write(&row).map_err(disk)
             },
             |point| {
-                summary.with_seed(point.seed).write(&sweep_summary_row(study, &point)).map_err(disk)?;
+                summary
+                    .with_seed(point.seed)
+                    .made_by(&point.versions)
+                    .write(&sweep_summary_row(study, &point))
+                    .map_err(disk)?;
                 overview.add(point);
                 Ok(())
             },
         )?;
         let printed = if self.work.output.json { Ok(()) } else { console::answer(&overview.text()) };
+        overview.warnings().for_each(console::warn);
         out_files::try_write(&self.out, |files| {
             files.chart("plot", Some(&overview.chart()))?;
             files.add(summary.finish()?);
@@ -163,7 +189,7 @@ fn print_json(finished: &Finished, missing: usize) -> Result<(), Failure> {
     console::answer_with(|out| {
         let mut json = SweepJson::start(out, finished.study, missing)?;
         if missing == 0 {
-            finished.visit(|_, _, _| Ok(()), |point| json.add(&sweep_summary_row(finished.study, &point)))?;
+            finished.visit(|_, _, _, _| Ok(()), |point| json.add(finished.study, &point))?;
         }
         json.finish()
     })

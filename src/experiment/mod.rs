@@ -1,6 +1,7 @@
 //! The closed loop, and the studies built on it.
 
-pub mod cautions;
+mod cautions;
+mod diagnosis;
 mod error;
 mod frame_feed;
 pub mod interrupt;

@@ -1,6 +1,7 @@
 //! One replication: the engine and the controller in a closed loop.
 
 use super::RunError;
+use super::diagnosis::diagnose;
 use super::frame_feed::{FrameFeed, OnFrames};
 use crate::controller::{Controller, Situation, initial_assignment};
 use crate::engine::Engine;
@@ -139,8 +140,10 @@ impl Simulation {
 
     pub(super) fn finish(mut self) -> Replication {
         self.tally.set_deadlines(self.engine.take_deadlines());
+        let cautions = diagnose(&self.scenario, self.seed, self.tally.stations(), &self.assignment);
         let mut replication =
             self.tally.finish(&self.assignment, self.engine.take_station_delays(), self.engine.packets());
+        cautions.iter().for_each(|caution| replication.cautions.add(caution));
         let scenario =
             self.scenario.changes[..self.changes_made].last().map_or(&self.scenario, |change| &change.scenario);
         for (index, result) in replication.stations.iter_mut().enumerate() {

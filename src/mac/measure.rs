@@ -102,6 +102,7 @@ impl Meters {
         self.packets.dropped_queue += u64::from(!admitted);
         let queue = self.queue(stream);
         queue.counters.offered_bytes += u64::from(arrival.payload_bytes);
+        queue.counters.offered_packets[stream.category as usize] += 1;
         if admitted {
             queue.held += 1;
             queue.packet_ns -= i128::from(arrival.at.0);
@@ -111,10 +112,16 @@ impl Meters {
         }
     }
 
+    #[inline(always)]
+    pub fn count_delivered(&mut self, stream: &Stream, packets: u64) {
+        self.packets.delivered += packets;
+        self.queue(stream).counters.has_delivered[stream.category as usize] |= packets > 0;
+    }
+
     /// The addressee has decoded a packet for the first time.
     #[inline(always)]
     pub fn deliver(&mut self, stream: &Stream, packet: &Packet) {
-        self.packets.delivered += 1;
+        self.count_delivered(stream, 1);
         if !stream.prefers(ChannelId(packet.channel.into())) {
             self.queue(stream).counters.fallback += 1;
         }
@@ -208,9 +215,10 @@ impl Meters {
     /// were received. They were held for `stay` in all, each while the station had no other in that direction.
     pub fn count_unqueued(&mut self, stream: &Stream, channel: ChannelId, (packets, bytes): (u64, u32), stay: Time) {
         self.packets.offered += packets;
-        self.packets.delivered += packets;
+        self.count_delivered(stream, packets);
         let queue = self.queue(stream);
         queue.counters.offered_bytes += packets * u64::from(bytes);
+        queue.counters.offered_packets[stream.category as usize] += packets;
         queue.counters.fallback += if stream.prefers(channel) { 0 } else { packets };
         queue.packet_ns += i128::from(stay.0);
         queue.waiting.total += stay;

@@ -72,7 +72,7 @@ impl MacLayer {
     pub fn end_steady(&mut self, sender: SteadySender) {
         let SteadySender { delivered, collided, lost, .. } = sender;
         self.links[sender.link].counters += sender.exchange.counters(delivered, collided, lost);
-        self.meters.packets.delivered += delivered;
+        self.meters.count_delivered(&self.streams[sender.stream], delivered);
         self.meters.packets.offered += self.streams[sender.stream].resume(sender.file);
         self.refresh(sender.stream, self.contenders[sender.contender].free_since);
     }

@@ -1,6 +1,6 @@
 //! Rows as CSV.
 
-use std::borrow::Cow;
+use std::borrow::{Borrow, Cow};
 use std::io::{self, Write};
 
 use serde_json::Value;
@@ -14,12 +14,13 @@ use super::{FORMAT, VERSION};
 pub struct CsvWriter<W: Write> {
     writer: csv::Writer<W>,
     seed: u64,
+    version: String,
     has_header: bool,
 }
 
 impl<W: Write> CsvWriter<W> {
     pub fn new(out: W, seed: u64) -> Self {
-        Self { writer: csv::Writer::from_writer(out), seed, has_header: false }
+        Self { writer: csv::Writer::from_writer(out), seed, version: VERSION.into(), has_header: false }
     }
 
     /// Sets the seed of the rows that follow.
@@ -28,11 +29,17 @@ impl<W: Write> CsvWriter<W> {
         self
     }
 
+    /// Sets the version of mlosim that made the rows that follow, or the several that did.
+    pub fn made_by(&mut self, versions: &[impl Borrow<str>]) -> &mut Self {
+        self.version = as_text(&versions.join("|")).into_owned();
+        self
+    }
+
     pub fn write(&mut self, row: &Row) -> io::Result<()> {
         let mut cells = Vec::new();
         row.iter().for_each(|(name, value)| flatten(name.clone(), value, &mut cells));
         cells.push(("seed".into(), self.seed.to_string()));
-        cells.push(("version".into(), VERSION.into()));
+        cells.push(("version".into(), self.version.clone()));
         cells.push(("format".into(), FORMAT.to_string()));
         if !std::mem::replace(&mut self.has_header, true) {
             self.writer.write_record(cells.iter().map(|(name, _)| as_text(name).into_owned())).map_err(io_error)?;

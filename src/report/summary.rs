@@ -15,6 +15,8 @@ const MOST_STATIONS: usize = 30;
 const STATIONS_AT_EACH_END: usize = 5;
 const MOST_PERIODS: usize = 12;
 const MOST_UNSERVED_NAMES: usize = 8;
+/// A table has this column only where it differs from the failure probability of MPDUs.
+pub(super) const EXCHANGE_HEADING: &str = "P(exch. fail)";
 
 pub fn results_text(results: &Results) -> String {
     let (network, channels) = (facts(network_facts(results)), channel_table(results).lines());
@@ -88,6 +90,7 @@ pub(super) fn network_facts(results: &Results) -> Vec<(&str, String)> {
     }
     let (failures, attempts) = (estimate(Ratio, "failure_probability"), mean(Amount, "attempts"));
     lines.push(("Failure probability", format!("{failures} ({attempts} attempts)")));
+    lines.push(("Exchanges failed", estimate(Ratio, "exchange_failure_probability")));
     lines.push(("Bianchi's model", comparison(results)));
     lines.extend(results.prediction.iter().flat_map(caveats));
     if has("jain_index") {
@@ -260,10 +263,16 @@ fn throughputs(rows: &[&Figures]) -> Vec<String> {
     rows.iter().map(|row| Rate.estimate(row, "throughput_mbps")).collect()
 }
 
-/// Adds a column for each heading, style and name of a figure.
+/// Adds a column for each heading, style and name of a figure, and the exchanges' failures after the MPDUs'.
 fn with_means(table: Table, rows: &[&Figures], columns: &[(&str, Style, &str)]) -> Table {
     columns.iter().fold(table, |table, (heading, style, name)| {
-        table.numbers(heading, rows.iter().map(|row| style.mean(row, name)))
+        let cells = |name| rows.iter().map(|row| style.mean(row, name)).collect::<Vec<_>>();
+        let table = table.numbers(heading, cells(name));
+        let exchanges = (*name == "failure_probability").then(|| cells("exchange_failure_probability"));
+        match exchanges.filter(|exchanges| *exchanges != cells(name)) {
+            Some(exchanges) => table.numbers(EXCHANGE_HEADING, exchanges),
+            None => table,
+        }
     })
 }
 

@@ -32,6 +32,19 @@ pub struct StationMeasurement {
     pub links: Vec<LinkMeasurement>,
 }
 
+impl StationMeasurement {
+    /// Takes in another stretch of time.
+    pub fn absorb(&mut self, other: &Self) {
+        self.queues.iter_mut().zip(other.queues).for_each(|(ours, theirs)| *ours += theirs);
+        for link in &other.links {
+            match self.links.iter_mut().find(|known| (known.ap, known.channel) == (link.ap, link.channel)) {
+                Some(known) => known.counters.iter_mut().zip(link.counters).for_each(|(ours, theirs)| *ours += theirs),
+                None => self.links.push(link.clone()),
+            }
+        }
+    }
+}
+
 /// The queues of one station in one direction.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
 pub struct QueueCounters {
@@ -47,6 +60,26 @@ pub struct QueueCounters {
     pub packet_seconds: f64,
     /// Time with a packet queued or in flight, outside handovers.
     pub waiting: Time,
+    /// Indexed by `Category`, like `has_delivered`. From timed sources only.
+    pub offered_packets: [u64; 4],
+    pub has_delivered: [bool; 4],
+}
+
+impl AddAssign for QueueCounters {
+    fn add_assign(&mut self, other: Self) {
+        self.offered_bytes += other.offered_bytes;
+        self.dropped_queue += other.dropped_queue;
+        self.dropped_retry += other.dropped_retry;
+        self.expired += other.expired;
+        self.fallback += other.fallback;
+        self.packet_seconds += other.packet_seconds;
+        // A sum over many stations could overflow.
+        self.waiting = Time::NEVER.min(self.waiting + other.waiting);
+        for category in 0..self.has_delivered.len() {
+            self.offered_packets[category] += other.offered_packets[category];
+            self.has_delivered[category] |= other.has_delivered[category];
+        }
+    }
 }
 
 #[derive(Clone, Debug, PartialEq)]
@@ -76,6 +109,15 @@ pub struct LinkCounters {
 }
 
 impl LinkCounters {
+    pub fn failure_probability(&self) -> Option<f64> {
+        (self.mpdus_sent > 0).then(|| self.mpdus_unacknowledged as f64 / self.mpdus_sent as f64)
+    }
+
+    /// Unlike `failure_probability`, it counts a lost RTS, and not the holes in a Block Ack.
+    pub fn exchange_failure_probability(&self) -> Option<f64> {
+        (self.exchanges > 0).then(|| self.failed_exchanges as f64 / self.exchanges as f64)
+    }
+
     #[inline]
     pub fn count_delivery(&mut self, payload_bytes: u32) {
         self.delivered_packets += 1;

@@ -1,5 +1,6 @@
 //! Counters, histograms and confidence intervals.
 
+mod cautions;
 mod delays;
 mod figures;
 mod frames;
@@ -8,6 +9,7 @@ mod tally;
 mod totals;
 mod union;
 
+pub use cautions::{Caution, Cautions, Recurrence};
 pub use delays::{DelayHistogram, Delays};
 pub use figures::{Entry, Estimate, Figures};
 pub use frames::{Backoff, Bitmap, Fate, FrameKind, FrameRecord, MpduRecord};

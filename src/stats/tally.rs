@@ -1,7 +1,7 @@
 //! From the measurements of one run to its results.
 
 use super::totals::{ChannelTotals, Totals, describe_deadlines};
-use super::{DeadlineCounts, Delays, Figures, Measurements, PacketBalance};
+use super::{Cautions, DeadlineCounts, Delays, Figures, Measurements, PacketBalance, StationMeasurement};
 use crate::scenario::{Assignment, Association, Scenario};
 use crate::units::{Mbps, Time};
 
@@ -15,6 +15,7 @@ pub struct Tally {
     last_period: Totals,
     periods: Vec<Period>,
     handovers: u64,
+    stations: Vec<StationMeasurement>,
     /// For each station.
     deadlines: Vec<DeadlineCounts>,
 }
@@ -40,6 +41,7 @@ pub struct Replication {
     pub periods: Vec<Period>,
     /// Of the whole network, pooled over replications.
     pub delays: Delays,
+    pub cautions: Cautions,
 }
 
 #[derive(Clone, Debug, PartialEq)]
@@ -79,6 +81,7 @@ impl Tally {
             empty,
             periods: Vec::new(),
             handovers: 0,
+            stations: vec![StationMeasurement::default(); scenario.stations.len()],
             deadlines: vec![DeadlineCounts::default(); scenario.stations.len()],
         }
     }
@@ -86,6 +89,12 @@ impl Tally {
     pub fn add(&mut self, stretch: &Measurements) {
         self.whole.add(stretch);
         self.period.add(stretch);
+        self.stations.iter_mut().zip(&stretch.stations).for_each(|(total, station)| total.absorb(station));
+    }
+
+    /// What each station's links and queues did in all the stretches.
+    pub fn stations(&self) -> &[StationMeasurement] {
+        &self.stations
     }
 
     /// Closes a controller period over the stretches added since the last.
@@ -148,15 +157,23 @@ impl Tally {
                 figures,
             }
         });
-        Replication { network, channels, stations: stations.collect(), periods: self.periods, delays: network_delays }
+        Replication {
+            network,
+            channels,
+            stations: stations.collect(),
+            periods: self.periods,
+            delays: network_delays,
+            cautions: Cautions::default(),
+        }
     }
 }
 
 impl Replication {
-    /// Takes in a later replication of the same scenario.
+    /// Takes in one later replication of the same scenario.
     pub fn absorb(&mut self, other: &Self) {
         self.network.absorb(&other.network);
         self.delays.merge(&other.delays);
+        other.cautions.iter().for_each(|theirs| self.cautions.add(&theirs.first));
         absorb_each(&mut self.channels, &other.channels);
         for (ours, theirs) in self.stations.iter_mut().zip(&other.stations) {
             ours.unserved |= theirs.unserved;

@@ -52,7 +52,7 @@ impl Totals {
             total.medium.delays.merge(&channel.delays);
         }
         for (total, station) in self.stations.iter_mut().zip(&stretch.stations) {
-            station.queues.iter().for_each(|queue| total.queues.add(queue));
+            station.queues.iter().for_each(|&queue| total.queues.counters += queue);
             for link in &station.links {
                 total.exchanges.add(link.counters);
                 self.channels[link.channel.0].exchanges.add(link.counters);
@@ -102,7 +102,7 @@ impl StationTotals {
 
     fn include(&mut self, other: &Self) {
         self.exchanges.add(other.exchanges.0);
-        self.queues.add(&other.queues.counters);
+        self.queues.counters += other.queues.counters;
         self.queues.has_saturated_source |= other.queues.has_saturated_source;
         self.queues.has_timed_source |= other.queues.has_timed_source;
     }
@@ -146,21 +146,13 @@ impl Exchanges {
         figures.figure("uplink_mbps", one_way(Direction::Uplink));
         figures.figure("downlink_mbps", one_way(Direction::Downlink));
         figures.count("attempts", both.attempts);
-        figures.figure("failure_probability", ratio(both.mpdus_unacknowledged as f64, both.mpdus_sent as f64));
+        figures.figure("failure_probability", both.failure_probability());
+        figures.figure("exchange_failure_probability", both.exchange_failure_probability());
         figures.count("delivered_packets", both.delivered_packets);
     }
 }
 
 impl Queues {
-    fn add(&mut self, other: &QueueCounters) {
-        self.counters.offered_bytes += other.offered_bytes;
-        self.counters.dropped_queue += other.dropped_queue;
-        self.counters.dropped_retry += other.dropped_retry;
-        self.counters.expired += other.expired;
-        self.counters.fallback += other.fallback;
-        self.counters.packet_seconds += other.packet_seconds;
-    }
-
     fn describe(&self, span: Time, figures: &mut Figures) {
         let Self { counters, has_saturated_source, has_timed_source } = *self;
         let queued = ratio(counters.packet_seconds, span.as_s());

@@ -19,7 +19,8 @@ fn every_scenario_runs_with_no_warning() {
         let outcome = mlosim(&arguments);
         let mut warnings = outcome.stderr.lines().filter(|line| line.contains("warning"));
         // The second is of this test's own making.
-        let expected = ["only `mlosim sweep`", "too short for the 99th percentile"];
+        let mut expected = vec!["only `mlosim sweep`", "too short for the 99th percentile"];
+        expected.extend(path.ends_with("hidden.toml").then_some("hidden senders"));
         assert!(warnings.all(|line| expected.iter().any(|words| line.contains(words))), "{}", outcome.stderr);
         let json = outcome.json();
         assert!(number(&json, "/network/throughput_mbps") > 0.0, "{}", path.display());

@@ -74,6 +74,37 @@ fn queue_length_and_delay_obey_littles_law() {
 }
 
 #[test]
+fn lost_rts_frames_show_among_the_exchanges() {
+    // With one value to draw from, the two always send together, and never get as far as their data.
+    let jammed = ["stations.phone.count=2", "mac.cw_min=1", "mac.cw_max=1", "mac.rts=true", "controller.period_s=0.1"];
+    let json = run_json(CELL, &jammed);
+    for scope in ["/network", "/channels/0", "/stations/0", "/periods/1"] {
+        assert_eq!(number(&json, &format!("{scope}/exchange_failure_probability")), 1.0, "{scope}");
+        assert_eq!(json.pointer(&format!("{scope}/failure_probability")), Some(&Value::Null), "{scope}");
+    }
+    // Bianchi's fixed point for five stations, 16 values and six doublings is 0.2715, with or without RTS.
+    let folder = Folder::with_scenario(&format!("mac = {{ timing = 'bianchi', rts = true }}\n{CELL}"));
+    let text = folder.mlosim(&["run", "input.toml", "--set", "run.duration_s=5", "--out", "o"]).text();
+    let [of_mpdus, of_exchanges] =
+        ["failure_probability", "exchange_failure_probability"].map(|name| folder.numbers("o/network.csv", name)[0]);
+    assert!(of_mpdus == 0.0 && (of_exchanges - 0.2715).abs() < 0.012, "{of_mpdus}, {of_exchanges}");
+    assert!(text.contains(&format!("Exchanges failed     {of_exchanges:.3}")), "{text}");
+    assert_eq!(text.matches("P(exch. fail)").count(), 2, "{text}");
+    assert!(folder.mlosim(&["sweep", "input.toml", "--out", "s"]).text().contains("P(exch. fail)"));
+    assert!(folder.numbers("s/results.csv", "exchange_failure_probability")[0] > 0.2);
+}
+
+#[test]
+fn each_exchange_of_a_txop_counts_and_a_hole_in_a_block_ack_does_not() {
+    let lone = ["stations.phone.count=1", "phy.per=0.2", "run.duration_s=5"];
+    let failures =
+        |setting| number(&run_json(CELL, &[&lone[..], &[setting]].concat()), "/network/exchange_failure_probability");
+    // Four standard errors of over 20,000 exchanges.
+    assert!((failures("mac.txop_us=3000") - 0.2).abs() < 0.012);
+    assert!(failures("mac.ampdu_packets=8") < 0.001);
+}
+
+#[test]
 fn the_warm_up_is_left_out_of_every_statistic_but_the_packet_balance() {
     // Every packet of the warm-up is lost twice and dropped. The last arrives 5 ms before the link clears.
     let scenario = r#"

@@ -71,6 +71,17 @@ impl Folder {
         folder
     }
 
+    /// A copy of a folder of the repository.
+    pub fn copy_of(original: &str) -> Self {
+        let (folder, original) = (Self(TempDir::new().unwrap()), root().join(original));
+        for path in all_files(original.clone()) {
+            let copy = folder.0.path().join(path.strip_prefix(&original).unwrap());
+            std::fs::create_dir_all(copy.parent().unwrap()).unwrap();
+            std::fs::write(copy, std::fs::read(path).unwrap()).unwrap();
+        }
+        folder
+    }
+
     pub fn path(&self, name: &str) -> PathBuf {
         self.0.path().join(name)
     }
@@ -121,11 +132,17 @@ pub fn root() -> &'static Path {
 
 /// The files of one extension at any depth of a folder of the repository.
 pub fn files_under(folder: &str, extension: &str) -> Vec<PathBuf> {
-    let (mut files, mut unseen) = (Vec::new(), vec![root().join(folder)]);
+    let mut files = all_files(root().join(folder));
+    files.retain(|path| path.extension().is_some_and(|it| it == extension));
+    files
+}
+
+fn all_files(folder: PathBuf) -> Vec<PathBuf> {
+    let (mut files, mut unseen) = (Vec::new(), vec![folder]);
     while let Some(path) = unseen.pop() {
         if path.is_dir() {
             unseen.extend(path.read_dir().unwrap().map(|entry| entry.unwrap().path()));
-        } else if path.extension().is_some_and(|it| it == extension) {
+        } else {
             files.push(path);
         }
     }

@@ -2,7 +2,7 @@
 
 use std::fs;
 
-use crate::support::{CELL, CONTROLLED, Folder, mlosim};
+use crate::support::{CELL, CONTROLLED, Folder, mlosim, number, root, run_json};
 
 /// Whether `check` gives a warning with these words.
 #[track_caller]
@@ -41,6 +41,35 @@ fn an_mcs_that_the_snr_cannot_carry() {
     let placed = ["propagation.model=log-distance", "aps.lobby.position_m=[0, 0]", "phy.mcs=9"];
     assert!(warns(CELL, &[&placed[..], &["stations.phone.position_m=[20, 0]"]].concat(), "cannot carry MCS 9"));
     assert!(!warns(CELL, &[&placed[..], &["stations.phone.position_m=[2, 0]"]].concat(), "cannot carry"));
+}
+
+#[test]
+fn responses_that_cannot_get_back() {
+    // 64-QAM at rate 3/4 is 4.5 bits a symbol, for which Shannon's bound is 13.3 dB.
+    let weak = ["phy.mcs=1", "propagation.snr_db=12"];
+    assert!(warns(CELL, &[weak[0], weak[1], "phy.control_rate_mbps=54"], "cannot get back: at 54 Mb/s"));
+    assert!(!warns(CELL, &weak, "cannot get back"));
+}
+
+#[test]
+fn a_slow_link_that_holds_up_a_fast_one() {
+    let scenario = fs::read_to_string(root().join("tests/faults/second-link.toml")).unwrap();
+    let (words, narrow) = ("\"slow\" holds up \"fast\"", "mac.block_ack_window=64");
+    let mbps = |overrides: &[&str]| number(&run_json(&scenario, overrides), "/network/throughput_mbps");
+    let alone = mbps(&["stations.s.channels=['fast']"]);
+    for width in [20, 40] {
+        for window in ["64", "256", "512", "auto"] {
+            let overrides =
+                [&format!("channels.slow.width_mhz={width}"), &format!("mac.block_ack_window={window}")[..]];
+            let both = mbps(&overrides);
+            assert_eq!(warns(&scenario, &overrides, words), both < alone, "{overrides:?}: {both} against {alone}");
+        }
+    }
+    assert!(warns(&scenario, &[narrow], "Set mac.block_ack_window to 512"));
+    assert!(warns(&scenario, &["channels.fast.width_mhz=320", "mac.ampdu_packets=512"], "No window is wide enough"));
+    for harmless in ["stations.s.downlink={ kind = 'poisson', rate_mbps = 50 }", "stations.s.mode=emlsr"] {
+        assert!(!warns(&scenario, &[narrow, harmless], words), "{harmless}");
+    }
 }
 
 #[test]

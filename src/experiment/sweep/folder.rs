@@ -1,34 +1,17 @@
 //! The folder of a sweep: a manifest that names the study, and a locked journal for each shard.
 
 use std::fs::{self, File, TryLockError};
-use std::io::{self, BufReader, BufWriter, ErrorKind};
+use std::io;
 use std::path::{Path, PathBuf};
-
-use serde::{Deserialize, Serialize};
 
 use super::error::SweepError;
 use super::job::Row;
 use super::journal::{self, Journal};
+use super::maker::{Maker, Makers};
+use super::manifest::{self, JOURNALS, MANIFEST};
 use super::outcome::Finished;
 use super::schedule::{Ledger, Shard};
 use super::study::Study;
-use crate::experiment::VERSION;
-
-/// The version of the manifest and the journals.
-const FORMAT: u32 = 1;
-const MANIFEST: &str = "sweep.json";
-const JOURNALS: &str = "journal";
-
-#[derive(Serialize, Deserialize)]
-struct Manifest<S> {
-    format: u32,
-    #[serde(default)]
-    version: String,
-    #[serde(default)]
-    identity: String,
-    #[serde(default)]
-    study: S,
-}
 
 pub struct Folder<'a> {
     pub study: &'a Study,
@@ -38,7 +21,10 @@ pub struct Folder<'a> {
     journal_path: PathBuf,
     /// Every journal that `ledger` refers to. The first is this shard's.
     journals: Vec<PathBuf>,
+    makers: Makers,
     ledger: Ledger,
+    /// Whether the rows of other versions count.
+    uses_old_runs: bool,
     _claim: File,
 }
 
@@ -49,13 +35,19 @@ impl<'a> Folder<'a> {
         let refused = |error| SweepError::refused(path, error);
         // Looking before the manifest is read cannot mistake the output of a shard that starts meanwhile.
         let foreign = outputs.iter().find(|name| path.join(name).exists());
-        if let (false, Some(name)) = (holds(path, study)?, foreign) {
+        let mut known = manifest::makers(path, study)?;
+        if let (true, Some(name)) = (known.is_empty(), foreign) {
             return Err(SweepError::refused(path, format!("it has a {name} and no {MANIFEST}; choose another folder")));
         }
         fs::create_dir_all(path.join(JOURNALS)).map_err(refused)?;
         let turn = take_turn(path).map_err(refused)?;
-        if !holds(path, study)? {
-            write_manifest(path, study).map_err(SweepError::disk(path))?;
+        if known.is_empty() {
+            known = manifest::makers(path, study)?;
+        }
+        if known.is_empty() {
+            manifest::start(path, study).map_err(SweepError::disk(path))?;
+        } else if known.iter().all(|maker| maker.identity != study.identity) {
+            manifest::add_maker(path, &Maker::of(study)).map_err(SweepError::disk(path))?;
         }
         let journal_path = path.join(JOURNALS).join(format!("{}-of-{}.log", shard.number, shard.count));
         let _claim = claim(path, &journal_path, shard).map_err(refused)?;
@@ -63,11 +55,18 @@ impl<'a> Folder<'a> {
             open_to_append(&journal_path).and_then(Journal::resume).map_err(SweepError::disk(&journal_path))?;
         drop(turn);
         let (journals, ledger) = Default::default();
-        let mut folder = Self { study, path: path.to_owned(), shard, journal, journal_path, journals, ledger, _claim };
-        folder.read_journals()?;
-        // What failed gets another try, in case the machine was at fault.
-        folder.ledger.0.retain(|_, record| !record.failed);
+        let (path, makers) = (path.to_owned(), Makers::new(study, known));
+        let mut folder =
+            Self { study, path, shard, journal, journal_path, journals, makers, ledger, uses_old_runs: true, _claim };
+        folder.read_results()?;
         Ok(folder)
+    }
+
+    /// What failed gets another try, in case the machine was at fault.
+    fn read_results(&mut self) -> Result<(), SweepError> {
+        self.read_journals()?;
+        self.ledger.0.retain(|_, record| !record.failed);
+        Ok(())
     }
 
     fn read_journals(&mut self) -> Result<(), SweepError> {
@@ -75,33 +74,55 @@ impl<'a> Folder<'a> {
         let others = others.into_iter().filter(|path| *path != self.journal_path);
         self.journals = [self.journal_path.clone()].into_iter().chain(others).collect();
         self.ledger = Ledger::default();
+        let makers = if self.uses_old_runs { &self.makers } else { &self.makers[..=Makers::OURS] };
         for (index, path) in self.journals.iter().enumerate() {
-            let add = |row, span| {
-                self.ledger.add(self.study, &row, index, span);
+            let add = |row, maker, span| {
+                self.ledger.add(self.study, &row, (makers, maker), index, span);
                 Ok(())
             };
-            journal::scan(path, &self.study.identity, add).map_err(SweepError::disk(path))?;
+            journal::scan(path, makers, add).map_err(SweepError::disk(path))?;
         }
         Ok(())
     }
 
-    /// Copies in the results that another folder of the same study has, and this one lacks.
+    /// Copies in the results that another folder of the same study has, and this one lacks or has from an older version.
     pub fn merge(&mut self, other: &Path) -> Result<(), SweepError> {
-        if !holds(other, self.study)? {
+        let theirs = manifest::makers(other, self.study)?;
+        if theirs.is_empty() {
             return Err(SweepError::refused(other, format!("it has no {MANIFEST}, so it holds no sweep")));
         }
-        let study = self.study;
+        self.admit(theirs)?;
+        let makers = self.makers.clone();
         for path in journals(other).map_err(|error| SweepError::refused(other, error))? {
-            let copy = |row: Row, _| match row.error.is_some() || self.ledger.has_result(row.run) {
+            let copy = |row: Row, maker, _| match row.error.is_some() || self.ledger.has_result(row.run, maker) {
                 true => Ok(()),
-                false => self.append(&row),
+                false => self.append(&row, maker),
             };
-            journal::scan(&path, &study.identity, copy).map_err(|cause| {
+            journal::scan(&path, &makers, copy).map_err(|cause| {
                 let cause = io::Error::new(cause.kind(), format!("merging {} failed: {cause}", path.display()));
                 SweepError::disk(&self.path)(cause)
             })?;
         }
         Ok(())
+    }
+
+    /// Makes room for the rows of these makers.
+    fn admit(&mut self, mut makers: Vec<Maker>) -> Result<(), SweepError> {
+        makers.retain(|maker| self.makers.iter().all(|known| known.identity != maker.identity));
+        if makers.is_empty() {
+            return Ok(());
+        }
+        let add_each = |_turn| makers.iter().try_for_each(|maker| manifest::add_maker(&self.path, maker));
+        take_turn(&self.path).and_then(add_each).map_err(SweepError::disk(&self.path))?;
+        self.makers = Makers::new(self.study, [&self.makers, &makers[..]].concat());
+        self.read_results()
+    }
+
+    /// Counts the runs of other versions as missing. Their rows stay in the journals, and serve a later
+    /// process until they have been made again.
+    pub fn disregard_old_runs(&mut self) {
+        self.uses_old_runs = false;
+        self.ledger.0.retain(|_, record| record.maker == Makers::OURS);
     }
 
     pub fn runs_done(&self) -> usize {
@@ -114,61 +135,31 @@ impl<'a> Folder<'a> {
     }
 
     pub fn record(&mut self, row: &Row) -> Result<(), SweepError> {
-        self.append(row).map_err(SweepError::disk(&self.journal_path))
+        self.append(row, Makers::OURS).map_err(SweepError::disk(&self.journal_path))
     }
 
-    fn append(&mut self, row: &Row) -> io::Result<()> {
-        let span = self.journal.append(&self.study.identity, row)?;
-        self.ledger.add(self.study, row, 0, span);
+    fn append(&mut self, row: &Row, maker: usize) -> io::Result<()> {
+        let span = self.journal.append(&self.makers[maker].identity, row)?;
+        self.ledger.add(self.study, row, (&self.makers, maker), 0, span);
         Ok(())
     }
 
     /// Gathers the rows of all shards. No other process finishes until the result is dropped.
     pub fn finish(mut self) -> Result<Finished<'a>, SweepError> {
         self.journal.sync().map_err(SweepError::disk(&self.journal_path))?;
-        let turn = take_turn(&self.path).map_err(SweepError::disk(&self.path))?;
+        let _turn = take_turn(&self.path).map_err(SweepError::disk(&self.path))?;
         if self.shard != Shard::WHOLE {
+            // Another shard may have merged a folder of another version.
+            self.makers = Makers::new(self.study, manifest::makers(&self.path, self.study)?);
             self.read_journals()?;
         }
-        Ok(Finished { study: self.study, shard: self.shard, journals: self.journals, ledger: self.ledger, _turn: turn })
+        let Self { study, shard, journals, makers, ledger, .. } = self;
+        Ok(Finished { study, shard, journals, makers, ledger, _turn })
     }
 }
 
-/// Whether a folder holds this study rather than none. Any other is refused.
-fn holds(folder: &Path, study: &Study) -> Result<bool, SweepError> {
-    let file = match File::open(folder.join(MANIFEST)) {
-        Err(error) if error.kind() == ErrorKind::NotFound => return Ok(false),
-        file => file.map_err(|error| SweepError::refused(folder, error))?,
-    };
-    let cause = match serde_json::from_reader::<_, Manifest<serde::de::IgnoredAny>>(BufReader::new(file)) {
-        Err(error) => format!("its {MANIFEST} cannot be read: {error}"),
-        Ok(Manifest { format, .. }) if format > FORMAT => {
-            format!("its sweep is in format {format}, and needs a newer mlosim; this one reads {FORMAT}")
-        }
-        Ok(Manifest { identity, .. }) if identity == study.identity => return Ok(true),
-        Ok(Manifest { version, .. }) if version != VERSION => {
-            format!("it holds a different study, made by mlosim {}, and this is {VERSION}", version.escape_debug())
-        }
-        Ok(_) => format!("it holds a different study: the scenario, the grid or the precision differs from {MANIFEST}"),
-    };
-    Err(SweepError::refused(folder, cause))
-}
-
-fn write_manifest(folder: &Path, study: &Study) -> io::Result<()> {
-    let manifest = Manifest { format: FORMAT, version: VERSION.into(), identity: study.identity.clone(), study };
-    let temporary = folder.join(JOURNALS).join("manifest.partial");
-    let mut out = BufWriter::new(File::create(&temporary)?);
-    serde_json::to_writer(&mut out, &manifest)?;
-    out.into_inner()?.sync_all()?;
-    fs::rename(temporary, folder.join(MANIFEST))
-}
-
 fn journals(folder: &Path) -> io::Result<Vec<PathBuf>> {
-    let entries = fs::read_dir(folder.join(JOURNALS))?.map(|entry| Ok(entry?.path()));
-    let mut paths = entries.collect::<io::Result<Vec<_>>>()?;
-    paths.retain(|path| path.extension().is_some_and(|extension| extension == "log"));
-    paths.sort();
-    Ok(paths)
+    manifest::files(folder, "log")
 }
 
 fn open_to_append(path: &Path) -> io::Result<File> {

@@ -7,7 +7,7 @@ use serde_json::Value;
 
 use super::study::Study;
 use crate::experiment::{Simulation, VERSION};
-use crate::stats::Entry;
+use crate::stats::{Caution, Entry, Replication};
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub struct Row {
@@ -16,18 +16,20 @@ pub struct Row {
     pub values: Vec<Value>,
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub error: Option<String>,
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub cautions: Vec<Caution>,
 }
 
 impl Row {
     /// Keeps an error, or even a panic, to the run in which it happens.
-    pub(super) fn of(run: u64, simulate: impl FnOnce() -> Result<Vec<Value>, String>) -> Self {
+    pub(super) fn of(run: u64, simulate: impl FnOnce() -> Result<(Vec<Value>, Vec<Caution>), String>) -> Self {
         let outcome = catch_unwind(AssertUnwindSafe(simulate)).unwrap_or_else(|panic| {
             let text = panic.downcast_ref::<String>().map(String::as_str).or(panic.downcast_ref::<&str>().copied());
             Err(format!("internal error: {}", text.unwrap_or("no message")))
         });
         match outcome {
-            Ok(values) => Self { run, values, error: None },
-            Err(error) => Self { run, values: Vec::new(), error: Some(error) },
+            Ok((values, cautions)) => Self { run, values, error: None, cautions },
+            Err(error) => Self { run, values: Vec::new(), error: Some(error), cautions: Vec::new() },
         }
     }
 
@@ -47,12 +49,12 @@ impl Study {
             let (point, replication) = self.locate(run).ok_or("the study has no such run")?;
             let scenario = self.scenario(point).map_err(|error| error.to_string())?;
             let results = Simulation::new(&scenario, replication).and_then(|simulation| simulation.run(None));
-            let network = results.map_err(|error| error.to_string())?.network;
+            let Replication { network, cautions, .. } = results.map_err(|error| error.to_string())?;
             let value = |name: &String| match network.get(name) {
                 Some(Entry::Count(count)) => count.into(),
                 _ => network.value(name).into(),
             };
-            Ok(self.columns.iter().map(value).collect())
+            Ok((self.columns.iter().map(value).collect(), cautions.iter().map(|it| it.first.clone()).collect()))
         })
     }
 }

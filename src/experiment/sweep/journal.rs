@@ -1,7 +1,7 @@
 //! Files of rows that only grow. A line is a checksum and a row as JSON.
 //!
 //! The checksum covers the study's identity too, so a line that is torn, damaged or from another study
-//! counts as a run that is still to do.
+//! counts as a run that is still to do. The identity differs between versions, and so tells which made a row.
 
 use std::fs::File;
 use std::io::{self, BufRead, BufReader, Read, Seek, SeekFrom, Write};
@@ -9,6 +9,7 @@ use std::path::Path;
 use std::time::{Duration, Instant};
 
 use super::job::Row;
+use super::maker::Maker;
 use crate::random::hash_labels;
 
 /// A written row survives the process at once. Only a power cut needs the far slower sync.
@@ -69,13 +70,18 @@ fn decode(identity: &str, line: &[u8]) -> Option<Row> {
     (stated == checksum(identity, json)).then(|| serde_json::from_str(json).ok())?
 }
 
-/// Visits every sound row of a file.
-pub fn scan(path: &Path, identity: &str, mut visit: impl FnMut(Row, Span) -> io::Result<()>) -> io::Result<()> {
+/// Visits every sound row of a file, with its place among `makers`.
+pub(super) fn scan(
+    path: &Path,
+    makers: &[Maker],
+    mut visit: impl FnMut(Row, usize, Span) -> io::Result<()>,
+) -> io::Result<()> {
     let mut reader = BufReader::new(File::open(path)?);
     let (mut offset, mut line) = (0, Vec::new());
     while reader.by_ref().take(LONGEST_LINE).read_until(b'\n', &mut line)? > 0 {
-        if let Some(row) = decode(identity, &line) {
-            visit(row, Span { offset, bytes: line.len() as u32 })?;
+        let mut readings = makers.iter().enumerate();
+        if let Some((row, maker)) = readings.find_map(|(index, maker)| Some((decode(&maker.identity, &line)?, index))) {
+            visit(row, maker, Span { offset, bytes: line.len() as u32 })?;
         }
         offset += line.len() as u64;
         line.clear();

@@ -8,6 +8,8 @@ mod execute;
 mod folder;
 mod job;
 mod journal;
+mod maker;
+mod manifest;
 mod outcome;
 mod schedule;
 mod study;

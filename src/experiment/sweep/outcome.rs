@@ -1,16 +1,18 @@
 //! The rows of a folder in the study's order, a point at a time.
 
-use std::collections::HashMap;
+use std::collections::btree_map::Range;
 use std::collections::hash_map::Entry;
+use std::collections::{BTreeSet, HashMap};
 use std::fs::File;
 use std::path::PathBuf;
 
 use super::error::SweepError;
 use super::job::Row;
 use super::journal;
+use super::maker::Makers;
 use super::schedule::{Ledger, Record, Shard};
-use super::study::Study;
-use crate::stats::Estimate;
+use super::study::{Plan, Study};
+use crate::stats::{Cautions, Estimate};
 
 /// Well below the usual limit on open files, which the shards of a large job array would pass.
 const MOST_OPEN_JOURNALS: usize = 128;
@@ -20,11 +22,13 @@ pub struct Finished<'a> {
     pub study: &'a Study,
     pub(super) shard: Shard,
     pub(super) journals: Vec<PathBuf>,
+    pub(super) makers: Makers,
     pub(super) ledger: Ledger,
     pub(super) _turn: File,
 }
 
 /// What the replications of one point add up to.
+#[derive(Default)]
 pub struct Point {
     pub index: usize,
     pub seed: u64,
@@ -37,6 +41,9 @@ pub struct Point {
     pub estimates: Vec<Estimate>,
     /// Whether it meets the precision, if one was asked for.
     pub precise: Option<bool>,
+    pub cautions: Cautions,
+    /// Of mlosim, that made its runs; the oldest first.
+    pub versions: Vec<String>,
 }
 
 type OpenJournals = HashMap<usize, File>;
@@ -45,6 +52,18 @@ impl Finished<'_> {
     /// How many runs other shards are known to owe.
     pub fn runs_missing(&self) -> usize {
         self.ledger.missing(self.study, Shard::WHOLE).len()
+    }
+
+    /// Each version of mlosim, from the oldest, with how many of the runs that count it made.
+    pub fn versions(&self) -> Vec<(&str, usize)> {
+        let mut runs = vec![0; self.makers.len()];
+        self.study.points.iter().flat_map(|plan| self.records(plan)).for_each(|(_, record)| runs[record.maker] += 1);
+        let versions = self.makers.iter().map(|maker| maker.version.as_str());
+        versions.zip(runs).filter(|&(_, runs)| runs > 0).rev().collect()
+    }
+
+    fn records(&self, plan: &Plan) -> Range<'_, u64, Record> {
+        self.ledger.0.range(plan.runs(self.ledger.replications(self.study, plan)))
     }
 
     /// Each failed run of this shard or of all, as its point and its error.
@@ -57,21 +76,22 @@ impl Finished<'_> {
         })
     }
 
-    /// Visits each row with its point so far and its replication from 1, and then the whole point.
+    /// Visits each row with its point so far, its replication from 1 and the version that made it, and then the whole point.
     pub fn visit<E: From<SweepError>>(
         &self,
-        mut on_row: impl FnMut(&Point, u32, Row) -> Result<(), E>,
+        mut on_row: impl FnMut(&Point, u32, &str, Row) -> Result<(), E>,
         mut on_point: impl FnMut(Point) -> Result<(), E>,
     ) -> Result<(), E> {
         let (study, mut open) = (self.study, OpenJournals::new());
         for (index, plan) in study.points.iter().enumerate() {
             let estimates = vec![Estimate::default(); study.columns.len()];
-            let mut point =
-                Point { index, seed: plan.seed, replications: 0, failed: 0, error: None, estimates, precise: None };
-            for (run, record) in self.ledger.0.range(plan.runs(self.ledger.replications(study, plan))) {
+            let mut point = Point { index, seed: plan.seed, estimates, ..Point::default() };
+            let makers: BTreeSet<usize> = self.records(plan).map(|(_, record)| record.maker).collect();
+            point.versions = makers.into_iter().rev().map(|maker| self.makers[maker].version.clone()).collect();
+            for (run, record) in self.records(plan) {
                 let row = self.read(record, &mut open)?;
                 point.add(&row);
-                on_row(&point, (run - plan.first_run) as u32 + 1, row)?;
+                on_row(&point, (run - plan.first_run) as u32 + 1, &self.makers[record.maker].version, row)?;
             }
             point.precise = study.is_precise(&point.estimates[study.figure]);
             on_point(point)?;
@@ -88,7 +108,9 @@ impl Finished<'_> {
             Entry::Occupied(entry) => entry.into_mut(),
             Entry::Vacant(entry) => entry.insert(File::open(path).map_err(SweepError::disk(path))?),
         };
-        journal::read(file, &self.study.identity, record.span).map_err(SweepError::disk(path))
+        let maker = &self.makers[record.maker];
+        let row = journal::read(file, &maker.identity, record.span).map_err(SweepError::disk(path))?;
+        Ok(maker.translate(row, self.study))
     }
 }
 
@@ -100,6 +122,7 @@ impl Point {
             return;
         }
         self.replications += 1;
+        row.cautions.iter().for_each(|caution| self.cautions.add(caution));
         for (column, estimate) in self.estimates.iter_mut().enumerate() {
             estimate.merge(&row.number(column).into_iter().collect());
         }

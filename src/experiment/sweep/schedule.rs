@@ -3,8 +3,11 @@
 use std::collections::BTreeMap;
 use std::str::FromStr;
 
+use serde_json::Value;
+
 use super::job::Row;
 use super::journal::Span;
+use super::maker::Maker;
 use super::study::{Plan, Study};
 use crate::stats::Estimate;
 
@@ -45,19 +48,27 @@ pub(super) struct Ledger(pub BTreeMap<u64, Record>);
 pub(super) struct Record {
     pub journal: usize,
     pub span: Span,
+    /// Its place among the folder's makers, where the newer come first.
+    pub maker: usize,
     pub failed: bool,
     figure: Option<f64>,
 }
 
 impl Ledger {
-    pub fn has_result(&self, run: u64) -> bool {
-        self.0.get(&run).is_some_and(|record| !record.failed)
+    /// Whether it has one from this maker or a newer.
+    pub fn has_result(&self, run: u64, maker: usize) -> bool {
+        self.0.get(&run).is_some_and(|record| !record.failed && record.maker <= maker)
     }
 
-    pub fn add(&mut self, study: &Study, row: &Row, journal: usize, span: Span) {
-        if !self.has_result(row.run) {
-            let (failed, figure) = (row.error.is_some(), row.number(study.figure));
-            self.0.insert(row.run, Record { journal, span, failed, figure });
+    /// Of the rows of one run, a result comes before a failure, and then the newer version before the older.
+    pub fn add(&mut self, study: &Study, row: &Row, (makers, maker): (&[Maker], usize), journal: usize, span: Span) {
+        let failed = row.error.is_some();
+        let replaces = |known: &Record| {
+            if known.failed { !failed || maker <= known.maker } else { !failed && maker < known.maker }
+        };
+        if self.0.get(&row.run).is_none_or(replaces) {
+            let figure = makers[maker].value(row, &study.columns[study.figure]).and_then(Value::as_f64);
+            self.0.insert(row.run, Record { journal, span, maker, failed, figure });
         }
     }
 

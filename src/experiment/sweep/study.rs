@@ -7,6 +7,7 @@ use std::path::PathBuf;
 use rayon::prelude::*;
 use serde::{Deserialize, Serialize};
 
+use crate::experiment::start::Outset;
 use crate::experiment::{Simulation, VERSION, cautions};
 use crate::random::hash_labels;
 use crate::scenario::source::Source;
@@ -64,12 +65,32 @@ struct Checked {
 impl Study {
     /// Checks every point, on the current rayon pool.
     pub fn new(source: Source, arguments: &SweepArguments) -> Result<Self, InputError> {
-        let Sweep { grid, figure, precision } = source.sweep(arguments)?;
+        let sweep = source.sweep(arguments)?;
+        let mut study = Self::plan(source, arguments.overrides.clone(), sweep)?;
+        study.add_cautions();
+        Ok(study)
+    }
+
+    /// The identity that this program gives to a study that another version stored.
+    pub(super) fn present_identity(self) -> Result<String, InputError> {
+        let figure = self.columns.get(self.figure).cloned().unwrap_or_default();
+        if !self.grid.is_well_formed() {
+            return Err(InputError::new("its grid is damaged"));
+        }
+        let sweep = Sweep { grid: self.grid, figure, precision: self.precision };
+        Ok(Self::plan(self.source, self.overrides, sweep)?.identity)
+    }
+
+    fn plan(
+        source: Source,
+        overrides: Vec<String>,
+        Sweep { grid, figure, precision }: Sweep,
+    ) -> Result<Self, InputError> {
         let mut study = Self {
             version: VERSION.into(),
             identity: String::new(),
             source,
-            overrides: arguments.overrides.clone(),
+            overrides,
             grid,
             columns: Vec::new(),
             figure: 0,
@@ -84,7 +105,6 @@ impl Study {
         study.figure = position.ok_or_else(|| InputError::new(no_such("network figure", &figure, known)))?;
 
         let points = study.plan_points()?;
-        study.add_cautions();
         let rule = serde_json::json!([precision.map(|precision| (precision, figure)), study.columns]);
         study.identity = format!("{:016x}", hash_labels(&[VERSION, &points.to_string(), &rule.to_string()]));
         Ok(study)
@@ -104,7 +124,7 @@ impl Study {
     /// A grid may well reach a hopeless SNR or no load on purpose, so only what holds at every point is a warning.
     fn add_cautions(&mut self) {
         for look in cautions::BEFORE_A_RUN {
-            let at = |point| look(&self.scenario(point).ok()?);
+            let at = |point| look(&Outset::of(&self.scenario(point).ok()?));
             if let Some(first) = at(0).filter(|_| (1..self.points.len()).into_par_iter().all(|it| at(it).is_some())) {
                 self.warnings.push(format!("at every point, such as the first: {first}"));
             }

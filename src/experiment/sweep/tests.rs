@@ -32,7 +32,7 @@ fn sweep(path: &Path, study: &Study, job: impl Fn(u64) -> Row + Sync) -> (u64, V
         points.push(point);
         Ok::<_, SweepError>(())
     };
-    folder.finish().unwrap().visit(|_, _, _| Ok(()), keep).unwrap();
+    folder.finish().unwrap().visit(|_, _, _, _| Ok(()), keep).unwrap();
     (made, points)
 }
 
@@ -59,7 +59,7 @@ fn stopping_at_a_precision_keeps_the_coverage() {
     let (folder, study) = (tempfile::tempdir().unwrap(), study(&["sweep.precision=0.03"], "run.seed=1..500"));
     let normal = |run: u64| {
         let noise: f64 = Seed { seed: run, replication: 0 }.stream(&[]).sample(StandardNormal);
-        Row { run, values: vec![(10.0 + noise).into()], error: None }
+        Row { run, values: vec![(10.0 + noise).into()], error: None, cautions: Vec::new() }
     };
     let (made, points) = sweep(folder.path(), &study, normal);
     assert!((43 * 500..60 * 500).contains(&made), "{made}");

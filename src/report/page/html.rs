@@ -68,6 +68,7 @@ fn tiles(results: &Results) -> String {
     let tiles = [
         ("Throughput (Mb/s)", Rate, "throughput_mbps"),
         ("Failure probability", Ratio, "failure_probability"),
+        ("Exchanges failed", Ratio, "exchange_failure_probability"),
         ("Jain's index", Ratio, "jain_index"),
         delay,
     ];

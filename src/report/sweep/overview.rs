@@ -3,14 +3,17 @@
 use serde_json::Value;
 
 use crate::experiment::sweep::{Point, Study};
+use crate::report::summary::EXCHANGE_HEADING;
 use crate::report::table::{ABSENT, Style, Table, counted};
 use crate::scenario::excerpt;
-use crate::stats::Estimate;
+use crate::stats::{Caution, Cautions, Estimate, Recurrence};
 
 const MOST_ROWS: usize = 60;
-const USUAL_COLUMNS: [(&str, &str, Style); 5] = [
+const EXCHANGE_FAILURES: (&str, &str, Style) = ("exchange_failure_probability", EXCHANGE_HEADING, Style::Ratio);
+const USUAL_COLUMNS: [(&str, &str, Style); 6] = [
     ("throughput_mbps", "Mb/s", Style::Rate),
     ("failure_probability", "P(fail)", Style::Ratio),
+    EXCHANGE_FAILURES,
     ("delay_mean_us", "Delay (ms)", Style::Milliseconds),
     ("delay_p99_us", "p99 (ms)", Style::Milliseconds),
     ("jain_index", "Jain", Style::Ratio),
@@ -23,11 +26,13 @@ pub struct Overview<'a> {
     shown: Vec<Point>,
     runs: usize,
     imprecise: usize,
+    /// Here a point counts as one run.
+    cautions: Cautions,
 }
 
 impl<'a> Overview<'a> {
     pub fn new(study: &'a Study) -> Self {
-        Self { study, figures: Vec::new(), shown: Vec::new(), runs: 0, imprecise: 0 }
+        Self { study, figures: Vec::new(), shown: Vec::new(), runs: 0, imprecise: 0, cautions: Cautions::default() }
     }
 
     /// Takes the points in order.
@@ -35,9 +40,21 @@ impl<'a> Overview<'a> {
         self.figures.push(point.estimates[self.study.figure]);
         self.runs += (point.replications + point.failed) as usize;
         self.imprecise += usize::from(point.precise == Some(false));
+        for Recurrence { first, .. } in point.cautions.iter() {
+            let text = format!("{}: {}", self.study.grid.describe(point.index), first.text);
+            self.cautions.add(&Caution { cause: first.cause.clone(), text });
+        }
         if self.shown.len() < MOST_ROWS {
             self.shown.push(point);
         }
+    }
+
+    /// One for each cause that any run warned of.
+    pub fn warnings(&self) -> impl Iterator<Item = String> {
+        self.cautions.iter().map(|Recurrence { first, runs }| match runs {
+            1 => format!("at {}", first.text),
+            _ => format!("at {runs} of {} points, such as {}", self.figures.len(), first.text),
+        })
     }
 
     pub fn text(&self) -> String {
@@ -78,7 +95,13 @@ impl<'a> Overview<'a> {
             .numbers("Failed", shown.iter().map(failed));
         let figure = study.columns[study.figure].as_str();
         let extra = USUAL_COLUMNS.iter().all(|column| column.0 != figure).then_some((figure, figure, Style::Rate));
-        for (name, heading, style) in extra.into_iter().chain(USUAL_COLUMNS) {
+        let means = |name: &str| {
+            let column = study.columns.iter().position(|column| column == name);
+            shown.iter().map(|point| point.estimates[column?].mean()).collect::<Vec<_>>()
+        };
+        let is_news =
+            |name: &str| name != EXCHANGE_FAILURES.0 || name == figure || means(name) != means("failure_probability");
+        for (name, heading, style) in extra.into_iter().chain(USUAL_COLUMNS).filter(|column| is_news(column.0)) {
             let Some(column) = study.columns.iter().position(|column| column == name) else { continue };
             let cell = |point: &Point| {
                 let estimate = point.estimates[column];

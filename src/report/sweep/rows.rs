@@ -55,9 +55,11 @@ impl<W: Write> SweepJson<W> {
         Ok(Self { out, separator: "" })
     }
 
-    pub fn add(&mut self, summary: &Row) -> io::Result<()> {
+    pub fn add(&mut self, study: &Study, point: &Point) -> io::Result<()> {
+        let mut summary = sweep_summary_row(study, point);
+        summary.insert("version".into(), point.versions.join("|").into());
         write!(self.out, "{}\n    ", std::mem::replace(&mut self.separator, ","))?;
-        Ok(serde_json::to_writer(&mut self.out, summary)?)
+        Ok(serde_json::to_writer(&mut self.out, &summary)?)
     }
 
     pub fn finish(mut self) -> io::Result<()> {

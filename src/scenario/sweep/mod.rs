@@ -87,6 +87,12 @@ impl Grid {
         self.dimensions.iter().fold(1, |points, dimension| dimension.steps().saturating_mul(points))
     }
 
+    /// Whether one that was read from a file is such as a sweep can make.
+    pub fn is_well_formed(&self) -> bool {
+        let is_even = |it: &Dimension| !it.0.is_empty() && it.0.iter().all(|key| key.values.len() == it.steps());
+        self.dimensions.iter().all(is_even) && (1..=limits::SWEEP_POINTS).contains(&self.points())
+    }
+
     /// The step of each dimension at a point.
     pub fn steps(&self, point: usize) -> Vec<usize> {
         let mut stride = self.points();

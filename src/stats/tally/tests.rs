@@ -18,6 +18,9 @@ fn tally() -> Tally {
 fn second(busy_mbps: u64, light_mbps: u64) -> Measurements {
     let sent = |mbps: u64, mpdus_sent, mpdus_unacknowledged| LinkCounters {
         attempts: mpdus_sent,
+        // Ten more ended at their RTS.
+        exchanges: mpdus_sent + 10,
+        failed_exchanges: mpdus_unacknowledged + 10,
         mpdus_sent,
         mpdus_unacknowledged,
         delivered_bytes: mbps * 125_000,
@@ -70,6 +73,7 @@ fn figures_match_a_worked_example() {
         ("downlink_mbps", 1.0),
         ("attempts", 80.0),
         ("failure_probability", 0.25),
+        ("exchange_failure_probability", 0.5),
         ("jain_index", 100.0 / 164.0),
         ("geometric_mean_mbps", 3.0),
         ("airtime_successful", 0.4),
