@@ -1,6 +1,13 @@
 //! The scenarios in `configs/`.
 
+use std::path::Path;
+
 use crate::support::{files_under, mlosim, number};
+
+/// Some of their links do lose most of their frames.
+pub fn has_hidden_senders(path: &Path) -> bool {
+    ["hidden.toml", "tgax-enterprise.toml", "tgax-residential.toml"].iter().any(|name| path.ends_with(name))
+}
 
 #[test]
 fn every_scenario_runs_with_no_warning() {
@@ -20,7 +27,7 @@ fn every_scenario_runs_with_no_warning() {
         let mut warnings = outcome.stderr.lines().filter(|line| line.contains("warning"));
         // The second is of this test's own making.
         let mut expected = vec!["only `mlosim sweep`", "too short for the 99th percentile"];
-        expected.extend(path.ends_with("hidden.toml").then_some("hidden senders"));
+        expected.extend(has_hidden_senders(path).then_some("The likely cause is"));
         assert!(warnings.all(|line| expected.iter().any(|words| line.contains(words))), "{}", outcome.stderr);
         let json = outcome.json();
         assert!(number(&json, "/network/throughput_mbps") > 0.0, "{}", path.display());

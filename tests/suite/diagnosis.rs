@@ -1,5 +1,6 @@
 //! Warnings after a run: each network has one built-in fault, which the warning must name.
 
+use crate::configs::has_hidden_senders;
 use crate::support::{CELL, Folder, files_under};
 use crate::sweep::sweep;
 
@@ -97,11 +98,14 @@ fn a_sweep_names_the_points_and_remembers_them() {
 }
 
 #[test]
-fn no_template_has_one_but_that_of_hidden_stations() {
+fn a_template_has_one_only_if_its_senders_are_hidden_from_each_other() {
     for path in files_under("configs", "toml") {
         let scenario = mlosim::Scenario::load(&path, &["run.replications=1", "run.duration_s=0.5"]).unwrap();
         let mut warnings = mlosim::run(&scenario).unwrap().warnings();
         warnings.retain(|warning| !warning.contains("percentile"));
-        assert_eq!(warnings.len(), usize::from(path.ends_with("hidden.toml")), "{}: {warnings:?}", path.display());
+        match has_hidden_senders(&path) {
+            true => assert!(warnings[0].contains("hidden senders"), "{}: {warnings:?}", path.display()),
+            false => assert_eq!(warnings, [""; 0], "{}", path.display()),
+        }
     }
 }

@@ -24,7 +24,7 @@ fn legal_numbers_whose_product_is_too_large_are_refused_by_name() {
         ("aps.ap.count = 10000", 6000, "stations x APs x shared channels make 60000000"),
         ("aps.ap.count = 10000\ncontroller = {}", 2000, "under a controller"),
         ("propagation.hidden = [['sta-1', 'sta-2']]", 50_000, "radios of each channel squared"),
-        ("mac.ack_timeout_us = 20", 50_000, "an ACK timeout that ends over a slot before"),
+        ("mac = { ack_timeout_us = 20, ack_us = 100 }", 50_000, "an ACK timeout that ends long before"),
         (&wide, 40_000, "stations x their channels"),
         (&format!("{wide}controller.period_s = 0.0002"), 1, "periods x channels make 3200000"),
     ];

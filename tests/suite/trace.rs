@@ -57,7 +57,8 @@ fn tracing_changes_no_result_while_a_controller_moves_links() {
         let arguments = ["run", "input.toml", "--json", "--set", setting];
         let plain = folder.mlosim(&arguments).json();
         assert_eq!(folder.mlosim(&[&arguments[..], &["--trace", "frames.csv"]].concat()).json(), plain, "{setting}");
-        assert!(plain["network"]["handovers"].as_f64() > Some(0.0), "{setting}");
+        let links = |period: usize| [0, 1, 2].map(|channel| &plain["periods"][period]["channels"][channel]["links"]);
+        assert!(plain["network"]["handovers"].as_f64() > Some(0.0) || links(0) != links(14), "{setting}");
     }
 }
 

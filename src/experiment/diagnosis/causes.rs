@@ -51,7 +51,7 @@ impl<'a> Evidence<'a> {
             .or_else(|| self.crowd(used, category.unwrap_or(Category::BestEffort)))
             .unwrap_or_else(|| {
                 let advice = "Look at the channels of the cells around it, at tx_power_dbm, and at a lower mcs";
-                cause("interference", format!("The likely cause is the sum of many distant senders. {advice}"))
+                cause("interference", format!("The likely cause is the sum of distant senders. {advice}"))
             })
     }
 
@@ -119,6 +119,11 @@ impl<'a> Evidence<'a> {
         let (sender, _) = used.direction.ends(used.ap, used.station);
         let others = self.senders[used.channel.0].iter().filter(|(other, _)| *other != sender);
         let senders = 1 + others.filter(|(other, _)| self.coverage.hears(*other, sender, used.channel)).count();
+        // Even if no window ever doubled, they would collide no more often than this.
+        let sends = 2.0 / f64::from(self.scenario.mac.categories[category as usize].cw_min + 1);
+        if !self.coverage.is_uniform() && used.loss().0 > 1.0 - (1.0 - sends).powi(senders as i32 - 1) {
+            return None;
+        }
         let table = table_of(category);
         let advice = format!("Look at {table}.cw_min and {table}.cw_max, or use more channels");
         (senders > 1)

@@ -103,8 +103,8 @@ fn like_links_carry_like_shares() {
     assert_holds(16, |network, _| {
         network.widths_mhz = vec![20, 20];
         network.stations.iter_mut().for_each(|station| station.links = 2);
-        // Its first channel is where an EMLSR station's main radio rests.
-        network.stations.iter_mut().filter(|it| it.mode == "emlsr").for_each(|station| station.mode = "nstr");
+        // The first channel is where an EMLSR station's main radio rests, and where MLSR stations begin to be dealt.
+        network.stations.iter_mut().filter(|it| it.mode.ends_with("mlsr")).for_each(|station| station.mode = "nstr");
         let shares = |results| [0, 1].map(|it| Some(number(results, &format!("/channels/{it}/throughput_mbps"))));
         bias(runs(network, 0).iter().map(shares)).into_iter().collect()
     });
