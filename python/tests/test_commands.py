@@ -16,7 +16,7 @@ BIANCHI, RATES = CONFIGS / "bianchi.toml", CONFIGS / "plan" / "rates.csv"
 
 # The command runs each stretch in one piece, and the functions in slices so that they can be interrupted.
 @pytest.mark.parametrize("name", ["bianchi", "hidden", "modes", "paper", "steering", "two-links", "xr"])
-@pytest.mark.filterwarnings("ignore:.*(nothing to choose|one link at a time):mlosim.ScenarioWarning")
+@pytest.mark.filterwarnings("ignore:.*(nothing to choose|one link at a time|hidden senders):mlosim.ScenarioWarning")
 def test_run_equals_the_command(name: str) -> None:
     path, overrides = CONFIGS / f"{name}.toml", {**BRIEF, "changes": [], "controller.period_s": 0.1}
     assert mlosim.run(path, overrides).to_dict() == command_json("run", path, *flags(overrides))
