@@ -23,11 +23,12 @@ const NO_TURN: i64 = i64::MAX;
 #[inline(always)]
 fn turn(stream: &Stream, channel: ChannelId) -> i64 {
     const LOT_BITS: u32 = 11;
-    let since = match stream.requests.is_owed_on(channel) {
-        true => Some(stream.requests.since - Time::NEVER),
-        false => stream.head(0, channel).map(|(_, head)| head.at),
+    let (since, lead) = match stream.requests.is_owed_on(channel) {
+        true => (Some(stream.requests.since), Time::NEVER),
+        false => (stream.head(0, channel).map(|(_, head)| head.at), Time::ZERO),
     };
-    since.map_or(NO_TURN, |since| since.0 << LOT_BITS | (stream.lot.at(since) >> (u64::BITS - LOT_BITS)) as i64)
+    let lot = |since| (stream.lot.at(since) >> (u64::BITS - LOT_BITS)) as i64;
+    since.map_or(NO_TURN, |since| (since - lead).0 << LOT_BITS | lot(since))
 }
 
 impl Queue {

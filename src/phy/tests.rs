@@ -101,19 +101,22 @@ fn data_frames_last_as_long_as_in_ns3() {
 
 #[test]
 fn control_frames_last_as_long_as_in_ns3() {
-    let timing = Network::new(&["mac.block_ack_window=64"]).timing();
-    assert_eq!([timing.ack, timing.rts, timing.cts, timing.block_ack], [28, 28, 28, 32].map(Time::micros));
-    assert_eq!([timing.aifs(3), timing.timeout(timing.ack)], [43, 45].map(Time::micros));
-    let timing = Network::new(&["channels.a.band_ghz=2.4"]).timing();
-    assert_eq!([timing.sifs, timing.ack, timing.timeout(timing.ack)], [10, 34, 39].map(Time::micros));
+    let network = Network::new(&[]);
+    let (timing, control) = (network.timing(), network.uplink(0, A).control);
+    assert_eq!([control.ack, control.rts, control.cts, control.response(64)], [28, 28, 28, 32].map(Time::micros));
+    assert_eq!([65, 257, 513].map(|mpdus| control.response(mpdus)), [40, 52, 72].map(Time::micros));
+    assert_eq!([timing.aifs(3), timing.timeout(control.ack)], [43, 45].map(Time::micros));
+    let network = Network::new(&["channels.a.band_ghz=2.4"]);
+    let (timing, ack) = (network.timing(), network.uplink(0, A).control.ack);
+    assert_eq!([timing.sifs, ack, timing.timeout(ack)], [10, 34, 39].map(Time::micros));
 }
 
 #[test]
 fn the_papers_frames_are_a_header_and_bits_at_the_rate() {
     // 20 + 12,304 / 77.426 + 0.1 us, and 20 + 112 / 24 + 0.1 us.
     let paper = Network::new(&["mac.timing=paper", "channels.a.band_ghz=2.4"]);
-    assert_eq!((paper.exchange().first_frame, paper.timing().ack), (Time(179_012), Time(24_767)));
-    assert_eq!(paper.timing().timeout(paper.timing().ack), Time::micros(300));
+    assert_eq!((paper.exchange().first_frame, paper.exchange().response), (Time(179_012), Time(24_767)));
+    assert_eq!(paper.timing().timeout(paper.exchange().response), Time::micros(300));
     let bianchi = Network::new(&["mac.timing=bianchi"]).exchange();
     assert_eq!([bianchi.success, bianchi.collision], [Time(179_012 + 16_000 + 24_767); 2]);
 }

@@ -89,6 +89,18 @@ fn one_exchange_has_the_bytes_that_the_standard_gives_it() {
 }
 
 #[test]
+fn a_request_and_its_answer_have_the_bytes_that_the_standard_gives_them() {
+    let scenario = "run = { duration_s = 0.01, warmup_s = 0 }\nphy = { per = 1, mcs = 1, channel_model = 'ideal' }\n\
+                    mac = { ampdu_packets = 2, missed_block_ack = 'request', max_attempts = 1 }\n\
+                    stations.sta.uplink.kind = 'saturated'";
+    let (_, records) = capture(scenario, &[]);
+    let (ap, station): (&[u8], &[u8]) = (&[2, 1, 0, 0, 0, 1], &[2, 1, 1, 0, 0, 1]);
+    // Packets 0 and 1 are dropped. SIFS and a Block Ack at 12 Mb/s take 60 us.
+    assert_eq!(records[2].mac, [&[0x84, 0, 60, 0], ap, station, &[0x04, 0, 0x20, 0]].concat());
+    assert_eq!(records[3].mac, [&[0x94, 0, 0, 0], station, ap, &[0x04, 0, 0x20, 0], &[0; 8]].concat());
+}
+
+#[test]
 fn the_records_are_the_frames_of_the_csv_trace() {
     let (folder, records) = capture(BUSY, &[]);
     let [kinds, fates, channels] = ["kind", "fate", "channel"].map(|heading| folder.column("t.csv", heading));
@@ -121,8 +133,10 @@ fn the_records_are_the_frames_of_the_csv_trace() {
         }
         let answer = later.iter().find(|it| it.mac[4..10] == own[0].mac[10..16] && it.mac[0] != 0x88);
         if let Some(Record { mac, .. }) = answer.filter(|it| it.mac[0] == 0x94 && !arrived.is_empty()) {
-            let set = (0..64).filter(|bit| mac[20 + bit / 8] >> (bit % 8) & 1 == 1);
-            assert_eq!(set.map(|bit| (word(mac, 18) >> 4) + bit as u16).collect::<Vec<_>>(), arrived);
+            let set = (0..8 * (mac.len() - 20)).filter(|bit| mac[20 + bit / 8] >> (bit % 8) & 1 == 1);
+            let set: Vec<_> = set.map(|bit| (word(mac, 18) >> 4) + bit as u16).collect();
+            let of_this_frame = own.iter().map(|it| word(&it.mac, 22) >> 4).filter(|sequence| set.contains(sequence));
+            assert_eq!(of_this_frame.collect::<Vec<_>>(), arrived);
         }
     }
     assert!(rest.is_empty() && retries > 100);
@@ -147,11 +161,13 @@ fn tshark(folder: &Folder, filter: &str, fields: &[&str]) -> Vec<String> {
 #[test]
 #[ignore = "needs tshark; .ci/run includes it"]
 fn tshark_reads_every_record() {
-    for window in [64, 256, 1024] {
-        let (folder, records) = capture(BUSY, &[&format!("mac.block_ack_window={window}")]);
+    for window in [64, 256, 512, 1024] {
+        let (folder, records) =
+            capture(BUSY, &[&format!("mac.block_ack_window={window}"), "mac.missed_block_ack=request"]);
         let sound = "wlan && !_ws.malformed && !(_ws.expert.severity >= warning)";
         assert_eq!(tshark(&folder, sound, &["frame.number"]).len(), records.len());
         if window == 64 {
+            assert_eq!(tshark(&folder, "wlan.fc.type_subtype == 0x18", &["wlan.ba.control.ba_type"]), ["0x0002"]);
             let radio = ["wlan_radio.frequency", "radiotap.he.data_3.data_mcs", "wlan_radio.data_rate"];
             let rates = ["2412 0x0009 229.4", "5180 0x0009 960.8", "5500 0x0009 1921.6", "5955 0x0009"];
             assert_eq!(tshark(&folder, "wlan.qos", &radio), rates);

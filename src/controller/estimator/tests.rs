@@ -41,6 +41,7 @@ impl Bench {
     fn observe(&mut self, span_s: f64, waiting_s: f64, sent: u64, delivered: u64) {
         let uplink = LinkCounters {
             attempts: sent,
+            exchanges: sent,
             failed_exchanges: sent - delivered,
             mpdus_sent: sent,
             mpdus_unacknowledged: sent - delivered,

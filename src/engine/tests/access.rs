@@ -5,17 +5,17 @@ use crate::scenario::Category::BestEffort;
 use crate::stats::FrameKind;
 use crate::units::Time;
 
-/// The largest counter drawn before each attempt of a packet, where every attempt fails.
+/// The largest counter drawn before each of five frames in a row, where all fail and each packet is dropped after four.
 #[test]
-fn the_window_doubles_up_to_its_limit_and_resets_after_a_drop() {
+fn the_window_doubles_up_to_its_limit_and_resets_one_failure_after_the_retry_limit() {
     let rig = Rig::new().with(&format!("[stations.a]\nuplink = {SATURATED}")).set("phy.per=1");
-    let frames = rig.set("mac.cw_min=2").set("mac.cw_max=8").set("mac.max_attempts=4").frames(300_000.0);
-    let mut largest = [0; 4];
-    for frame in &frames {
-        let attempt = frame.mpdus[0].attempt as usize - 1;
-        largest[attempt] = largest[attempt].max(frame.backoff.unwrap().slots);
+    let rig = rig.set("mac.cw_min=2").set("mac.cw_max=16").set("mac.max_attempts=4");
+    for (fate, last_attempt) in [("drop", 4), ("keep", 12)] {
+        let frames = rig.clone().set(&format!("mac.out_of_attempts={fate}")).frames(300_000.0);
+        let largest = |place| frames[place..].iter().step_by(5).map(|frame| frame.backoff.unwrap().slots).max();
+        assert_eq!([0, 1, 2, 3, 4].map(largest), [1, 3, 7, 15, 15].map(Some), "{fate}");
+        assert_eq!(frames[11].mpdus[0].attempt, last_attempt, "{fate}");
     }
-    assert_eq!(largest, [1, 3, 7, 7]);
 }
 
 #[test]
@@ -168,6 +168,15 @@ fn hidden_pair_and_bystander(counters: &[u32]) -> Rig {
 fn a_garbled_frame_costs_eifs_once() {
     let expected = ["34 a Data lost", "43 b Data lost", "341.2 c Data", "568.4 ap Ack", "630.4 c Data", "857.6 ap Ack"];
     assert_eq!(hidden_pair_and_bystander(&[3, 0]).timeline(), expected);
+}
+
+/// As above, but `a` sends two MPDUs until 408.4, whose Block Ack would end at 456.4.
+#[test]
+fn eifs_leaves_room_for_the_response_that_the_frame_asks_for() {
+    let rig = hidden_pair_and_bystander(&[3]).set("aps.ap.ampdu_packets=2").set("stations.a.ampdu_packets=2");
+    assert_eq!(rig.timeline()[2], "508.4 c Data");
+    // At 6 Mb/s the Block Ack lasts 68 us, not 32.
+    assert_eq!(rig.set("phy.control_rate_mbps=6").timeline()[2], "544.4 c Data");
 }
 
 /// An ACK of 1,000 us would make EIFS last until 1,261.2. `d`, in another cell, sends a long A-MPDU

@@ -8,17 +8,17 @@ use crate::scenario::Category::BestEffort;
 use crate::stats::{Fate, FrameKind, FrameRecord};
 use crate::units::{Node, StationId, Time};
 
-const SHORT_PACKETS: &str = "{ kind = 'saturated', payload_bytes = 100 }";
+pub const SHORT_PACKETS: &str = "{ kind = 'saturated', payload_bytes = 100 }";
 
 /// The data frames of the first station.
-fn data_frames(rig: &Rig, until_us: f64) -> Vec<FrameRecord> {
+pub fn data_frames(rig: &Rig, until_us: f64) -> Vec<FrameRecord> {
     let is_its_data =
         |frame: &FrameRecord| frame.kind == FrameKind::Data && frame.sender == Node::Station(StationId(0));
     rig.frames(until_us).into_iter().filter(is_its_data).collect()
 }
 
 /// Each of those as `sequence/attempt` for every MPDU, with `x` after one that was lost.
-fn contents(rig: &Rig) -> Vec<String> {
+pub fn contents(rig: &Rig) -> Vec<String> {
     let line = |frame: &FrameRecord| {
         let mpdus =
             frame.mpdus.iter().map(|m| format!("{}/{}{}", m.sequence, m.attempt, if m.decoded { "" } else { "x" }));
@@ -28,7 +28,7 @@ fn contents(rig: &Rig) -> Vec<String> {
 }
 
 /// How many packets the first station had released after 5 ms, and their mean delay.
-fn released(rig: &Rig) -> (u64, Time) {
+pub fn released(rig: &Rig) -> (u64, Time) {
     let mut engine = rig.engine();
     engine.run_until(Time::micros(5000));
     let delays = engine.take_station_delays().remove(0).total;

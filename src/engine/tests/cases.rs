@@ -92,6 +92,9 @@ fn mac() -> BoxedStrategy<String> {
         key("aifsn", 3, &["1", "2", "7"]),
         one_of(&["", "cw_min = 4\ncw_max = 16", "cw_min = 2\ncw_max = 8", "cw_min = 1\ncw_max = 5", "cw_min = 100"]),
         key("max_attempts", 2, &["1", "2", "3"]),
+        key("missed_block_ack", 2, &["'request'"]),
+        key("out_of_attempts", 3, &["'keep'"]),
+        key("block_ack_window", 6, &["64", "512"]),
         key("queue_packets", 1, &["1", "3", "20"]),
         key("lifetime_ms", 6, &["0.1", "0.5", "2"]),
         key("mcab_period_ms", 0, &["0.5", "2"]),
@@ -173,7 +176,7 @@ fn text(layout: Layout, modes: Modes) -> impl Strategy<Value = String> {
     let channel = one_of(&["", "width_mhz = 80", "band_ghz = 2.4", "band_ghz = 6\nwidth_mhz = 320"]);
     let channel = joined(vec![one_of(&["[channels.NAME]"]), channel]);
     let ap = joined(vec![one_of(&["[aps.NAME]"]), position(layout)]);
-    let mcs = key("mcs", 3, &["1", "3", "9"]);
+    let mcs = key("mcs", 4, &["0", "1", "3", "9"]);
     let station = joined(vec![
         one_of(&["[stations.NAME]"]),
         position(layout),
@@ -183,7 +186,7 @@ fn text(layout: Layout, modes: Modes) -> impl Strategy<Value = String> {
         flow("downlink"),
     ]);
     let propagation = match layout {
-        Layout::AllInRange => key("snr_db", 3, &["17"]),
+        Layout::AllInRange => key("snr_db", 4, &["17", "13"]),
         Layout::HiddenPairs => one_of(&["hidden = [['s0', 's1']]", "hidden = [['s0', 's1'], ['s1', 'a0']]"]),
         Layout::PathLoss => joined(vec![
             one_of(&["model = 'log-distance'", "model = 'log-distance'\nexponent = 3.5", "model = 'tgax-enterprise'"]),
@@ -195,6 +198,7 @@ fn text(layout: Layout, modes: Modes) -> impl Strategy<Value = String> {
         mac(),
         one_of(&["[phy]"]),
         key("per", 2, &["0.1", "0.5"]),
+        key("control_rate_mbps", 4, &["6", "36"]),
         key(
             "channel_model",
             2,

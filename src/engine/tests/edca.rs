@@ -31,11 +31,11 @@ fn each_category_has_its_own_aifs_and_windows() {
         let rig = Rig::new().with(&format!("[stations.a]\nuplink = {}", saturated(category)));
         assert_eq!(starts(&rig.clone().draws("a", 0, category, &[0]))[0], aifs, "{category:?}");
         let frames = rig.set("phy.per=1").set("mac.max_attempts=3").frames(1e6);
-        let window = |attempt| {
-            let tries = frames.iter().filter(|frame| frame.mpdus[0].attempt == attempt);
+        let window = |failures| {
+            let tries = frames[failures..].iter().step_by(4);
             tries.map(|frame| frame.backoff.unwrap().slots + 1).max().unwrap()
         };
-        assert_eq!([window(1), window(3)], windows, "{category:?}");
+        assert_eq!([window(0), window(2)], windows, "{category:?}");
     }
 }
 
@@ -124,4 +124,17 @@ fn a_packet_that_arrives_in_a_sifs_of_its_own_txop_starts_no_backoff() {
 fn the_nav_does_not_outlast_the_txop() {
     let rig = Rig::new().sender("a", &packets_at(&[0.0; 2]), &[0]).sender("b", &packets_at(&[0.0]), &[2]);
     assert_eq!(starts(&rig.set("mac.txop_us=3000")), [34.0, 305.2, 603.4]);
+}
+
+/// Exchanges follow each other every 271.2 us, so 4,096 us hold 15 and 2,080 us hold 7.
+#[test]
+fn video_and_voice_have_the_standards_txop_limits_unless_a_key_says_otherwise() {
+    let burst = |category, setting| {
+        let rig = Rig::new().with(&format!("[stations.a]\nuplink = {}", saturated(category)));
+        data(&rig.draws("a", 0, category, &[0]).set(setting)).len()
+    };
+    assert_eq!(Category::ALL.map(|category| burst(category, "mac.timing=standard")), [1, 1, 15, 7]);
+    for setting in ["mac.timing=paper", "mac.txop_us=0", "mac.video.txop_us=0"] {
+        assert_eq!(burst(Video, setting), 1, "{setting}");
+    }
 }

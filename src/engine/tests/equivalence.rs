@@ -106,6 +106,7 @@ fn events(outcome: &Outcome) -> impl Iterator<Item = &'static str> {
         ("a lost RTS", any(|frame| frame.kind == FrameKind::Rts && frame.fate != Fate::Received)),
         ("a lost MU-RTS", any(|frame| frame.kind == FrameKind::MuRts && frame.fate != Fate::Received)),
         ("a lost ACK", any(|frame| frame.kind == FrameKind::Ack && frame.fate != Fate::Received)),
+        ("a lost Request", any(|frame| frame.kind == FrameKind::BlockAckRequest && frame.fate != Fate::Received)),
         ("a retry", any(|frame| frame.mpdus.iter().any(|mpdu| mpdu.attempt > 1))),
         ("a part of an A-MPDU lost", any(|f| f.fate == Fate::Received && f.mpdus.iter().any(|mpdu| !mpdu.decoded))),
         ("a deadline met and one missed", outcome.deadlines.iter().any(|it| (1..it.judged).contains(&it.missed))),
@@ -115,7 +116,11 @@ fn events(outcome: &Outcome) -> impl Iterator<Item = &'static str> {
     events.into_iter().filter(|event| event.1).map(|event| event.0).chain(outcome.seen.keys().copied())
 }
 
-const EVERYWHERE: [&str; 15] = [
+const EVERYWHERE: [&str; 19] = [
+    "a lost Request",
+    "a Request closed a hole",
+    "a Request lost its link",
+    "a failure left a link asleep",
     "a deadline met and one missed",
     "a numbered packet expired",
     "an MCAB period",
@@ -163,7 +168,7 @@ fn check(layout: Layout, modes: Modes, also: &[&str]) {
 
 #[test]
 fn with_everyone_in_range() {
-    check(Layout::AllInRange, Modes::Str, &[]);
+    check(Layout::AllInRange, Modes::Str, &["noise spoiled a control frame", "a late acknowledgement"]);
 }
 
 #[test]
@@ -180,7 +185,8 @@ fn with_path_loss() {
     );
 }
 
-const WITH_MODES: [&str; 5] = [
+const WITH_MODES: [&str; 6] = [
+    "a downlink yielded to an uplink",
     "a lost MU-RTS",
     "a second link joined in",
     "no room to join",

@@ -36,6 +36,7 @@ mod mode_invariants;
 mod modes;
 mod protection;
 mod queues;
+mod recovery;
 mod rig;
 mod short_cuts;
 mod sinr;

@@ -139,3 +139,21 @@ fn an_mlsr_station_stays_where_it_succeeds() {
     let rig = rig("mlsr", &format!("mlsr_dwell_ms = 1\ndownlink = {SATURATED}"), "ap", [&[100, 0], &[0]]);
     assert_eq!(rig.timeline()[..3], ["934 ap Data", "1161.2 sta Ack", "1223.2 ap Data"]);
 }
+
+/// The first exchange ends at 429.2 and the transition at 461.2. The AP's counter on the second link ran out long ago.
+///
+/// ```text
+/// first, sta   |AIFS|2 slots left|data
+///              429.2 463.2       481.2
+/// second, AP      |AIFS + 16 slots|next slot boundary
+///                 461.2           639.2              646
+/// ```
+#[test]
+fn an_emlsr_downlink_leaves_the_other_links_to_a_waiting_uplink() {
+    let with_uplink = |counter| {
+        let rig = downlink("emlsr", 2, [&[0], &[1]]).with(&format!("uplink = {}", packets_at(&[0.0])));
+        rig.draws("sta", 0, BestEffort, &[counter]).draws("sta", 1, BestEffort, &[]).timeline().remove(4)
+    };
+    assert_eq!(with_uplink(3), "481.2 sta Data");
+    assert_eq!(with_uplink(100), "646 ap MuRts on second");
+}

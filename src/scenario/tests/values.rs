@@ -64,12 +64,16 @@ fn rts_is_off_always_on_or_by_size() {
 }
 
 #[test]
-fn the_window_grows_to_hold_the_longest_frame() {
-    let window = |overrides: &[&str]| load(TINY, overrides).mac.block_ack_window;
-    assert_eq!(window(&["mac.ampdu_packets=64"]), 64);
-    assert_eq!(window(&["mac.ampdu_packets=65"]), 256);
-    assert_eq!(window(&["aps.ap.ampdu_packets=257"]), 1024);
+fn each_agreement_has_a_window_that_holds_its_frames() {
+    let window = |overrides: &[&str]| load(TINY, overrides).block_ack_window(ApId(0), StationId(0));
+    for (packets, least) in [(64, 64), (65, 256), (257, 512), (513, 1024)] {
+        assert_eq!(window(&[&format!("mac.ampdu_packets={packets}")]), least);
+    }
+    assert_eq!(window(&["aps.ap.ampdu_packets=257"]), 64, "the station sends one packet at a time");
     assert_eq!(window(&["mac.block_ack_window=256"]), 256);
+    let two_links = ["channels.a.band_ghz=5", "channels.b.band_ghz=6", "mac.ampdu_packets=42"];
+    assert_eq!(window(&two_links), 1024);
+    assert_eq!(window(&[&two_links[..], &["stations.sta.mode=emlsr"]].concat()), 64);
 }
 
 #[test]

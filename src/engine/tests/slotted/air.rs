@@ -4,7 +4,7 @@ use super::Simulator;
 use crate::mac::{FadeDraws, LossDraws};
 use crate::phy::{Fade, threshold};
 use crate::stats::{Fate, FrameKind, FrameRecord};
-use crate::units::{Db, Time};
+use crate::units::{ChannelId, Db, Node, Time};
 
 /// Powers are whole multiples of noise / `NOISE`, as in the engine.
 const NOISE: f64 = 1024.0;
@@ -30,6 +30,11 @@ impl Frame {
         };
         let rises = self.others.iter().map(|other| other.0).filter(|time| (from..to).contains(time));
         rises.chain([from]).map(sum_at).fold(0.0, f64::max)
+    }
+
+    /// Who began its exchange.
+    fn owner(&self) -> Node {
+        if self.record.kind.is_response() { self.record.addressee } else { self.record.sender }
     }
 
     fn stands_out(&self, radio: usize, interference: f64) -> bool {
@@ -134,17 +139,25 @@ impl Simulator<'_> {
         let was_locked = radio.locked.take_if(|sender| *sender == frame.sender).is_some();
         let is_addressee = (radio.node, radio.channel) == (frame.record.addressee, frame.record.channel);
         let interference = frame.worst_interference(index, frame.sensed_at, now);
+        if !frame.heard[index] && !is_addressee {
+            return;
+        }
+        let kind = frame.record.kind;
+        let exchange = self.exchange_of(frame.owner(), &frame.record);
+        let margin = frame.record.mcs.map_or(exchange.rate(kind).decoding_margin, |mcs| threshold(mcs).linear());
+        let response = exchange.frame_after(kind).filter(|_| !kind.is_response());
+        let response = response.map_or(exchange.link().control.ack, |response| response.1);
         let decoded = was_locked
-            && match frame.record.mcs.filter(|_| !self.coverage.is_uniform()) {
-                None => frame.stands_out(index, interference),
-                Some(mcs) => frame.powers[index] >= threshold(mcs).linear() * (NOISE + interference),
+            && match self.coverage.is_uniform() {
+                true => frame.stands_out(index, interference),
+                false => frame.powers[index] >= margin * (NOISE + interference),
             };
         if is_addressee {
-            frame.record.fate = match frame.record.kind {
+            frame.record.fate = match kind {
                 _ if !frame.heard[index] => Fate::Corrupted,
-                FrameKind::Data if was_locked => self.decode_mpdus(index, frame),
-                _ if decoded => Fate::Received,
-                _ => Fate::Collided,
+                _ if !was_locked => Fate::Collided,
+                FrameKind::Data => self.decode_mpdus(index, frame),
+                _ => self.decode_control(frame, interference / NOISE),
             };
         }
         let is_received = is_addressee && frame.record.fate == Fate::Received;
@@ -155,27 +168,20 @@ impl Simulator<'_> {
         if is_received {
             self.act_on(index, &frame.record);
         } else if decoded {
-            self.set_nav(index, &frame.record);
+            self.set_nav(index, &frame.record, response);
         } else if self.scenario.mac.always_eifs && frame.heard[index] && self.radios[index].decoded_at != now {
-            let response = match frame.record.kind {
-                FrameKind::Rts => timing.cts,
-                FrameKind::MuRts => timing.mu_cts,
-                FrameKind::Data if frame.record.mpdus.len() > 1 => timing.block_ack,
-                _ => timing.ack,
-            };
             let radio = &mut self.radios[index];
             radio.eifs_until = radio.eifs_until.max(now + timing.sifs + response);
         } else if was_locked {
-            self.radios[index].eifs_until = now + timing.sifs + timing.ack;
+            self.radios[index].eifs_until = now + timing.sifs + response;
             self.note("an EIFS");
         }
     }
 
-    fn set_nav(&mut self, index: usize, frame: &FrameRecord) {
+    fn set_nav(&mut self, index: usize, frame: &FrameRecord, cts: Time) {
         let (now, radio) = (self.now, &mut self.radios[index]);
         let timing = radio.timing;
         if matches!(frame.kind, FrameKind::Rts | FrameKind::MuRts) {
-            let cts = if frame.kind == FrameKind::Rts { timing.cts } else { timing.mu_cts };
             let patience = timing.sifs * 2 + cts + Time::micros(20) + timing.slot * 2;
             radio.rts_nav = Some((now + frame.nav, now + patience));
         } else {
@@ -183,12 +189,42 @@ impl Simulator<'_> {
         }
     }
 
+    /// For the data and the control frames of the exchanges that `owner` begins.
+    fn draws(&mut self, owner: Node, peer: Node, channel: ChannelId) -> &mut [LossDraws; 2] {
+        let draws = self.losses.entry((owner, peer, channel));
+        draws.or_insert_with(|| LossDraws::pair(self.scenario, self.case.seed, owner, peer, channel))
+    }
+
+    /// Draws the fate of a control frame at an addressee that is locked on to it.
+    fn decode_control(&mut self, frame: &Frame, interference: f64) -> Fate {
+        let FrameRecord { kind, sender, addressee, channel, .. } = frame.record;
+        let exchange = self.exchange_of(frame.owner(), &frame.record);
+        let bytes = match kind {
+            FrameKind::Rts => 20,
+            FrameKind::MuRts => 33,
+            FrameKind::BlockAckRequest => 24,
+            FrameKind::BlockAck => 24 + exchange.bitmap().unwrap().bits / 8,
+            _ => 14,
+        };
+        let loss = exchange.link().control_loss(&exchange.rate(kind), bytes, kind.is_response(), interference);
+        let is_fatal = self.coverage.is_uniform() && interference > 0.0;
+        let peer = if kind.is_response() { sender } else { addressee };
+        if !is_fatal && !self.draws(frame.owner(), peer, channel)[1].is_lost(loss) {
+            Fate::Received
+        } else if interference >= 1.0 {
+            Fate::Collided
+        } else {
+            self.note("noise spoiled a control frame");
+            Fate::Corrupted
+        }
+    }
+
     /// Draws the fate of each MPDU at an addressee that is locked on to the frame.
     fn decode_mpdus(&mut self, index: usize, frame: &mut Frame) -> Fate {
         let FrameRecord { start, end, sender, addressee, channel, .. } = frame.record;
         let link = self.exchange_of(sender, &frame.record).link().clone();
-        let draws = self.losses.entry((sender, addressee, channel));
-        let draws = draws.or_insert_with(|| LossDraws::new(self.scenario, self.case.seed, sender, addressee, channel));
+        self.draws(sender, addressee, channel);
+        let draws = &mut self.losses.get_mut(&(sender, addressee, channel)).unwrap()[0];
         // A lone MPDU meets whatever meets its frame.
         let body = if frame.record.mpdus.len() == 1 { start } else { start + link.format.preamble() };
         if !frame.stands_out(index, frame.worst_interference(index, start, body)) {

@@ -1,11 +1,11 @@
-//! What senders and addressees do: `[RTS, CTS,] data, ACK`, a SIFS apart.
+//! What senders and addressees do: `[RTS, CTS,] data or Block Ack Request, ACK or Block Ack`, a SIFS apart.
 
 use super::Simulator;
 use super::modes::Opening;
 use super::queues::Stream;
-use crate::phy::{Link, MAX_FRAME};
+use crate::phy::{ControlRate, Link, MAX_FRAME};
 use crate::scenario::Category;
-use crate::stats::{Backoff, Fate, FrameKind, FrameRecord, MpduRecord};
+use crate::stats::{Backoff, Bitmap, Fate, FrameKind, FrameRecord, MpduRecord};
 use crate::units::{Node, StationId, Time};
 
 pub struct Exchange {
@@ -37,12 +37,17 @@ enum Access {
     },
 }
 
-struct Plan {
+pub struct Plan {
     addressee: Node,
     /// As it was when the exchange started.
     link: Link,
-    stream: usize,
-    mpdus: Vec<MpduRecord>,
+    pub stream: usize,
+    /// None in the exchange of a Block Ack Request.
+    pub mpdus: Vec<MpduRecord>,
+    pub bitmap: Option<Bitmap>,
+    /// Of the data frame or Request.
+    pub was_sent: bool,
+    pub received_at: Option<Time>,
     /// Each frame and its airtime.
     frames: Vec<(FrameKind, Time)>,
     start: Time,
@@ -76,6 +81,16 @@ impl Exchange {
         &self.plan.link
     }
 
+    pub fn bitmap(&self) -> Option<Bitmap> {
+        self.plan.bitmap
+    }
+
+    /// The rate of one of its control frames.
+    pub fn rate(&self, kind: FrameKind) -> ControlRate {
+        let answers_mu_rts = kind == FrameKind::Cts && self.plan.frames[0].0 == FrameKind::MuRts;
+        if answers_mu_rts { ControlRate::new(6) } else { self.plan.link.control.rate }
+    }
+
     /// The kind and airtime of the frame that follows one of `kind`.
     pub fn frame_after(&self, kind: FrameKind) -> Option<(FrameKind, Time)> {
         self.plan.frames.iter().skip_while(|frame| frame.0 != kind).nth(1).copied()
@@ -89,7 +104,8 @@ impl Simulator<'_> {
         if let Some(reply) = radio.reply.take_if(|reply| reply.at == now) {
             self.send(index, reply.frame);
         } else if radio.exchange.as_ref().is_some_and(|exchange| exchange.step == Step::DataDue(now)) {
-            self.send_own(index, FrameKind::Data, None);
+            let (kind, _) = radio.exchange.as_ref().unwrap().frame_after(FrameKind::Cts).unwrap();
+            self.send_own(index, kind, None);
         } else if let Some(last) = radio.exchange.take_if(|exchange| exchange.step == Step::NextDue(now)) {
             let partner = self.station_in(&last);
             if self.start_exchange(index, last.category, Access::Kept { since: last.access_start, partner }) {
@@ -97,7 +113,7 @@ impl Simulator<'_> {
             } else {
                 self.radios[index].contender(last.category).draw(now);
             }
-            self.disengage(partner);
+            self.disengage(partner, self.radios[index].channel);
         } else {
             let due = radio.contenders.iter().rev().filter(|contender| contender.due && contender.has_packet);
             let due: Vec<_> = due.map(|contender| (contender.category, contender.drawn)).collect();
@@ -114,7 +130,7 @@ impl Simulator<'_> {
                     .is_some()
                 {
                     let loser = self.radios[index].contender(category);
-                    loser.double_window();
+                    loser.fail();
                     loser.draw(now);
                     self.note("an internal collision");
                 }
@@ -124,34 +140,34 @@ impl Simulator<'_> {
         true
     }
 
-    /// The frames of an exchange that carries these payloads, and its length. `None`: they cannot join in.
+    /// The frames of an exchange that carries these payloads, or with none a Request, and its length. `response` is
+    /// the airtime of its Block Ack. `None`: it cannot join in.
     fn frames_for(
         &self,
-        index: usize,
-        link: &Link,
+        (index, link): (usize, &Link),
         payloads: &[u32],
+        response: Time,
         opening: Opening,
     ) -> Option<(Vec<(FrameKind, Time)>, Time)> {
-        let (timing, format) = (self.radios[index].timing, link.format);
-        let bytes = payloads.iter().fold(0, |bytes, &payload| format.append(bytes, payload));
+        let (timing, format, control) = (self.radios[index].timing, link.format, link.control);
+        let psdu_bytes = payloads.iter().fold(0, |bytes, &payload| format.append(bytes, payload));
+        let bytes = if payloads.is_empty() { 24 } else { psdu_bytes };
         let mut frames = Vec::new();
         if let Opening::MuRts(padding) = opening {
-            frames.extend([(FrameKind::MuRts, timing.mu_rts + padding), (FrameKind::Cts, timing.mu_cts)]);
+            frames.extend([(FrameKind::MuRts, control.mu_rts + padding), (FrameKind::Cts, control.mu_cts)]);
         } else if opening == Opening::Rts
             || self.scenario.mac.rts_threshold_bytes.is_some_and(|threshold| bytes >= threshold)
         {
-            frames.extend([(FrameKind::Rts, timing.rts), (FrameKind::Cts, timing.cts)]);
+            frames.extend([(FrameKind::Rts, control.rts), (FrameKind::Cts, control.cts)]);
         }
-        let data = match opening {
-            Opening::Joining(end) if frames.is_empty() && self.now + format.airtime(bytes) <= end => end - self.now,
+        let can_join = |end| frames.is_empty() && !payloads.is_empty() && self.now + format.airtime(bytes) <= end;
+        frames.push(match opening {
+            Opening::Joining(end) if can_join(end) => (FrameKind::Data, end - self.now),
             Opening::Joining(_) => return None,
-            _ => format.airtime(bytes),
-        };
-        frames.push((FrameKind::Data, data));
-        frames.push(match payloads {
-            [_] => (FrameKind::Ack, timing.ack),
-            _ => (FrameKind::BlockAck, timing.block_ack),
+            _ if payloads.is_empty() => (FrameKind::BlockAckRequest, control.request),
+            _ => (FrameKind::Data, format.airtime(bytes)),
         });
+        frames.push(if payloads.len() == 1 { (FrameKind::Ack, control.ack) } else { (FrameKind::BlockAck, response) });
         let length = frames.iter().map(|frame| frame.1 + timing.sifs).sum::<Time>() - timing.sifs;
         Some((frames, length))
     }
@@ -173,26 +189,50 @@ impl Simulator<'_> {
             link,
             stream,
             mpdus: Vec::new(),
+            bitmap: None,
+            was_sent: false,
+            received_at: None,
             frames: Vec::new(),
             start: self.now,
             end: self.now,
             last_frame_end: self.now,
         };
         let opening = self.opening(index, station, partner == Some(station));
+        let (control, now) = (plan.link.control, self.now);
+        let block_ack = |start: u64, end: u64| {
+            let block_ack = control.block_ack((end - start) as u32);
+            (Bitmap { start, bits: block_ack.bitmap_bits }, block_ack.airtime)
+        };
+        let fits_txop = |length: Time| txop == Time::ZERO || now + length <= access_start + txop;
+        let own = &self.queues.streams[stream];
+        let asks = own.owes_request(channel);
+        if asks {
+            let (bitmap, response) = block_ack(own.window_start(), own.next_sequence());
+            let request = self.frames_for((index, &plan.link), &[], response, opening);
+            if let Some((frames, length)) = request.filter(|request| won.is_some() || fits_txop(request.1)) {
+                (plan.frames, plan.end, plan.bitmap) = (frames, now + length, Some(bitmap));
+                let own = &mut self.queues.streams[stream];
+                own.asks_anywhere = false;
+                own.asks_on.push(channel);
+            }
+        }
         let mut payloads = Vec::new();
-        while payloads.len() < plan.link.ampdu_packets as usize {
-            let Some(payload) = self.queues.next_payload(stream, channel) else { break };
+        while !asks && payloads.len() < plan.link.ampdu_packets as usize {
+            let Some((sequence, payload)) = self.queues.peek(stream, channel) else { break };
             payloads.push(payload);
-            let Some((frames, length)) = self.frames_for(index, &plan.link, &payloads, opening) else { break };
+            let (bitmap, response) = block_ack(plan.mpdus.first().map_or(sequence, |it| it.sequence), sequence + 1);
+            let Some((frames, length)) = self.frames_for((index, &plan.link), &payloads, response, opening) else {
+                break;
+            };
             let too_long = frames.iter().any(|frame| frame.1 > MAX_FRAME);
             let must_go = won.is_some() && payloads.len() == 1;
-            if !must_go && (too_long || txop > Time::ZERO && self.now + length > access_start + txop) {
+            if !must_go && (too_long || !fits_txop(length)) {
                 break;
             }
-            (plan.frames, plan.end) = (frames, self.now + length);
-            plan.mpdus.push(self.queues.take(stream, channel, free_since, self.now));
+            (plan.frames, plan.end, plan.bitmap) = (frames, now + length, (payloads.len() > 1).then_some(bitmap));
+            plan.mpdus.push(self.queues.take(stream, channel, free_since, now));
         }
-        if plan.mpdus.is_empty() {
+        if plan.frames.is_empty() {
             let Opening::Joining(_) = opening else { return false };
             self.leave_out(station, channel);
             return self.start_exchange(index, category, access);
@@ -208,7 +248,7 @@ impl Simulator<'_> {
         true
     }
 
-    /// Sends the RTS or the data of a radio's own exchange.
+    /// Sends the RTS, the data or the Request of a radio's own exchange.
     fn send_own(&mut self, index: usize, kind: FrameKind, backoff: Option<Backoff>) {
         let radio = &mut self.radios[index];
         let (exchange, channel) = (radio.exchange.as_mut().unwrap(), radio.channel);
@@ -217,6 +257,7 @@ impl Simulator<'_> {
         exchange.step = Step::Waiting(end + radio.timing.timeout(exchange.frame_after(kind).unwrap().1));
         exchange.plan.last_frame_end = end;
         let is_data = kind == FrameKind::Data;
+        exchange.plan.was_sent = is_data;
         let frame = FrameRecord {
             start: self.now,
             channel,
@@ -230,6 +271,8 @@ impl Simulator<'_> {
             backoff,
             mcs: is_data.then_some(exchange.plan.link.mcs),
             mpdus: if is_data { exchange.plan.mpdus.clone() } else { Vec::new() },
+            control_mbps: (!is_data).then(|| exchange.rate(kind).mbps),
+            bitmap: exchange.plan.bitmap.filter(|_| kind == FrameKind::BlockAckRequest),
         };
         self.send(index, frame);
     }
@@ -249,8 +292,9 @@ impl Simulator<'_> {
             }
             FrameKind::Rts | FrameKind::MuRts if self.radios[index].has_nav(now) => self.note("a NAV forbade a CTS"),
             FrameKind::Rts | FrameKind::MuRts => self.answer(index, frame),
-            FrameKind::Data => {
+            FrameKind::Data | FrameKind::BlockAckRequest => {
                 let plan = &mut self.exchange_of(frame.sender, frame).plan;
+                plan.received_at = Some(now);
                 plan.mpdus.clone_from(&frame.mpdus);
                 let stream = plan.stream;
                 for mpdu in frame.mpdus.iter().filter(|mpdu| mpdu.decoded) {
@@ -278,6 +322,8 @@ impl Simulator<'_> {
             backoff: None,
             mcs: None,
             mpdus: Vec::new(),
+            control_mbps: Some(exchange.rate(kind).mbps),
+            bitmap: exchange.plan.bitmap.filter(|_| kind == FrameKind::BlockAck),
             ..*request
         };
         let radio = &mut self.radios[index];
@@ -304,18 +350,15 @@ impl Simulator<'_> {
         if succeeded {
             self.succeed(station);
         }
-        let mut dropped = false;
-        for mpdu in &exchange.plan.mpdus {
-            dropped |= self.queues.settle(exchange.plan.stream, mpdu.sequence, succeeded && mpdu.decoded, now);
-        }
+        self.learn_outcome(index, &exchange.plan, succeeded);
         let next_start = now + self.radios[index].timing.sifs;
         let contender = self.radios[index].contender(exchange.category);
         let goes_on = succeeded && next_start < exchange.access_start + contender.access.txop;
         contender.free_since = now;
-        if succeeded || dropped {
+        if succeeded {
             contender.reset_window();
         } else {
-            contender.double_window();
+            contender.fail();
         }
         // A packet of its own that comes back is served by the counter drawn here.
         contender.has_packet = true;
@@ -324,7 +367,7 @@ impl Simulator<'_> {
             self.radios[index].exchange = Some(Exchange { step: Step::NextDue(next_start), ..exchange });
         } else {
             contender.draw(now);
-            self.disengage(station);
+            self.disengage(station, self.radios[index].channel);
         }
         self.look_around();
     }

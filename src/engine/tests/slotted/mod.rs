@@ -8,6 +8,7 @@ mod exchange;
 mod modes;
 mod queues;
 mod radio;
+mod recovery;
 mod steering;
 
 use std::collections::BTreeMap;
@@ -46,7 +47,7 @@ struct Simulator<'a> {
     /// When each station's handover ends.
     handovers: Vec<Option<Time>>,
     /// By sender, addressee and channel.
-    losses: BTreeMap<(Node, Node, ChannelId), LossDraws>,
+    losses: BTreeMap<(Node, Node, ChannelId), [LossDraws; 2]>,
     fades: BTreeMap<(Node, Node, ChannelId), Option<FadeDraws>>,
     sources: Vec<Source>,
     queues: Queues,
@@ -65,7 +66,7 @@ pub fn simulate(case: &Case) -> Outcome {
     }
     let Simulator { mut frames, queues, seen, .. } = simulator;
     frames.sort();
-    Outcome { frames, packets: queues.balance(), deadlines: queues.deadlines(case.end), delays: queues.delays, seen }
+    Outcome { frames, packets: queues.balance(), deadlines: queues.deadlines(case.end), delays: queues.delays(), seen }
 }
 
 impl<'a> Simulator<'a> {
@@ -92,7 +93,7 @@ impl<'a> Simulator<'a> {
             losses: BTreeMap::new(),
             fades: BTreeMap::new(),
             sources,
-            queues: Queues::new(scenario),
+            queues: Queues::new(scenario, seed),
             air: Vec::new(),
             frames: Vec::new(),
             seen: BTreeMap::new(),
@@ -166,6 +167,7 @@ impl<'a> Simulator<'a> {
 
     fn apply(&mut self, assignment: &Assignment, handover: Time) {
         let ap = |association: &Option<Association>| association.as_ref().map(|association| association.ap);
+        self.choose_first_links(assignment);
         for (station, association) in assignment.iter().enumerate() {
             if association.is_some() && ap(association) != ap(&self.assignment[station]) && handover > Time::ZERO {
                 self.handovers[station] = Some(self.now + handover);
@@ -178,16 +180,23 @@ impl<'a> Simulator<'a> {
     }
 
     fn connect(&mut self, station: usize) {
-        let association = self.assignment[station].as_ref();
-        let routing = &self.scenario.stations[station].routing;
-        for stream in self.queues.streams.iter_mut().filter(|stream| stream.station.0 == station) {
-            stream.ap = association.map(|association| association.ap);
-            let usable = association.filter(|_| self.handovers[station].is_none());
+        let association = self.assignment[station].clone();
+        let (routing, streams) = (&self.scenario.stations[station].routing, self.queues.streams_of(StationId(station)));
+        for &index in &streams {
+            let stream = &mut self.queues.streams[index];
+            stream.ap = association.as_ref().map(|association| association.ap);
+            if let Some(ap) = stream.ap {
+                stream.window_size = self.scenario.block_ack_window(ap, stream.station) as usize;
+            }
+            let usable = association.as_ref().filter(|_| self.handovers[station].is_none());
             stream.channels =
                 usable.map_or(Vec::new(), |links| steering::channels(routing, stream.category, &links.channels));
+            let kept = stream.channels.clone();
+            self.keep_requests_on(index, &kept);
         }
         self.attend(StationId(station));
         self.look_around();
+        streams.into_iter().for_each(|stream| self.wake_links_of(stream));
     }
 
     fn link(&self, ap: ApId, station: StationId, channel: ChannelId, direction: Direction) -> Link {
@@ -195,15 +204,20 @@ impl<'a> Simulator<'a> {
     }
 
     fn admit_arrivals(&mut self) {
-        for index in 0..self.sources.len() {
-            while self.sources[index].next == self.now {
-                let source = &mut self.sources[index];
+        let mut packets = Vec::new();
+        for source in &mut self.sources {
+            while source.next == self.now {
                 let flow = &self.scenario.stations[source.station.0].flows[source.flow];
                 let packet = Flow { payload_bytes: source.payload_bytes, ..flow.clone() };
-                self.queues.arrive(source.station, &packet, self.now);
+                packets.push((source.lot.at(self.now), source.station, packet));
                 source.advance();
-                self.look_around();
             }
+        }
+        packets.sort_by_key(|packet| packet.0);
+        for (_, station, packet) in packets {
+            let stream = self.queues.arrive(station, &packet, self.now);
+            self.look_around();
+            self.wake_links_of(stream);
         }
     }
 
@@ -215,7 +229,7 @@ impl<'a> Simulator<'a> {
             let radio = &mut self.radios[index];
             radio.follow_medium(busy, self.now);
             let (node, channel) = (radio.node, radio.channel);
-            if radio.follow_queues(|category| self.queues.next_stream(node, channel, category).is_some(), self.now) {
+            if radio.follow_queues(|category| self.queues.ready_streams(node, channel, category), self.now) {
                 self.note("a packet found a busy medium and a counter of 0");
             }
         }

@@ -2,7 +2,8 @@
 
 use super::Simulator;
 use super::exchange::Exchange;
-use crate::scenario::Mode;
+use crate::mac::first_link_rank;
+use crate::scenario::{Assignment, Mode};
 use crate::units::{ChannelId, Direction, Node, StationId, Time};
 
 /// What a station remembers beyond its radios.
@@ -17,6 +18,8 @@ pub struct Station {
     /// NSTR: the end of the data frame that other links may join, and the links that found no room.
     joinable: Option<Time>,
     left_out: Vec<ChannelId>,
+    /// EMLSR and NSTR: until when the downlink keeps to the link of the last exchange.
+    kept_to: Option<(ChannelId, Time)>,
     /// MLSR.
     tuned_to: Option<ChannelId>,
     next_look: Time,
@@ -72,7 +75,37 @@ impl Simulator<'_> {
 
     pub(super) fn mode_deadlines(&self) -> impl Iterator<Item = Time> {
         let of_radios = self.radios.iter().flat_map(|radio| [radio.eyes.dazzled.1, radio.eyes.recovering_until]);
-        of_radios.chain(self.stations.iter().flat_map(|station| [station.barred_until, station.next_look]))
+        let of_station = |it: &Station| [it.barred_until, it.next_look, it.kept_to.map_or(Time::ZERO, |kept| kept.1)];
+        of_radios.chain(self.stations.iter().flat_map(of_station))
+    }
+
+    /// MLSR stations that get the same links at once take them in turn, in the order of a lot.
+    pub(super) fn choose_first_links(&mut self, assignment: &Assignment) {
+        let is_new = |&station: &usize| {
+            let is_mlsr = matches!(self.mode(StationId(station)), Mode::Mlsr { .. });
+            is_mlsr && self.stations[station].tuned_to.is_none() && assignment[station].is_some()
+        };
+        let mut newcomers: Vec<_> = (0..assignment.len()).filter(is_new).collect();
+        newcomers.sort_by_key(|&station| first_link_rank(self.case.seed, &self.scenario.stations[station]));
+        for (place, &station) in newcomers.iter().enumerate() {
+            let turn = newcomers[..place].iter().filter(|&&other| assignment[other] == assignment[station]).count();
+            let links = &assignment[station].as_ref().unwrap().channels;
+            self.stations[station].tuned_to = Some(links[turn % links.len()]);
+        }
+    }
+
+    /// The longest that the station's AP takes to win an idle link with its least window.
+    fn downlink_access(&self, station: StationId) -> Time {
+        let mut longest = Time::ZERO;
+        for stream in
+            self.queues.streams.iter().filter(|it| (it.station, it.direction) == (station, Direction::Downlink))
+        {
+            let access = self.scenario.mac.categories[stream.category as usize];
+            for timing in self.radios_of(station).into_iter().map(|index| self.radios[index].timing) {
+                longest = longest.max(timing.sifs + timing.slot * (access.aifsn + access.cw_min));
+            }
+        }
+        longest
     }
 
     /// How the radio `sender` must begin. `goes_on`: its last exchange, in this TXOP, was with the same station.
@@ -114,7 +147,7 @@ impl Simulator<'_> {
     }
 
     /// A sender has given up the medium, or turned to another station.
-    pub(super) fn disengage(&mut self, station: StationId) {
+    pub(super) fn disengage(&mut self, station: StationId, channel: ChannelId) {
         if self.engagements(station).is_empty() {
             self.stations[station.0].joinable = None;
             if let Mode::Emlsr { transition, .. } = self.mode(station)
@@ -127,6 +160,11 @@ impl Simulator<'_> {
                     *until = end.min(*until);
                 }
             }
+            let mut own = self.queues.streams.iter().filter(|stream| stream.station == station);
+            let has_uplink = own.any(|stream| stream.direction == Direction::Uplink && stream.is_waiting());
+            let yields = has_uplink && matches!(self.mode(station), Mode::Emlsr { .. } | Mode::Nstr { .. });
+            let until = self.now.max(self.stations[station.0].barred_until) + self.downlink_access(station);
+            self.stations[station.0].kept_to = yields.then_some((channel, until));
         }
         self.attend(station);
     }
@@ -163,6 +201,10 @@ impl Simulator<'_> {
         }
         if let Mode::Mlsr { dwell, switch, .. } = mode {
             self.tune(station, dwell, switch);
+            let tuned_to = Vec::from_iter(self.stations[station.0].tuned_to);
+            for stream in self.queues.streams_of(station) {
+                self.keep_requests_on(stream, &tuned_to);
+            }
         }
         let (engaged, own) = (self.engagements(station), self.stations[station.0].clone());
         let mut barred = [Vec::new(), Vec::new()];
@@ -185,7 +227,9 @@ impl Simulator<'_> {
                 barred[Direction::Uplink as usize].push(channel);
                 *self.seen.entry("a recovery's one attempt was used").or_default() += u64::from(!is_barred);
             }
-            if is_barred && (own.joinable.is_none() || own.left_out.contains(&channel)) {
+            let yields = own.kept_to.is_some_and(|(kept, until)| kept != channel && now < until);
+            *self.seen.entry("a downlink yielded to an uplink").or_default() += u64::from(yields && !is_barred);
+            if (is_barred || yields) && (own.joinable.is_none() || own.left_out.contains(&channel)) {
                 barred[Direction::Downlink as usize].push(channel);
             }
         }
@@ -206,7 +250,7 @@ impl Simulator<'_> {
         if links.is_empty() {
             return;
         }
-        let present = *own.tuned_to.get_or_insert(links[station.0 % links.len()]);
+        let present = own.tuned_to.unwrap();
         let next = links.iter().copied().find(|&link| link > present).unwrap_or(links[0]);
         if is_free && next != present && (own.leaving || !links.contains(&present)) {
             (own.tuned_to, own.barred_until, own.next_look) = (Some(next), now + switch, now + switch + dwell);

@@ -1,5 +1,7 @@
 //! Packets, from their arrival to their release or drop.
 
+use crate::mac::stream_lot;
+use crate::random::{Lot, Seed};
 use crate::scenario::{Arrivals, Category, Flow, Scenario, Steering};
 use crate::stats::{DeadlineCounts, Delays, MpduRecord, PacketBalance};
 use crate::units::{ApId, ChannelId, Direction, Node, StationId, Time};
@@ -15,10 +17,14 @@ struct Packet {
     sequence: u64,
     attempts: u32,
     in_flight: bool,
+    /// It stays in flight until a Request on this channel is answered.
+    asked_on: Option<ChannelId>,
     /// When its first link was free to contend for it.
     at_head: Time,
     received: Option<Time>,
-    released: Option<Time>,
+    /// When its sender dropped it, and when a later frame made the receiver stop waiting for it.
+    discarded: Option<Time>,
+    passed_over: Option<Time>,
     /// Like the engine, it counts a delivery once the exchange is over.
     is_counted: bool,
     /// Acknowledged or dropped.
@@ -45,17 +51,33 @@ pub struct Stream {
     last_made: Time,
     /// Packets that have one, from the oldest that is not done.
     window: Vec<Packet>,
-    next_sequence: u64,
+    pub window_size: usize,
+    /// Those that have left the window.
+    past: Vec<Packet>,
+    /// The Block Ack Requests that it owes, and since when.
+    pub asks_on: Vec<ChannelId>,
+    pub asks_anywhere: bool,
+    asks_since: Time,
+    lot: Lot,
+}
+
+/// What a sender learns of a packet.
+#[derive(Clone, Copy, PartialEq)]
+pub enum News {
+    /// Whether the receiver has it.
+    Answer,
+    Missing,
+    AskOn(ChannelId),
 }
 
 pub struct Queues {
     pub streams: Vec<Stream>,
-    pub delays: Vec<Delays>,
+    pub uses_requests: bool,
+    delays: Vec<Delays>,
     balance: PacketBalance,
-    /// Every packet that has left its sender, with its station.
+    /// Every packet that was dropped with no sequence number, with its station.
     gone: Vec<(StationId, Packet)>,
     room: usize,
-    window: usize,
     max_attempts: u32,
 }
 
@@ -64,7 +86,9 @@ impl Packet {
     fn expire(&mut self, lifetime: Option<Time>, now: Time, balance: &mut PacketBalance) -> bool {
         let is_old = self.is_timed && lifetime.is_some_and(|lifetime| now >= self.arrival + lifetime);
         let expires = is_old && !self.in_flight && !self.is_done;
-        self.is_done |= expires;
+        if expires {
+            (self.is_done, self.discarded) = (true, Some(now));
+        }
         balance.dropped_queue += u64::from(expires && self.received.is_none());
         expires
     }
@@ -72,12 +96,12 @@ impl Packet {
 
 impl Stream {
     /// The packet that it would send next on a channel.
-    fn next(&self, window: usize, channel: ChannelId) -> Option<Packet> {
+    fn next(&self, channel: ChannelId) -> Option<Packet> {
         let waits = |it: &&Packet| !it.in_flight && !it.is_done && it.link.is_none_or(|link| link == channel);
         let aged =
             |&it: &Packet| if it.is_timed || it.attempts > 0 { it } else { Packet { arrival: self.last_made, ..it } };
         let numbered = self.window.iter().find(waits).map(aged);
-        numbered.or(self.next_new(window).filter(|_| self.shares.is_none()))
+        numbered.or(self.next_new().filter(|_| self.shares.is_none()))
     }
 
     /// Gives the packet of [`Stream::next_new`] a sequence number and a place in the window.
@@ -88,19 +112,52 @@ impl Stream {
             self.saturated.rotate_left(1);
             balance.offered += 1;
         }
-        self.window.push(Packet { sequence: self.next_sequence, ..packet });
-        self.next_sequence += 1;
-        self.next_sequence - 1
+        self.window.push(packet);
+        packet.sequence
     }
 
-    fn next_new(&self, window: usize) -> Option<Packet> {
+    fn next_new(&self) -> Option<Packet> {
         let make = |&payload_bytes| Packet { payload_bytes, arrival: self.last_made, ..Packet::default() };
         let new = self.fresh.first().copied().into_iter().chain(self.saturated.first().map(make));
-        new.min_by_key(|packet| packet.arrival).filter(|_| self.window.len() < window)
+        let oldest = new.min_by_key(|packet| packet.arrival).filter(|_| self.window.len() < self.window_size);
+        oldest.map(|packet| Packet { sequence: self.next_sequence(), ..packet })
+    }
+
+    pub fn window_start(&self) -> u64 {
+        self.past.len() as u64
+    }
+
+    pub fn next_sequence(&self) -> u64 {
+        (self.past.len() + self.window.len()) as u64
+    }
+
+    pub fn is_saturated(&self) -> bool {
+        !self.saturated.is_empty()
+    }
+
+    pub fn owes_request(&self, channel: ChannelId) -> bool {
+        self.asks_anywhere || self.asks_on.contains(&channel)
+    }
+
+    pub fn owe_request(&mut self, channel: Option<ChannelId>, now: Time) {
+        if !self.asks_anywhere && self.asks_on.is_empty() {
+            self.asks_since = now;
+        }
+        self.asks_anywhere |= channel.is_none();
+        self.asks_on.extend(channel);
+    }
+
+    pub fn unconfirmed(&self, on: impl Fn(ChannelId) -> bool) -> Vec<u64> {
+        self.window.iter().filter(|it| it.asked_on.is_some_and(&on)).map(|it| it.sequence).collect()
+    }
+
+    pub fn received_and_at_rest(&self) -> Vec<u64> {
+        let is_at_rest = |it: &&Packet| !it.is_done && (!it.in_flight || it.asked_on.is_some());
+        self.window.iter().filter(is_at_rest).filter(|it| it.is_counted).map(|it| it.sequence).collect()
     }
 
     /// The device whose queue holds its packets. The downlink of stations with no AP shares one.
-    fn sender(&self) -> Option<Node> {
+    pub fn sender(&self) -> Option<Node> {
         match self.direction {
             Direction::Uplink => Some(Node::Station(self.station)),
             Direction::Downlink => self.ap.map(Node::Ap),
@@ -119,24 +176,27 @@ impl Stream {
         self.window.iter_mut().find(|packet| packet.sequence == sequence).unwrap()
     }
 
-    /// The receiver hands up every packet before the first that may still come.
-    fn release(&mut self, now: Time) {
-        for packet in self.window.iter_mut().take_while(|packet| packet.received.is_some() || packet.is_done) {
-            packet.released.get_or_insert(now);
-        }
+    /// Each numbered packet, and when the receiver was done with it and with all before it.
+    fn releases(&self, uses_requests: bool) -> impl Iterator<Item = (Packet, Option<Time>)> {
+        self.past.iter().chain(&self.window).scan(Some(Time::ZERO), move |latest, &packet| {
+            let known_discard = packet.discarded.filter(|_| !uses_requests || packet.attempts == 0);
+            let own = packet.received.filter(|_| packet.is_counted).or(known_discard).or(packet.passed_over);
+            *latest = latest.zip(own).map(|(latest, own)| latest.max(own));
+            Some((packet, *latest))
+        })
     }
 }
 
 impl Queues {
-    pub fn new(scenario: &Scenario) -> Self {
+    pub fn new(scenario: &Scenario, seed: Seed) -> Self {
         let mut queues = Self {
             streams: Vec::new(),
             delays: vec![Delays::default(); scenario.stations.len()],
             balance: PacketBalance::default(),
             gone: Vec::new(),
             room: scenario.mac.queue_packets as usize,
-            window: scenario.mac.block_ack_window as usize,
-            max_attempts: scenario.mac.max_attempts.unwrap_or(u32::MAX),
+            uses_requests: scenario.mac.requests_block_acks,
+            max_attempts: scenario.mac.drop_after.unwrap_or(u32::MAX),
         };
         for station in (0..scenario.stations.len()).map(StationId) {
             for flow in &scenario.stations[station.0].flows {
@@ -154,7 +214,12 @@ impl Queues {
                         saturated: Vec::new(),
                         last_made: Time::ZERO,
                         window: Vec::new(),
-                        next_sequence: 0,
+                        window_size: 0,
+                        past: Vec::new(),
+                        asks_on: Vec::new(),
+                        asks_anywhere: false,
+                        asks_since: Time::ZERO,
+                        lot: stream_lot(scenario, seed, station, flow.category),
                     });
                     queues.streams.len() - 1
                 });
@@ -175,7 +240,12 @@ impl Queues {
         self.streams.iter().enumerate().filter(move |(_, own)| (own.sender(), own.category) == (sender, category))
     }
 
-    pub fn arrive(&mut self, station: StationId, flow: &Flow, now: Time) {
+    pub fn streams_of(&self, station: StationId) -> Vec<usize> {
+        (0..self.streams.len()).filter(|&index| self.streams[index].station == station).collect()
+    }
+
+    /// Returns the packet's stream.
+    pub fn arrive(&mut self, station: StationId, flow: &Flow, now: Time) -> usize {
         let stream = self.stream_of(station, flow).unwrap();
         let held = self.queue(self.streams[stream].sender(), flow.category).flat_map(|(_, stream)| stream.held());
         let deadline = flow.deadline_us.map(|us| Time::micros(us.into()));
@@ -188,29 +258,41 @@ impl Queues {
             self.gone.push((station, Packet { is_done: true, ..packet }));
         }
         self.balance.offered += 1;
+        stream
     }
 
-    /// Of the streams that a contender can serve, the one whose next packet is oldest.
-    pub fn next_stream(&self, node: Node, channel: ChannelId, category: Category) -> Option<usize> {
+    /// The streams that have something for a contender to send.
+    pub fn ready_streams(&self, node: Node, channel: ChannelId, category: Category) -> Vec<usize> {
         let own = self.queue(Some(node), category).filter(|(_, stream)| stream.channels.contains(&channel));
         let own = own.filter(|(_, stream)| !stream.barred.contains(&channel));
-        own.filter_map(|(index, stream)| Some((stream.next(self.window, channel)?.arrival, index)))
-            .min()
-            .map(|(_, index)| index)
+        own.filter(|(_, stream)| stream.owes_request(channel) || stream.next(channel).is_some())
+            .map(|it| it.0)
+            .collect()
+    }
+
+    /// Of those, the one with the oldest Request, or else with the oldest packet. 11 bits of a lot settle a tie.
+    pub fn next_stream(&self, node: Node, channel: ChannelId, category: Category) -> Option<usize> {
+        self.ready_streams(node, channel, category).into_iter().min_by_key(|&index| {
+            let stream = &self.streams[index];
+            let asks = stream.owes_request(channel);
+            let since = if asks { stream.asks_since } else { stream.next(channel).unwrap().arrival };
+            (!asks, since, stream.lot.at(since) >> 53)
+        })
     }
 
     pub fn window_is_full(&self, stream: usize) -> bool {
-        self.streams[stream].window.len() == self.window
+        self.streams[stream].window.len() == self.streams[stream].window_size
     }
 
-    pub fn next_payload(&self, stream: usize, channel: ChannelId) -> Option<u32> {
-        self.streams[stream].next(self.window, channel).map(|packet| packet.payload_bytes)
+    /// The sequence number and the payload of a stream's next packet.
+    pub fn peek(&self, stream: usize, channel: ChannelId) -> Option<(u64, u32)> {
+        self.streams[stream].next(channel).map(|packet| (packet.sequence, packet.payload_bytes))
     }
 
     /// Puts a stream's next packet in flight, on a link that has been free since `free_since`.
     pub fn take(&mut self, stream: usize, channel: ChannelId, free_since: Time, now: Time) -> MpduRecord {
         let stream = &mut self.streams[stream];
-        let mut next = stream.next(self.window, channel).unwrap();
+        let mut next = stream.next(channel).unwrap();
         if next.attempts == 0 {
             if next.link.is_none() {
                 next.sequence = stream.number(next, &mut self.balance);
@@ -232,17 +314,24 @@ impl Queues {
     /// The addressee has decoded a packet.
     pub fn receive(&mut self, stream: usize, sequence: u64, now: Time) {
         self.streams[stream].packet(sequence).received.get_or_insert(now);
-        self.streams[stream].release(now);
     }
 
-    /// The sender has learnt a packet's fate. Returns whether it gave up on it.
-    pub fn settle(&mut self, index: usize, sequence: u64, acknowledged: bool, now: Time) -> bool {
+    /// The receiver stops waiting for the packets before `start`. Returns whether it was waiting for any.
+    pub fn give_up_before(&mut self, stream: usize, start: u64, at: Time) -> bool {
+        let past = self.streams[stream].past.iter_mut().filter(|it| it.sequence < start && it.attempts > 0);
+        let missing = past.filter(|it| self.uses_requests && it.received.is_none() && it.passed_over.is_none());
+        missing.map(|packet| packet.passed_over = Some(at)).count() > 0
+    }
+
+    pub fn settle(&mut self, index: usize, sequence: u64, news: News, now: Time) {
         let stream = &mut self.streams[index];
         let lifetime = stream.lifetime;
         let delays = &mut self.delays[stream.station.0];
         let packet = stream.packet(sequence);
+        let acknowledged = news == News::Answer && packet.received.is_some();
         let gives_up = !acknowledged && packet.attempts >= self.max_attempts;
-        (packet.in_flight, packet.is_done) = (false, acknowledged || gives_up);
+        (packet.in_flight, packet.asked_on) = (false, None);
+        (packet.is_done, packet.discarded) = (acknowledged || gives_up, gives_up.then_some(now));
         match packet.received {
             Some(received) if !packet.is_counted => {
                 packet.is_counted = true;
@@ -256,20 +345,21 @@ impl Queues {
             _ => {}
         }
         packet.expire(lifetime, now, &mut self.balance);
-        self.move_window(index, now);
-        gives_up
+        if let News::AskOn(channel) = news
+            && !packet.is_done
+        {
+            (packet.in_flight, packet.asked_on) = (true, Some(channel));
+        }
     }
 
-    fn move_window(&mut self, stream: usize, now: Time) {
+    pub fn move_window(&mut self, stream: usize, now: Time) {
         let stream = &mut self.streams[stream];
-        let delays = &mut self.delays[stream.station.0];
-        stream.release(now);
         while stream.window.first().is_some_and(|packet| packet.is_done) {
             let packet = stream.window.remove(0);
-            if packet.is_timed && packet.received.is_some() {
-                delays.total.record(packet.released.unwrap() - packet.arrival);
+            if self.uses_requests && packet.discarded.is_some() && packet.attempts > 0 {
+                stream.owe_request(None, now);
             }
-            self.gone.push((stream.station, packet));
+            stream.past.push(packet);
         }
     }
 
@@ -301,7 +391,7 @@ impl Queues {
             shares = wanted.map(|(channel, weight)| (channel, weight, 0.0)).collect();
         }
         if !shares.is_empty() {
-            while let Some(packet) = stream.next_new(self.window) {
+            while let Some(packet) = stream.next_new() {
                 stream.number(packet, &mut self.balance);
             }
             for packet in stream.window.iter_mut().filter(|packet| !packet.in_flight && !packet.is_done) {
@@ -317,22 +407,32 @@ impl Queues {
         stream.shares = Some(shares);
     }
 
+    /// For each station. A packet's total delay counts once it has also left its sender's window.
+    pub fn delays(&self) -> Vec<Delays> {
+        let mut delays = self.delays.clone();
+        for stream in &self.streams {
+            for (packet, released) in stream.releases(self.uses_requests).take(stream.past.len()) {
+                if let Some(released) = released.filter(|_| packet.is_timed && packet.received.is_some()) {
+                    delays[stream.station.0].total.record(released - packet.arrival);
+                }
+            }
+        }
+        delays
+    }
+
     /// For each station. Like a delivery, a release counts once the exchange that allowed it is over.
     pub fn deadlines(&self, end: Time) -> Vec<DeadlineCounts> {
         let mut counts = vec![DeadlineCounts::default(); self.delays.len()];
-        let mut packets = self.gone.clone();
+        let mut packets: Vec<_> = self.gone.iter().map(|&(station, packet)| (station, (packet, None))).collect();
         for stream in &self.streams {
-            let known = stream.window.iter().take_while(|packet| packet.is_counted || packet.is_done).count();
-            let held = stream.window.iter().chain(&stream.fresh).enumerate();
-            packets.extend(held.map(|(place, it)| {
-                (stream.station, Packet { released: it.released.filter(|_| place < known), ..*it })
-            }));
+            let all = stream.releases(self.uses_requests).chain(stream.fresh.iter().map(|&packet| (packet, None)));
+            packets.extend(all.map(|it| (stream.station, it)));
         }
-        for (station, packet) in packets {
+        for (station, (packet, released)) in packets {
             let Some(deadline) = packet.deadline else { continue };
             let is_lost = packet.is_done && packet.received.is_none();
-            let missed = is_lost || packet.released.unwrap_or(end) > packet.arrival + deadline;
-            counts[station.0].judged += u64::from(missed || packet.released.is_some());
+            let missed = is_lost || released.unwrap_or(end) > packet.arrival + deadline;
+            counts[station.0].judged += u64::from(missed || released.is_some());
             counts[station.0].missed += u64::from(missed);
         }
         counts

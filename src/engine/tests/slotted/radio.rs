@@ -44,9 +44,14 @@ pub struct Contender {
     /// Whether this instant is a slot boundary at which it may send.
     pub due: bool,
     pub has_packet: bool,
+    /// The streams that it could serve, and whether it ignores them because they only hold another link's retries.
+    pub streams: Vec<usize>,
+    pub is_asleep: bool,
     /// Since when it has contended for its next new packet.
     pub free_since: Time,
     window: u32,
+    failures: u32,
+    retry_limit: Option<u32>,
     counter: u32,
     /// When it resumes or resumed, and its next slot boundary. `None` while the medium is busy.
     slots: Option<(Time, Time)>,
@@ -60,11 +65,14 @@ impl Contender {
     }
 
     pub fn reset_window(&mut self) {
-        self.window = self.access.cw_min;
+        (self.window, self.failures) = (self.access.cw_min, 0);
     }
 
-    pub fn double_window(&mut self) {
-        self.window = (2 * self.window).min(self.access.cw_max);
+    pub fn fail(&mut self) {
+        if Some(self.failures) == self.retry_limit {
+            return self.reset_window();
+        }
+        (self.window, self.failures) = ((2 * self.window).min(self.access.cw_max), self.failures + 1);
     }
 }
 
@@ -78,6 +86,10 @@ impl Radio {
                 drawn: Backoff::default(),
                 due: false,
                 has_packet: false,
+                streams: Vec::new(),
+                is_asleep: false,
+                failures: 0,
+                retry_limit: scenario.mac.max_attempts,
                 free_since: Time::ZERO,
                 window: access.cw_min,
                 counter: 0,
@@ -176,10 +188,13 @@ impl Radio {
     }
 
     /// Returns whether a packet made a contender draw.
-    pub fn follow_queues(&mut self, has_packet: impl Fn(Category) -> bool, now: Time) -> bool {
+    pub fn follow_queues(&mut self, streams_of: impl Fn(Category) -> Vec<usize>, now: Time) -> bool {
         let mut drew = false;
         for contender in &mut self.contenders {
-            let had_packet = std::mem::replace(&mut contender.has_packet, has_packet(contender.category));
+            let streams = streams_of(contender.category);
+            contender.is_asleep &= !streams.is_empty() && streams.iter().all(|it| contender.streams.contains(it));
+            let had_packet = std::mem::replace(&mut contender.has_packet, !streams.is_empty() && !contender.is_asleep);
+            contender.streams = streams;
             let is_sender = self.exchange.as_ref().is_some_and(|exchange| exchange.category == contender.category);
             if contender.has_packet && !had_packet && !is_sender {
                 contender.free_since = now;
