@@ -254,6 +254,22 @@ impl Group {
         Some((resume + Time(self.rules.timing.slot.0 * slots as i64), (counter == 0) & self.is_busy(now)))
     }
 
+    /// What is left of a member's counter by `now`.
+    pub fn left(&self, id: usize, now: Time) -> u32 {
+        let member = &self.members[id];
+        let (counter, view) = match member.place {
+            Place::Held { counter } => return counter,
+            Place::InWheel { target } | Place::Resting { target } => {
+                (target.saturating_sub(self.wheels[member.wheel].0.count()), self.view)
+            }
+            Place::Loose => {
+                let loose = self.loose.iter().find(|loose| loose.member == id).expect("a loose member is listed");
+                (loose.counter.into(), loose.view)
+            }
+        };
+        self.rules.frozen(counter, self.resume(id, view), now)
+    }
+
     /// Gives a resting member another counter, with nothing to send.
     #[inline(always)]
     pub fn restart(&mut self, member: usize, counter: u32) {

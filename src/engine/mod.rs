@@ -269,6 +269,18 @@ impl Engine {
         while let Some(&(contender, channel, backlog)) = self.mac.backlog_changes.get(place) {
             place += 1;
             let next = match (&mut self.media[channel.0], backlog) {
+                (Medium::Shared(medium), Backlog::Retry) => {
+                    if medium.is_counting(contender, now, &mut self.mac, &mut self.trace) {
+                        self.mac.rouse(contender, now);
+                    }
+                    medium.next()
+                }
+                (Medium::Spatial(medium), Backlog::Retry) => {
+                    if medium.is_counting(contender, now, &self.mac) {
+                        self.mac.rouse(contender, now);
+                    }
+                    continue;
+                }
                 (Medium::Shared(medium), Backlog::Begun) => {
                     medium.wake(contender, now, &mut self.mac, &mut self.trace);
                     medium.next()

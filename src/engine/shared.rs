@@ -156,6 +156,12 @@ impl SharedMedium {
         self.group.wake(contender - self.first_contender, &mut mac.contenders[contender], now);
     }
 
+    /// Whether a contender's counter has yet to run out.
+    pub fn is_counting(&mut self, contender: usize, now: Time, mac: &mut MacLayer, trace: &mut Trace) -> bool {
+        self.catch_up(now, mac, trace);
+        self.group.left(contender - self.first_contender, now) > 0
+    }
+
     #[inline(always)]
     pub fn rest(&mut self, contender: usize) {
         self.group.rest(contender - self.first_contender);

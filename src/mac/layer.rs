@@ -57,6 +57,8 @@ pub struct MacLayer {
 pub enum Backlog {
     /// The contender had nothing to send, and now has.
     Begun,
+    /// It could send another link's retry, which it takes up only if its counter is still running.
+    Retry,
     /// Its packets have left on other links, or expired, or may no longer use this one.
     Gone,
 }
@@ -297,8 +299,8 @@ impl MacLayer {
                 contender.is_asleep = !wakes;
                 if wakes {
                     contender.free_since = now;
-                    self.backlog_changes.push((id, channel, Backlog::Begun));
                 }
+                self.backlog_changes.push((id, channel, if wakes { Backlog::Begun } else { Backlog::Retry }));
             }
         }
     }
@@ -310,12 +312,16 @@ impl MacLayer {
             return;
         }
         for channel in channels_in(self.streams[stream].offered_on) {
-            let id = self.queues[self.streams[stream].queue].contender_on[channel.0];
-            if take(&mut self.contenders[id].is_asleep) {
-                self.sleepers -= 1;
-                self.contenders[id].free_since = now;
-                self.backlog_changes.push((id, channel, Backlog::Begun));
-            }
+            self.rouse(self.queues[self.streams[stream].queue].contender_on[channel.0], now);
+        }
+    }
+
+    /// Lets a contender that is asleep contend.
+    pub fn rouse(&mut self, id: usize, now: Time) {
+        if take(&mut self.contenders[id].is_asleep) {
+            self.sleepers -= 1;
+            self.contenders[id].free_since = now;
+            self.backlog_changes.push((id, self.contenders[id].channel, Backlog::Begun));
         }
     }
 }

@@ -53,7 +53,7 @@ impl Link {
             mcs,
             window: scenario.block_ack_window(ap, station),
             control: ControlFrames::new(scenario, band, ControlRate::for_data(scenario, mcs)),
-            control_snrs: [snr, snr_back].map(|snr| snr.map_or(0.0, Db::linear)),
+            control_snrs: control_snrs([snr, snr_back], fading.map(|_| threshold(mcs))),
             format: DataFormat::new(scenario, channel, mcs, sender.streams.min(addressee.streams)),
             snr,
             ampdu_packets: sender.ampdu_packets.min(addressee.ampdu_packets),
@@ -94,7 +94,7 @@ impl Link {
         self.on_channel(&Fade::Unknown, payload_bytes, 0.0)
     }
 
-    /// The probability that a control frame is lost: a response, or else one of the link's sender. It meets no fade.
+    /// The probability that a control frame is lost: a response, or else one of the link's sender.
     #[inline]
     pub fn control_loss(&self, rate: &ControlRate, bytes: u32, is_response: bool, interference: f64) -> f64 {
         let sinr = self.control_snrs[usize::from(is_response)] / (1.0 + interference);
@@ -134,6 +134,13 @@ impl Link {
             (None, _) => 0.0,
         }
     }
+}
+
+/// Linear. A link that fades delivers only in fades that give its data the SNR that it `needs`, and the control frames
+/// of the exchange meet the same fade.
+fn control_snrs(snrs: [Option<Db>; 2], needs: Option<Db>) -> [f64; 2] {
+    let lift = needs.zip(snrs[0]).map_or(1.0, |(needed, mean)| (needed - mean).linear().max(1.0));
+    snrs.map(|snr| snr.map_or(0.0, Db::linear) * lift)
 }
 
 /// The downlink's. The uplink's matrix is its transpose, which has the same singular values.

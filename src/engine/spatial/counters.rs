@@ -157,6 +157,13 @@ impl Counters {
         Time(time as i64)
     }
 
+    /// What is left of a counter by `now`.
+    pub fn left(&self, category: usize, radio: usize, idle_from: f64, now: Time) -> u32 {
+        let (index, lane) = place(radio);
+        let counter = self.blocks[index * self.aifs.len() + category].counter.0[lane];
+        self.rules.frozen(counter as u32, Time((idle_from + self.aifs[category]) as i64), now)
+    }
+
     #[inline]
     pub fn is_zero(&self, category: usize, radio: usize) -> bool {
         let (index, lane) = place(radio);

@@ -192,8 +192,16 @@ impl SpatialMedium {
             self.listeners.hold(radio, now);
             self.open_exchange(radio, self.radios[radio].contender, mac);
         } else {
+            self.radios[radio].gap_until = now;
             self.resume_counters(radio, now, mac);
         }
+    }
+
+    /// Whether a contender's counter has yet to run out.
+    pub fn is_counting(&self, contender: usize, now: Time, mac: &MacLayer) -> bool {
+        let contender = &mac.contenders[contender];
+        let (radio, category) = (self.radio(contender.node), self.category(contender.category));
+        self.listeners.counters.left(category, radio, self.listeners.idle_from(radio), now) > 0
     }
 
     /// A packet finds the contender's queue empty.

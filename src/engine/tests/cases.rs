@@ -176,7 +176,7 @@ fn text(layout: Layout, modes: Modes) -> impl Strategy<Value = String> {
     let channel = one_of(&["", "width_mhz = 80", "band_ghz = 2.4", "band_ghz = 6\nwidth_mhz = 320"]);
     let channel = joined(vec![one_of(&["[channels.NAME]"]), channel]);
     let ap = joined(vec![one_of(&["[aps.NAME]"]), position(layout)]);
-    let mcs = key("mcs", 4, &["0", "1", "3", "9"]);
+    let mcs = key("mcs", 3, &["0", "1", "3", "9"]);
     let station = joined(vec![
         one_of(&["[stations.NAME]"]),
         position(layout),
@@ -186,7 +186,7 @@ fn text(layout: Layout, modes: Modes) -> impl Strategy<Value = String> {
         flow("downlink"),
     ]);
     let propagation = match layout {
-        Layout::AllInRange => key("snr_db", 4, &["17", "13"]),
+        Layout::AllInRange => key("snr_db", 3, &["17", "9"]),
         Layout::HiddenPairs => one_of(&["hidden = [['s0', 's1']]", "hidden = [['s0', 's1'], ['s1', 'a0']]"]),
         Layout::PathLoss => joined(vec![
             one_of(&["model = 'log-distance'", "model = 'log-distance'\nexponent = 3.5", "model = 'tgax-enterprise'"]),
@@ -198,7 +198,7 @@ fn text(layout: Layout, modes: Modes) -> impl Strategy<Value = String> {
         mac(),
         one_of(&["[phy]"]),
         key("per", 2, &["0.1", "0.5"]),
-        key("control_rate_mbps", 4, &["6", "36"]),
+        key("control_rate_mbps", 3, &["6", "36", "54"]),
         key(
             "channel_model",
             2,

@@ -168,7 +168,7 @@ fn check(layout: Layout, modes: Modes, also: &[&str]) {
 
 #[test]
 fn with_everyone_in_range() {
-    check(Layout::AllInRange, Modes::Str, &["noise spoiled a control frame", "a late acknowledgement"]);
+    check(Layout::AllInRange, Modes::Str, &["noise spoiled a control frame"]);
 }
 
 #[test]
@@ -181,7 +181,7 @@ fn with_path_loss() {
     check(
         Layout::PathLoss,
         Modes::Str,
-        &["an EIFS", "a lost ACK", "a NAV forbade a CTS", "a later frame captured a radio"],
+        &["an EIFS", "a lost ACK", "a NAV forbade a CTS", "a later frame captured a radio", "a late acknowledgement"],
     );
 }
 

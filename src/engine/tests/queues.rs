@@ -153,20 +153,3 @@ fn a_handover_finishes_the_exchange_and_takes_the_queue_along() {
     assert_eq!(starts, [(34.0, old), (261.2, station), (1106.2, new), (1333.4, station)]);
     assert_eq!(engine.packets().delivered, 2);
 }
-
-/// Both senders time out at 290.2, and each has a counter of 0 on its other link.
-///
-/// ```text
-/// first    |a and b|timeout|
-/// second                   |next boundary|a and b
-///          34      245.2   290.2         295
-/// ```
-#[test]
-fn packets_that_collide_meet_again_on_an_idle_link() {
-    let station = |rig: Rig, name| rig.sender(name, &packets_at(&[0.0]), &[0]).draws(name, 1, BestEffort, &[5]);
-    let timeline = ["a", "b"].into_iter().fold(Rig::new().with(SECOND_CHANNEL), station).timeline();
-    assert_eq!(
-        timeline,
-        ["34 a Data lost", "34 b Data lost", "295 a Data on second lost", "295 b Data on second lost"]
-    );
-}

@@ -119,6 +119,14 @@ fn a_failure_wakes_no_other_link_but_a_new_packet_does() {
     assert_eq!(retry(&[0.0, 300.0]), (304.0, 1, 2));
 }
 
+/// As above, but the second link's counter of 30 runs until 304.
+#[test]
+fn a_link_whose_counter_is_still_running_takes_up_a_retry() {
+    let rig = Rig::new().with("[channels.second]").sender("a", &packets_at(&[0.0]), &[0, 5]);
+    let rig = rig.draws("a", 1, BestEffort, &[30]).with("[[links]]\nchannel = 'first'\nper = 1");
+    assert_eq!(rig.timeline()[..2], ["34 a Data lost", "304 a Data on second"]);
+}
+
 /// A frame of n bytes at r Mb/s lasts 20 + 4 x ceil((22 + 8n) / 4r) us.
 #[test]
 fn control_frames_go_at_the_rate_that_the_mcs_allows() {
@@ -148,4 +156,14 @@ fn a_response_is_decoded_by_the_error_curve_of_its_rate() {
     };
     assert_eq!(fates("phy.control_rate_mbps=auto"), [Fate::Received; 2]);
     assert_eq!(fates("phy.control_rate_mbps=54"), [Fate::Received, Fate::Corrupted]);
+}
+
+/// At a mean of 4 dB, MCS 3 arrives only in good fades. An ACK at 24 Mb/s would never arrive at the mean.
+#[test]
+fn a_response_meets_the_good_fade_in_which_its_data_arrived() {
+    let rig = Rig::new().with(&format!("[stations.a]\nuplink = {SATURATED}")).set("phy.channel_model=b");
+    let frames = rig.set("phy.coherence_s=frame").set("phy.mcs=3").set("propagation.snr_db=4").frames(2e6);
+    let acks: Vec<_> = frames.iter().filter(|frame| frame.kind == FrameKind::Ack).collect();
+    let lost = acks.iter().filter(|ack| ack.fate != Fate::Received).count();
+    assert!(acks.len() > 20 && lost * 20 < acks.len(), "{lost} of {}", acks.len());
 }

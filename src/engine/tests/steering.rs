@@ -61,11 +61,11 @@ fn a_split_deals_by_weight_and_the_receiver_restores_the_order() {
     assert!((mean - (245.2 + 534.4 + 534.4 + 823.6) / 4.0).abs() < 1e-6, "{mean}");
 }
 
-/// The first try times out at 290.2 us. The second link's next slot boundary is at 295.
+/// The first try times out at 290.2 us. The second link's counter runs out at 304.
 #[test]
 fn a_steered_retry_stays_on_its_link() {
-    let rig = two_links(&packets_at(&[0.0]), &[0, 0], &[5]).with("[[links]]\nchannel = 'first'\nper = 1");
-    assert_eq!(data(&rig, 600.0), [(34.0, 0, 0), (295.0, 1, 0)]);
+    let rig = two_links(&packets_at(&[0.0]), &[0, 0], &[30]).with("[[links]]\nchannel = 'first'\nper = 1");
+    assert_eq!(data(&rig, 600.0), [(34.0, 0, 0), (304.0, 1, 0)]);
     assert_eq!(data(&rig.set("stations.a.steering=split"), 600.0), [(34.0, 0, 0), (324.2, 0, 0)]);
 }
 

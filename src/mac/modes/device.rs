@@ -186,6 +186,7 @@ impl Device {
 
     /// A holder gives up the medium, or turns to another station.
     pub fn disengage(&mut self, contender: usize, channel: ChannelId, has_uplink: bool, now: Time) {
+        let was_uplink = self.holders.iter().any(|it| it.contender == contender && it.direction == Direction::Uplink);
         self.holders.retain(|holder| holder.contender != contender);
         if self.holders.is_empty() {
             self.joinable_until = None;
@@ -199,7 +200,10 @@ impl Device {
         }
         // The AP's counters on the other links have run out meanwhile, so it would win every time.
         if self.holders.is_empty() && matches!(self.mode, Mode::Emlsr { .. } | Mode::Nstr { .. }) {
-            let until = if has_uplink { now.max(self.ready_at) + self.downlink_access } else { Time::ZERO };
+            // After its own uplink an NSTR station is no later on those links than the AP.
+            let is_behind = !was_uplink || matches!(self.mode, Mode::Emlsr { .. });
+            let until =
+                if has_uplink && is_behind { now.max(self.ready_at) + self.downlink_access } else { Time::ZERO };
             self.yielded = (!bit(channel), until);
         }
     }

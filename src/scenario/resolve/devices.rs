@@ -117,6 +117,7 @@ impl Reader<'_> {
         // With no traffic at all, that is the mistake to name.
         if is_carried.contains(&true) {
             mac::warn_of_idle_categories(&mut root.table("mac"), is_carried, self.warnings);
+            mac::warn_of_rts_in_txops(&root.table("mac"), &self.scenario.mac, is_carried, self.warnings);
         }
         if !inherits_mcs && root.table("phy").is_chosen("mcs") {
             self.warnings.push(root.table("phy").fault("mcs", "has no effect, as each group of stations has its own"));

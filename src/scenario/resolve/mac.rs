@@ -99,6 +99,21 @@ pub fn warn_of_idle_categories(section: &mut Section, is_carried: [bool; 4], war
     }
 }
 
+pub fn warn_of_rts_in_txops(section: &Section, mac: &Mac, is_carried: [bool; 4], warnings: &mut Vec<Fault>) {
+    /// A higher threshold protects only A-MPDUs, beside which an RTS/CTS costs little.
+    const LONGEST_MPDU_BYTES: u32 = 2346;
+    let protects_short_frames = mac.rts_threshold_bytes.is_some_and(|threshold| threshold <= LONGEST_MPDU_BYTES);
+    let bursts = |category: &Category| is_carried[*category as usize] && mac.categories[*category as usize].txop.0 > 0;
+    if let Some(category) = Category::ALL.into_iter().find(bursts).filter(|_| protects_short_frames) {
+        let message = format!(
+            "each exchange in a TXOP of {} gets its own RTS/CTS, where devices send one for the whole TXOP; with \
+             short frames, throughput can be a quarter too low",
+            category.name()
+        );
+        warnings.push(section.fault(if section.states("rts") { "rts" } else { "rts_threshold_bytes" }, message));
+    }
+}
+
 fn apply_profile(section: &mut Section, warnings: &mut Vec<Fault>) {
     let profile = section.choice("timing", &keys::TIMINGS);
     let profiles = profiles();

@@ -13,7 +13,7 @@ const TINY: &str = "[stations.sta]\nuplink = { kind = \"saturated\" }\n";
 /// Uses every part of a scenario.
 const OFFICE: &str = r#"
 [mac]
-rts_threshold_bytes = 500
+rts_threshold_bytes = 5000
 video = { txop_us = 3008 }
 
 [propagation]

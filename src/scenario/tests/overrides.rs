@@ -17,7 +17,7 @@ fn an_override_equals_an_edit_of_the_file() {
         ("stations.phone.uplink.0.rate_mbps=5", "probability_per_slot = 0.0009", "rate_mbps = 5"),
         ("changes.1.set.phy.mcs=4", "\"phy.mcs\" = 3", "\"phy.mcs\" = 4"),
         ("changes.0.set.stations.phone.uplink.packets_per_s=30", "packets_per_s = 20", "packets_per_s = 30"),
-        ("mac.rts=false", "rts_threshold_bytes = 500", ""),
+        ("mac.rts=false", "rts_threshold_bytes = 5000", ""),
     ];
     for (argument, before, after) in cases {
         let scenario = load(OFFICE, &[argument]);

@@ -71,9 +71,9 @@ fn each_agreement_has_a_window_that_holds_its_frames() {
     }
     assert_eq!(window(&["aps.ap.ampdu_packets=257"]), 64, "the station sends one packet at a time");
     assert_eq!(window(&["mac.block_ack_window=256"]), 256);
-    let two_links = ["channels.a.band_ghz=5", "channels.b.band_ghz=6", "mac.ampdu_packets=42"];
-    assert_eq!(window(&two_links), 1024);
-    assert_eq!(window(&[&two_links[..], &["stations.sta.mode=emlsr"]].concat()), 64);
+    let two_links = |mode| load(&format!("{TINY}[channels.a]\n[channels.b]"), &["mac.ampdu_packets=42", mode]);
+    let windows = ["stations.sta.mode=str", "stations.sta.mode=emlsr"].map(two_links);
+    assert_eq!(windows.map(|scenario| scenario.block_ack_window(ApId(0), StationId(0))), [1024, 64]);
 }
 
 #[test]
@@ -168,6 +168,7 @@ fn likely_mistakes_are_warned_of_once() {
         (OFFICE, &["mac.video.cw_max=1023"], "write 1024"),
         (TINY, &["stations.sta.uplink=[]"], "line 1: stations.sta: has no traffic"),
         (TINY, &["stations.sta.position_m=[1, 1]"], "position_m: has no effect"),
+        (TINY, &["stations.sta.uplink.category=voice", "mac.rts=true"], "mac.rts: each exchange in a TXOP of voice"),
         (TINY, &["stations.sta.streams=2"], "no AP has as many"),
         (TINY, &["aps.ap.ampdu_packets=8"], "no station has as many"),
         (TINY, &["phy.streams=2", "stations.sta.streams=1"], "phy.streams: no link uses 2"),

@@ -113,7 +113,7 @@ impl Simulator<'_> {
             } else {
                 self.radios[index].contender(last.category).draw(now);
             }
-            self.disengage(partner, self.radios[index].channel);
+            self.disengage(index, partner);
         } else {
             let due = radio.contenders.iter().rev().filter(|contender| contender.due && contender.has_packet);
             let due: Vec<_> = due.map(|contender| (contender.category, contender.drawn)).collect();
@@ -367,7 +367,7 @@ impl Simulator<'_> {
             self.radios[index].exchange = Some(Exchange { step: Step::NextDue(next_start), ..exchange });
         } else {
             contender.draw(now);
-            self.disengage(station, self.radios[index].channel);
+            self.disengage(index, station);
         }
         self.look_around();
     }

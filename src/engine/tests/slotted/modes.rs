@@ -147,7 +147,8 @@ impl Simulator<'_> {
     }
 
     /// A sender has given up the medium, or turned to another station.
-    pub(super) fn disengage(&mut self, station: StationId, channel: ChannelId) {
+    pub(super) fn disengage(&mut self, sender: usize, station: StationId) {
+        let (channel, was_downlink) = (self.radios[sender].channel, self.radios[sender].node != Node::Station(station));
         if self.engagements(station).is_empty() {
             self.stations[station.0].joinable = None;
             if let Mode::Emlsr { transition, .. } = self.mode(station)
@@ -162,7 +163,12 @@ impl Simulator<'_> {
             }
             let mut own = self.queues.streams.iter().filter(|stream| stream.station == station);
             let has_uplink = own.any(|stream| stream.direction == Direction::Uplink && stream.is_waiting());
-            let yields = has_uplink && matches!(self.mode(station), Mode::Emlsr { .. } | Mode::Nstr { .. });
+            let yields = has_uplink
+                && match self.mode(station) {
+                    Mode::Emlsr { .. } => true,
+                    Mode::Nstr { .. } => was_downlink,
+                    Mode::Str | Mode::Mlsr { .. } => false,
+                };
             let until = self.now.max(self.stations[station.0].barred_until) + self.downlink_access(station);
             self.stations[station.0].kept_to = yields.then_some((channel, until));
         }

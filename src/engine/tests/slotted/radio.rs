@@ -52,7 +52,7 @@ pub struct Contender {
     window: u32,
     failures: u32,
     retry_limit: Option<u32>,
-    counter: u32,
+    pub counter: u32,
     /// When it resumes or resumed, and its next slot boundary. `None` while the medium is busy.
     slots: Option<(Time, Time)>,
     draws: BackoffDraws,

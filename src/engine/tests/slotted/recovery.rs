@@ -58,7 +58,7 @@ impl Simulator<'_> {
                 continue;
             }
             let streams = self.queues.ready_streams(node, radio.channel, category);
-            if streams.contains(&stream) {
+            if streams.contains(&stream) && radio.contender(category).counter == 0 {
                 let contender = radio.contender(category);
                 (contender.is_asleep, contender.streams) = (true, streams);
                 self.note("a failure left a link asleep");
