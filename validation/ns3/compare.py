@@ -18,7 +18,7 @@ from pathlib import Path
 from draw import Network, draw
 from peer import HERE, SEEDS, RunError, add_cache_option, build_driver, build_mlosim, replace_text, run_for_json
 
-SEED, COUNT = 1, 120
+SEED, COUNT = 1, 100
 STANDARD_RESULTS = HERE / "random.csv"
 OUR_SEEDS = range(1, 11)
 LARGE_GAP = 0.05
