@@ -3,12 +3,13 @@
 
 pub use crate::cli::Failure;
 pub use crate::cli::caller::{Caller, Event};
+use crate::config::PAIRINGS;
 use crate::controller::{Limits, LinkRate, RateTable, Situation, pair};
-pub use crate::experiment::interrupt::interruptible;
-use crate::experiment::stepping::{ChannelView, View};
-use crate::experiment::sweep::Study;
-use crate::scenario::{PAIRINGS, Scenario};
+use crate::scenario::Scenario;
+pub use crate::simulation::interrupt::interruptible;
+use crate::simulation::stepping::{ChannelView, View};
 use crate::stats::Figures;
+use crate::studies::sweep::Study;
 use crate::units::{ApId, ChannelId, Mbps};
 
 /// The part of a sweep that a worker on another machine does.

@@ -50,6 +50,8 @@ mod units;
 
 mod random;
 
+mod input;
+
 mod scenario;
 
 mod phy;
@@ -64,7 +66,11 @@ mod engine;
 
 mod controller;
 
-mod experiment;
+mod config;
+
+mod simulation;
+
+mod studies;
 
 mod report;
 
@@ -76,8 +82,9 @@ pub mod internals;
 
 #[doc(hidden)]
 pub use cli::command_line;
-pub use experiment::stepping::{
+pub use input::InputError;
+pub use scenario::Scenario;
+pub use simulation::stepping::{
     ApView, Assignment, ChannelView, LinkView, Policy, PolicyError, StationView, SteppedRun, View, run_with_policy,
 };
-pub use experiment::{Results, RunError, run};
-pub use scenario::{InputError, Scenario};
+pub use simulation::{Results, RunError, run};

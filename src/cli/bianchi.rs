@@ -5,7 +5,8 @@ use clap::Args;
 use super::console;
 use super::failure::Failure;
 use super::options::{OutputOptions, ScenarioOptions};
-use crate::{experiment, report};
+use crate::report;
+use crate::simulation;
 
 const EXAMPLES: &str = "Examples:
   mlosim bianchi configs/bianchi.toml
@@ -25,7 +26,7 @@ pub struct Bianchi {
 impl Bianchi {
     pub fn execute(self) -> Result<(), Failure> {
         let scenario = self.scenario.load()?;
-        let prediction = experiment::predict(&scenario).map_err(|reason| {
+        let prediction = simulation::predict(&scenario).map_err(|reason| {
             Failure::Input(format!("Bianchi's model does not apply: {reason}. `mlosim run` simulates any scenario."))
         })?;
         let text = match self.output.json {

@@ -14,8 +14,8 @@ use clap::Parser;
 
 use super::Arguments;
 use super::failure::Failure;
-use crate::experiment::interrupt::interruptible;
-use crate::experiment::sweep::{Folder, Row, SweepError};
+use crate::simulation::interrupt::interruptible;
+use crate::studies::sweep::{Folder, Row, SweepError};
 
 thread_local! {
     static CURRENT: RefCell<Option<Arc<Caller>>> = const { RefCell::new(None) };

@@ -5,8 +5,8 @@ use clap::Args;
 use super::console;
 use super::failure::Failure;
 use super::options::{GridOptions, ScenarioOptions, WorkOptions};
-use crate::experiment::preview::preview;
 use crate::report::preview as report;
+use crate::studies::preview::preview;
 
 const EXAMPLES: &str = "Examples:
   mlosim check office.toml

@@ -4,8 +4,8 @@ use std::io;
 use std::path::Path;
 
 use super::console;
-use crate::experiment::RunError;
-use crate::scenario::InputError;
+use crate::input::InputError;
+use crate::simulation::RunError;
 
 const FAILED_RUN: u8 = 1;
 pub const BAD_INPUT: u8 = 2;

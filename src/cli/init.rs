@@ -10,8 +10,8 @@ use serde_json::json;
 use super::console;
 use super::failure::Failure;
 use super::options::OutputOptions;
+use crate::input::no_such;
 use crate::report::{FORMAT, VERSION};
-use crate::scenario::no_such;
 
 struct Template {
     name: &'static str,

@@ -9,9 +9,10 @@ use rayon::{ThreadBuilder, ThreadPoolBuilder};
 use super::caller::{self, Caller};
 use super::console;
 use super::failure::Failure;
-use crate::scenario::source::Source;
-use crate::scenario::sweep::SweepArguments;
-use crate::scenario::{InputError, Scenario};
+use crate::config::source::Source;
+use crate::config::sweep::SweepArguments;
+use crate::input::InputError;
+use crate::scenario::Scenario;
 
 #[derive(Args)]
 pub struct ScenarioOptions {

@@ -6,10 +6,10 @@ use std::path::{Path, PathBuf};
 use super::failure::Failure;
 use super::out_files::{self, chart_names};
 use super::pending_file::{PendingFile, is_same_file, spare};
-use crate::experiment::Results;
 use crate::report::page::{self, Excerpt, FIGURE_NAMES};
 use crate::report::{self, CsvWriter, FORMAT, Section, VERSION};
 use crate::scenario::Scenario;
+use crate::simulation::Results;
 use crate::stats::Replication;
 
 const SCENARIO: &str = "scenario.toml";

@@ -10,11 +10,11 @@ use super::console;
 use super::failure::Failure;
 use super::options::WorkOptions;
 use super::out_files::{self, chart_names};
-use crate::experiment::per_curves::{PerModel, PerRequest, per_curves};
+use crate::config::sweep::expand;
+use crate::input::excerpt;
 use crate::phy::fading::{DEFAULT_USER, FadingSetup, MAX_ANTENNAS, MAX_USER, TgnModel};
 use crate::report::per_curves as report;
-use crate::scenario::excerpt;
-use crate::scenario::sweep::expand;
+use crate::studies::per_curves::{PerModel, PerRequest, per_curves};
 
 const EXAMPLES: &str = "Examples:
   mlosim phy --model b --mcs 0..13 --width-mhz 80 --out curves

@@ -10,11 +10,12 @@ use clap::builder::{PossibleValuesParser, RangedU64ValueParser, TypedValueParser
 use super::failure::Failure;
 use super::options::OutputOptions;
 use super::{caller, console};
-use crate::experiment::plan::{self, Request};
+use crate::config::tables::rates::{AP_COLUMNS, PRESENT_COLUMNS, RATE_COLUMNS, STATION_COLUMNS};
+use crate::input::InputError;
+use crate::input::sheet::{Column, Sheet};
 use crate::report;
-use crate::scenario::sheet::{Column, Sheet};
-use crate::scenario::tables::rates::{AP_COLUMNS, PRESENT_COLUMNS, RATE_COLUMNS, STATION_COLUMNS};
-use crate::scenario::{Allocation, InputError, Pairing};
+use crate::scenario::{Allocation, Pairing};
+use crate::studies::plan::{self, Request};
 
 const EXAMPLES: &str = "Examples:
   mlosim plan configs/plan/rates.csv --max-stations 3 --radios 2

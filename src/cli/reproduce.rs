@@ -10,8 +10,8 @@ use super::console;
 use super::failure::Failure;
 use super::options::WorkOptions;
 use super::out_files::{self, OutFiles};
-use crate::experiment::paper::{Effort, FIGURES, Figure, reproduce};
 use crate::report::paper;
+use crate::studies::paper::{Effort, FIGURES, Figure, reproduce};
 
 const EXAMPLES: &str = "Examples:
   mlosim reproduce --out figures                   every figure; open figures/paper.html

@@ -12,10 +12,10 @@ use super::out_folder::OutFolder;
 use super::pending_file::is_standard_output;
 use super::trace_file::TraceFile;
 use super::{console, out_files};
-use crate::experiment::{self, OnFrames, Results};
 use crate::report;
 use crate::report::page::Excerpt;
 use crate::scenario::Scenario;
+use crate::simulation::{self, OnFrames, Results};
 use crate::stats::FrameRecord;
 use crate::units::Time;
 
@@ -101,7 +101,7 @@ fn simulate(
         excerpt.add(frames);
         trace.as_mut().map_or(Ok(()), |trace| trace.write(frames))
     };
-    let results = experiment::run_observed(
+    let results = simulation::run_observed(
         scenario,
         from.map(|from| OnFrames { from, sink: &mut sink }),
         || progress.inc(1),

@@ -9,8 +9,8 @@ use super::failure::Failure;
 use super::options::{ScenarioOptions, WorkOptions};
 use super::out_files::{self, chart_names};
 use super::{caller, console};
-use crate::experiment::saturation::{self, DEFAULT_MAX_DURATION_S, Options, SaturationError};
 use crate::report::saturation as report;
+use crate::studies::saturation::{self, DEFAULT_MAX_DURATION_S, Options, SaturationError};
 
 // These differ from the names of `run --out`, so the two can share a folder.
 const JSON: &str = "saturation.json";

@@ -4,7 +4,7 @@ use clap::Args;
 
 use super::console;
 use super::failure::Failure;
-use crate::scenario::json_schema;
+use crate::config::json_schema;
 
 const EXAMPLES: &str = "Examples:
   mlosim schema > mlosim.schema.json

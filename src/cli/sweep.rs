@@ -10,11 +10,11 @@ use super::failure::Failure;
 use super::options::{GridOptions, ScenarioOptions, WorkOptions};
 use super::pending_file::{PendingFile, spare};
 use super::{console, out_files};
-use crate::experiment::VERSION;
-use crate::experiment::sweep::{self, Finished, Folder, Shard, Study, SweepError};
+use crate::config::sweep::SweepArguments;
 use crate::report::CsvWriter;
 use crate::report::sweep::{Overview, SweepJson, sweep_run_row, sweep_summary_row};
-use crate::scenario::sweep::SweepArguments;
+use crate::simulation::VERSION;
+use crate::studies::sweep::{self, Finished, Folder, Shard, Study, SweepError};
 
 const OUTPUTS: [&str; 4] = ["results.csv", "summary.csv", "plot.svg", "plot.png"];
 const MOST_FAILURES_SHOWN: usize = 10;

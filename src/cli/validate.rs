@@ -9,8 +9,9 @@ use super::console;
 use super::failure::Failure;
 use super::options::WorkOptions;
 use super::out_files::{self, chart_names};
-use crate::experiment::validation::{Ns3Figures, Suite, SuiteError, Validation};
-use crate::report::{self, plot::Chart};
+use crate::report;
+use crate::report::plot::Chart;
+use crate::studies::validation::{Ns3Figures, Suite, SuiteError, Validation};
 
 type Draw = fn(&Validation) -> Option<Chart>;
 

@@ -25,11 +25,12 @@ use self::rules::Rules;
 use self::shared::SharedMedium;
 use self::spatial::SpatialMedium;
 use self::trace::Trace;
+use crate::input::InputError;
 use crate::mac::{Backlog, Incoming, MacLayer};
 use crate::phy::Coverage;
 use crate::random::Seed;
 use crate::scenario::limits::RADIO_PAIRS;
-use crate::scenario::{Assignment, InputError, Scenario};
+use crate::scenario::{Assignment, Scenario};
 use crate::stats::{ChannelMeasurement, DeadlineCounts, Delays, FrameRecord, Measurements, PacketBalance};
 use crate::units::{ChannelId, Node, StationId, Time};
 

@@ -7,8 +7,8 @@ use serde::ser::{Serialize, SerializeMap, Serializer};
 use super::rows::{Section, unserved_names};
 use super::{FORMAT, VERSION};
 use crate::analytic::Prediction;
-use crate::experiment::Results;
 use crate::scenario::Scenario;
+use crate::simulation::Results;
 
 impl Results {
     /// The document that `mlosim run --json` prints.

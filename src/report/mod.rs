@@ -30,4 +30,4 @@ pub use validation_plots::{bianchi_grid_chart, ns3_gaps_chart};
 /// The version of every stored format. It rises when a name is removed or changes its meaning.
 pub const FORMAT: u32 = 1;
 
-pub use crate::experiment::VERSION;
+pub use crate::simulation::VERSION;

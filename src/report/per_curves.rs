@@ -6,8 +6,8 @@ use super::json::versioned;
 use super::plot::{Axis, Chart, Series};
 use super::rows::{Row, plain_row};
 use super::table::{ABSENT, Table, counted};
-use crate::experiment::per_curves::{PerCurve, PerModel, PerPoint, PerRequest};
 use crate::phy::fading::{DEFAULT_USER, TgnModel, beta};
+use crate::studies::per_curves::{PerCurve, PerModel, PerPoint, PerRequest};
 
 /// No outside table was found for the AWGN curves from this MCS up.
 const FIRST_EXTRAPOLATED_MCS: u8 = 12;

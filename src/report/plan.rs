@@ -2,8 +2,8 @@
 
 use super::json::versioned;
 use super::table::{ABSENT, Style, Table, paragraphs};
-use crate::experiment::plan::{Change, Place, Plan, StationPlan};
-use crate::scenario::excerpt;
+use crate::input::excerpt;
+use crate::studies::plan::{Change, Place, Plan, StationPlan};
 
 pub fn json(plan: &Plan) -> String {
     versioned(plan)

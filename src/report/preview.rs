@@ -6,7 +6,7 @@ use super::json::versioned;
 use super::summary::{facts, heading};
 use super::table::Style::Rate;
 use super::table::{counted, paragraphs};
-use crate::experiment::preview::Preview;
+use crate::studies::preview::Preview;
 
 pub fn text(preview: &Preview) -> String {
     let mut traffic = Vec::new();

@@ -2,8 +2,8 @@
 
 use serde_json::{Map, Value};
 
-use crate::experiment::Results;
 use crate::scenario::{Association, Scenario};
+use crate::simulation::Results;
 use crate::stats::{Entry, Figures, Period, Replication, StationResult};
 use crate::units::{ApId, Node, StationId};
 

@@ -6,8 +6,8 @@ use super::rows::{association_names, unserved_names};
 use super::table::Style::{self, Amount, Milliseconds, Percent, Rate, Ratio};
 use super::table::{ABSENT, Table, counted, paragraphs};
 use crate::analytic::Prediction;
-use crate::experiment::Results;
 use crate::scenario::{Mcs, Scenario};
+use crate::simulation::Results;
 use crate::stats::{Figures, Period, StationResult};
 
 /// A longer list is cut down to its fastest and slowest stations.

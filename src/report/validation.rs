@@ -8,7 +8,7 @@ use super::CsvWriter;
 use super::json::versioned;
 use super::rows::{Row, plain_row};
 use super::table::{ABSENT, Table, counted};
-use crate::experiment::validation::{Check, Metric, SEED, Validation};
+use crate::studies::validation::{Check, Metric, SEED, Validation};
 
 pub fn validation_json(validation: &Validation) -> String {
     versioned(json!({

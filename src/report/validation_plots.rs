@@ -1,7 +1,7 @@
 //! The plots of `validate`. Each is `None` if none of its cases ran.
 
 use super::plot::{Axis, Chart, Series};
-use crate::experiment::validation::{Check, GridPoint, Metric, Reference, Validation};
+use crate::studies::validation::{Check, GridPoint, Metric, Reference, Validation};
 
 /// Throughput against stations: the simulation as markers on the model's lines.
 pub fn bianchi_grid_chart(validation: &Validation) -> Option<Chart> {

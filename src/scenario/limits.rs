@@ -1,11 +1,5 @@
 //! Bounds on a scenario's size, well above real use. The range of each key is declared with the key.
 
-/// A resolved scenario holds the text of its CSV files.
-pub const FILE_BYTES: usize = 2 * SHEET_BYTES;
-pub const SHEET_BYTES: usize = 16 << 20;
-/// Parsing takes up to a few hundred bytes for each, so the size of the file alone does not bound memory.
-pub const TOKENS: usize = 4_000_000;
-pub const NESTING: usize = 16;
 pub const NAME_LETTERS: usize = 100;
 /// A set of channels fits one 64-bit word.
 pub const CHANNELS: usize = 64;

@@ -1,37 +1,31 @@
-//! Text in, one checked and immutable scenario out.
+//! The checked network, as plain types: groups expanded, names turned into ids, and defaults filled in.
 
 mod assignment;
-mod check;
-mod document;
-mod error;
-mod key;
-mod keys;
-pub(crate) mod limits;
-mod model;
-mod overrides;
+mod channel;
+mod controller;
+mod devices;
+mod flows;
+pub mod limits;
+mod mac;
+mod network;
 mod pattern;
-mod resolve;
+mod phy;
+mod propagation;
 mod resolved;
 mod routing;
-mod schema;
-mod section;
-pub(crate) mod sheet;
-mod side_files;
 mod site;
-pub(crate) mod source;
-mod spelling;
-pub(crate) mod sweep;
-pub(crate) mod tables;
-pub(crate) mod user_file;
+pub mod tables;
 
 pub use assignment::{Assignment, Association};
-pub use error::InputError;
-pub(crate) use error::{excerpt, no_such};
-pub(crate) use keys::PAIRINGS;
-pub use model::*;
+pub use channel::{Band, Channel};
+pub use controller::{Allocation, Controller, JointMethod, Pairing};
+pub use devices::{Ap, Device, Mode, Station};
+pub use flows::{Arrivals, Flow};
+pub use mac::{Access, AckTimeout, BLOCK_ACK_WINDOWS, Category, Countdown, Framing, Mac};
+pub use network::{Change, LinkOverride, Run, Scenario};
 pub use pattern::{OnOff, Pattern, Replay, Video};
+pub use phy::{ChannelModel, FadingMethod, Mcs, Phy};
+pub use propagation::{PathModel, Propagation};
+pub use resolved::Resolved;
 pub use routing::{Routing, Steering};
-pub(crate) use schema::json_schema;
-pub use site::*;
-#[cfg(test)]
-mod tests;
+pub use site::{Anchor, Building, Placement, Point, Scatter, Wall};

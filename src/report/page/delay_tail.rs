@@ -1,9 +1,9 @@
 //! The share of packets that are later than each delay.
 
 use super::{Figure, if_replicated};
-use crate::experiment::Results;
 use crate::report::plot::{Axis, Chart, Series};
 use crate::report::table::counted;
+use crate::simulation::Results;
 use crate::stats::DelayHistogram;
 
 /// A tail that reaches this many times the median would squeeze the bulk against a linear axis.

@@ -3,9 +3,9 @@
 use std::f64::consts::TAU;
 
 use super::{Figure, if_replicated};
-use crate::experiment::Results;
 use crate::report::plot::{Axis, Chart, Marker, Series};
 use crate::scenario::{Building, Point};
+use crate::simulation::Results;
 
 type Spot = (f64, f64);
 

@@ -1,10 +1,10 @@
 //! One page that needs no network and no script.
 
 use super::Figure;
-use crate::experiment::Results;
 use crate::report::table::Style::{Milliseconds, Rate, Ratio};
 use crate::report::table::Table;
 use crate::report::{VERSION, summary};
+use crate::simulation::Results;
 
 const STYLE: &str = include_str!("style.css");
 /// Forbids scripts and every request, as a second guard behind the escaping.

@@ -11,7 +11,7 @@ pub use html::report_html;
 pub use timeline::Excerpt;
 
 use super::plot::Chart;
-use crate::experiment::Results;
+use crate::simulation::Results;
 use crate::stats::{Entry, Figures};
 
 /// The names of the figures' files, in the order of [`figures`].

@@ -2,8 +2,8 @@
 
 use super::throughput::throughput_axis;
 use super::{Figure, if_replicated, point};
-use crate::experiment::Results;
 use crate::report::plot::{Axis, Chart, Marker, Series};
+use crate::simulation::Results;
 use crate::stats::Period;
 
 const MOST_POINTS: usize = 300;

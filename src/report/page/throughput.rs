@@ -1,8 +1,8 @@
 //! Throughput by station and by channel.
 
 use super::{Figure, if_replicated, point};
-use crate::experiment::Results;
 use crate::report::plot::{Axis, Chart, Series};
+use crate::simulation::Results;
 use crate::stats::Figures;
 
 const MOST_BARS: usize = 30;

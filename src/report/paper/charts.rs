@@ -2,9 +2,9 @@
 
 use serde_json::Value;
 
-use crate::experiment::paper::{Figure, Setting};
 use crate::report::page::floor_plan;
 use crate::report::plot::{Axis, Chart, Marker, Series};
+use crate::studies::paper::{Figure, Setting};
 
 /// Lower rates have too few errors behind them.
 const LOWEST_PLOTTED_PER: f64 = 5e-4;

@@ -2,9 +2,9 @@
 
 use serde_json::json;
 
-use crate::experiment::paper::{Claim, Figure, Finding, Measured, Unit, Verdict};
 use crate::report::rows::{Row, plain_row};
 use crate::report::table::{ABSENT, Table};
+use crate::studies::paper::{Claim, Figure, Finding, Measured, Unit, Verdict};
 
 pub(super) const RULE: &str =
     "A claim is reproduced if our whole 95% interval lies in the accepted range, and not if none of it does.";

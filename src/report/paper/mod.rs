@@ -9,7 +9,7 @@ use super::VERSION;
 use super::json::versioned;
 use super::page::html::{document, element, table_rows};
 use super::rows::{Row, Section};
-use crate::experiment::paper::Figure;
+use crate::studies::paper::Figure;
 pub use charts::{Plot, plots};
 pub use claims::{claim_rows, text};
 

@@ -1,9 +1,9 @@
 //! Throughput and delay against load.
 
 use crate::analytic::LoadPrediction;
-use crate::experiment::saturation::{Curve, Interval, Saturation};
 use crate::report::plot::{Axis, Chart, Series};
 use crate::report::table::Style;
+use crate::studies::saturation::{Curve, Interval, Saturation};
 
 pub fn throughput_chart(study: &Saturation) -> Chart {
     // The room at the top is for the knees' labels.

@@ -2,9 +2,9 @@
 
 use serde_json::json;
 
-use crate::experiment::saturation::{Answer, Curve, LONGER, Point, Saturation};
 use crate::report::json::versioned;
 use crate::report::rows::{self, Row, plain_row};
+use crate::studies::saturation::{Answer, Curve, LONGER, Point, Saturation};
 
 pub fn json(study: &Saturation) -> String {
     versioned(json!({

@@ -8,7 +8,7 @@ pub use charts::{delay_chart, throughput_chart};
 pub use data::{json, point_rows};
 pub use text::text;
 
-use crate::experiment::saturation::BACKLOG_SHARE;
+use crate::studies::saturation::BACKLOG_SHARE;
 
 fn knee_definition() -> String {
     format!(

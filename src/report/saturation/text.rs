@@ -1,7 +1,7 @@
 //! The tables and sentences that `saturation` prints.
 
-use crate::experiment::saturation::{Curve, DELAY_JUDGED_UP_TO, HOLDS_WITHIN, Interval, LONGER, Saturation};
 use crate::report::table::{ABSENT, Style, Table, paragraphs};
+use crate::studies::saturation::{Curve, DELAY_JUDGED_UP_TO, HOLDS_WITHIN, Interval, LONGER, Saturation};
 
 const WIDTH: usize = 110;
 

@@ -1,8 +1,8 @@
 //! The study's figure against one dimension, with a series for each combination of the others.
 
 use super::overview::{Overview, label_text};
+use crate::config::sweep::{Dimension, Grid};
 use crate::report::plot::{Axis, Chart, Series};
-use crate::scenario::sweep::{Dimension, Grid};
 
 /// More cannot be told apart.
 const MOST_SERIES: usize = 12;

@@ -2,11 +2,11 @@
 
 use serde_json::Value;
 
-use crate::experiment::sweep::{Point, Study};
+use crate::input::excerpt;
 use crate::report::summary::EXCHANGE_HEADING;
 use crate::report::table::{ABSENT, Style, Table, counted};
-use crate::scenario::excerpt;
 use crate::stats::{Caution, Cautions, Estimate, Recurrence};
+use crate::studies::sweep::{Point, Study};
 
 const MOST_ROWS: usize = 60;
 const EXCHANGE_FAILURES: (&str, &str, Style) = ("exchange_failure_probability", EXCHANGE_HEADING, Style::Ratio);

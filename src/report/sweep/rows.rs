@@ -4,9 +4,9 @@ use std::io::{self, Write};
 
 use serde_json::{Value, json};
 
-use crate::experiment::sweep::{Point, Study};
 use crate::report::rows::Row;
 use crate::report::{FORMAT, VERSION};
+use crate::studies::sweep::{Point, Study};
 
 fn labelled(study: &Study, point: &Point) -> Row {
     [("point".to_owned(), (point.index + 1).into())].into_iter().chain(study.grid.labels(point.index)).collect()

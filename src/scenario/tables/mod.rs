@@ -1,16 +1,14 @@
-//! A user's own measurements, as read from their CSV files.
+//! A user's own measurements.
 
-pub mod labels;
 pub mod losses;
 pub mod per;
-pub mod rates;
 pub mod recording;
 
 use std::sync::Arc;
 
 use self::losses::{Level, Losses};
 use self::per::PerCurves;
-use super::model::Band;
+use super::channel::Band;
 use crate::units::{ChannelId, Db};
 
 /// Error curves in the place of the built-in ones. Every fixed MCS of the scenario has one.

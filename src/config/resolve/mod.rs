@@ -1,0 +1,204 @@
+//! Builds the scenario from a checked document, and applies the rules that span several keys.
+
+mod abilities;
+mod changes;
+mod choices;
+mod devices;
+mod fading;
+mod flows;
+mod links;
+mod loss_table;
+mod mac;
+mod modes;
+mod names;
+mod patterns;
+mod per_table;
+mod placement;
+mod position_file;
+mod routing;
+mod size;
+mod utility;
+mod walls;
+
+use super::keys;
+use super::section::Section;
+use crate::input::document::{Item, Table, Value};
+use crate::input::error::{Fault, Origin};
+use crate::scenario::{
+    Allocation, Band, Channel, ChannelModel, Controller, Mcs, Pairing, PathModel, Phy, Propagation, Run, Scenario,
+    limits,
+};
+use crate::units::{Db, Dbm, Time};
+
+/// Gives a document with no channels or no APs one of each, early enough for overrides to reach them.
+pub fn add_default_groups(document: &mut Table) {
+    for (key, name) in [("channels", "main"), ("aps", "ap")] {
+        let lone = || Table(vec![(name.to_owned(), Item::table(Origin::Default))]);
+        document.get_or_insert(key, || Item::by_default(Value::Table(lone())));
+    }
+}
+
+/// Leaves the defaults that it used in `document`.
+pub fn scenario(document: &mut Table, warnings: &mut Vec<Fault>) -> Result<Scenario, Fault> {
+    let mut scenario = network(document, warnings)?;
+    scenario.changes = changes::resolve(document, &scenario, warnings)?;
+    Ok(scenario)
+}
+
+/// Everything but the changes.
+fn network(document: &mut Table, warnings: &mut Vec<Fault>) -> Result<Scenario, Fault> {
+    let mut root = Section::root(document);
+    root.get("format");
+    let run = run(&mut root.table("run"));
+    let channels = channels(&mut root)?;
+    let mut scenario = Scenario {
+        mac: mac::resolve(&mut root.table("mac"), &channels, warnings)?,
+        phy: phy(&mut root.table("phy"))?,
+        propagation: propagation(&mut root.table("propagation"))?,
+        controller: root.states("controller").then(|| controller(&mut root, &run, warnings)).transpose()?,
+        run,
+        channels,
+        aps: Vec::new(),
+        stations: Vec::new(),
+        links: Vec::new(),
+        changes: Vec::new(),
+        resolved: Default::default(),
+    };
+    walls::add(&mut root, &mut scenario.propagation, warnings)?;
+    let names = devices::add(&mut root, &mut scenario, warnings)?;
+    routing::add_timers(&mut root.table("mac"), &mut scenario, warnings);
+    scenario.propagation.hidden = links::hidden(&mut root.table("propagation"), &scenario, &names, warnings)?;
+    size::check(&root, &scenario)?;
+    choices::warn_if_none(&root, &scenario, warnings);
+    scenario.links = links::overrides(&mut root, &scenario, &names)?;
+    scenario.propagation.loss_table = loss_table::resolve(&mut root, &scenario, warnings)?;
+    scenario.phy.per_table = per_table::resolve(&mut root.table("phy"), &scenario, warnings)?;
+    if scenario.phy.channel_model == ChannelModel::Ideal && scenario.stated_mcs().any(|mcs| mcs == Mcs::Auto) {
+        let message = "\"ideal\" loses nothing to noise, so mcs = \"auto\" takes the fastest MCS at any SNR";
+        warnings.push(root.table("phy").fault("channel_model", message));
+    }
+    Ok(scenario)
+}
+
+/// The table's `mcs`, if it has one.
+fn mcs(section: &mut Section) -> Option<Mcs> {
+    section.get("mcs").map(|value| value.number().map_or(Mcs::Auto, |mcs| Mcs::Fixed(mcs as u8)))
+}
+
+fn run(run: &mut Section) -> Run {
+    Run {
+        duration: Time::from_s(run.number("duration_s")),
+        warmup: Time::from_s(run.number("warmup_s")),
+        seed: run.natural("seed"),
+        replications: run.natural("replications") as u32,
+    }
+}
+
+fn phy(phy: &mut Section) -> Result<Phy, Fault> {
+    let channel_model = phy.choice("channel_model", &keys::CHANNEL_MODELS);
+    let (coherence, fading_method) = fading::draws(phy, channel_model)?;
+    Ok(Phy {
+        channel_model,
+        coherence,
+        fading_method,
+        guard: Time::from_us(phy.number("guard_us")),
+        control_rate_mbps: phy.optional_number("control_rate_mbps").map(|mbps| mbps as u32),
+        per: phy.number("per"),
+        per_table: None,
+    })
+}
+
+fn propagation(section: &mut Section) -> Result<Propagation, Fault> {
+    let model = match section.text("model") {
+        Some("tgax-residential") => PathModel::TgaxResidential,
+        Some("tgax-enterprise") => PathModel::TgaxEnterprise,
+        Some("log-distance") => PathModel::LogDistance { exponent: section.number("exponent") },
+        Some("measured") => PathModel::Measured,
+        _ => PathModel::Uniform { snr: Db(section.number("snr_db")) },
+    };
+    let uniform = matches!(model, PathModel::Uniform { .. });
+    if !uniform {
+        section.exclude("snr_db", "model")?;
+    }
+    if !matches!(model, PathModel::LogDistance { .. }) {
+        section.exclude("exponent", "model")?;
+    }
+    let (shadowing, far_field) = if model.has_distances() {
+        (section.number("shadowing_db"), section.text("far_field") != Some("exact"))
+    } else {
+        section.exclude("shadowing_db", "model")?;
+        section.exclude("far_field", "model")?;
+        (0.0, false)
+    };
+    let mut level = |name| {
+        if uniform {
+            section.exclude(name, "model").map(|()| section.default_of(name))
+        } else {
+            Ok(section.number(name))
+        }
+    };
+    Ok(Propagation {
+        model,
+        hidden: Vec::new(),
+        loss_table: None,
+        building: None,
+        walls: Vec::new(),
+        shadowing: Db(shadowing),
+        far_field,
+        noise_figure: Db(level("noise_figure_db")?),
+        carrier_sense: Dbm(level("carrier_sense_dbm")?),
+        energy_detect: Dbm(level("energy_detect_dbm")?),
+    })
+}
+
+fn channels(root: &mut Section) -> Result<Vec<Channel>, Fault> {
+    let channels = root.groups("channels").into_iter().map(|(name, mut channel)| {
+        let (band, widest) = match channel.number("band_ghz") {
+            ..3.0 => (Band::Ghz2_4, 40),
+            ..6.0 => (Band::Ghz5, 160),
+            _ => (Band::Ghz6, 320),
+        };
+        let width_mhz = channel.natural("width_mhz") as u32;
+        if width_mhz > widest {
+            let message = format!("a channel at {} GHz is at most {widest} MHz wide, not {width_mhz}", band.ghz());
+            return Err(channel.clash(&["width_mhz", "band_ghz"], message));
+        }
+        Ok(Channel { name: name.to_owned(), band, width_mhz })
+    });
+    let channels: Vec<Channel> = channels.collect::<Result<_, _>>()?;
+    if !(1..=limits::CHANNELS).contains(&channels.len()) {
+        let message = format!("a scenario has 1 to {} channels, not {}", limits::CHANNELS, channels.len());
+        return Err(root.fault("channels", message));
+    }
+    Ok(channels)
+}
+
+fn controller(root: &mut Section, run: &Run, warnings: &mut Vec<Fault>) -> Result<Controller, Fault> {
+    let mut section = root.table("controller");
+    let period = Time::from_s(section.number("period_s"));
+    let duration_s = run.duration.as_s();
+    if run.duration.0 > period.0.saturating_mul(limits::PERIODS) {
+        let message = format!("a run has at most {} periods, and run.duration_s is {duration_s}", limits::PERIODS);
+        return Err(section.fault("period_s", message));
+    }
+    if period >= run.duration {
+        let message = format!("the run ends after {duration_s} s, before the controller's first decision");
+        warnings.push(section.fault("period_s", message));
+    }
+    let alpha = utility::resolve(&mut section)?;
+    let pairing = section.choice("pairing", &keys::PAIRINGS);
+    let allocation = match pairing {
+        // Problem 1 chooses the links itself, so this only says how the first period's are dealt.
+        Pairing::Joint(_) => section.exclude("allocation", "pairing").map(|()| Allocation::RoundRobin)?,
+        _ => section.choice("allocation", &keys::ALLOCATIONS),
+    };
+    Ok(Controller {
+        pairing,
+        allocation,
+        period,
+        handover: Time::from_us(section.number("handover_ms") * 1e3),
+        margin: section.number("margin"),
+        explore: section.number("explore"),
+        alpha,
+    })
+}

@@ -1,0 +1,125 @@
+//! The scenario as a whole, and how it changes during a run.
+
+use std::sync::Arc;
+
+use super::channel::Channel;
+use super::controller::Controller;
+use super::devices::{Ap, Device, Mode, Station};
+use super::mac::{BLOCK_ACK_WINDOWS, Mac};
+use super::phy::{Mcs, Phy};
+use super::propagation::Propagation;
+use super::resolved::Resolved;
+use crate::units::{ApId, ChannelId, Db, Node, StationId, Time};
+
+/// A network and how to run it, checked and immutable.
+#[derive(Clone, Debug)]
+pub struct Scenario {
+    pub(crate) run: Run,
+    pub(crate) mac: Mac,
+    pub(crate) phy: Phy,
+    pub(crate) propagation: Propagation,
+    /// In file order, like the APs and the stations. At most 64.
+    pub(crate) channels: Vec<Channel>,
+    pub(crate) aps: Vec<Ap>,
+    pub(crate) stations: Vec<Station>,
+    /// Where two entries set the same value of one link, the later holds.
+    pub(crate) links: Vec<LinkOverride>,
+    /// In order of time.
+    pub(crate) changes: Vec<Change>,
+    pub(crate) controller: Option<Controller>,
+    /// Empty in the scenario of a [`Change`].
+    pub(crate) resolved: Arc<Resolved>,
+}
+
+impl Scenario {
+    pub(crate) fn device(&self, node: Node) -> &Device {
+        match node {
+            Node::Ap(ap) => &self.aps[ap.0].device,
+            Node::Station(station) => &self.stations[station.0].device,
+        }
+    }
+
+    /// Every AP, then every station.
+    pub(crate) fn nodes(&self) -> impl Iterator<Item = Node> + use<> {
+        let aps = (0..self.aps.len()).map(|ap| Node::Ap(ApId(ap)));
+        aps.chain((0..self.stations.len()).map(|station| Node::Station(StationId(station))))
+    }
+
+    /// What each station and each entry of `[[links]]` asks for.
+    pub(crate) fn stated_mcs(&self) -> impl Iterator<Item = Mcs> {
+        self.stations.iter().map(|station| station.mcs).chain(self.links.iter().filter_map(|link| link.mcs))
+    }
+
+    /// The settings at the start, and after each change.
+    pub(crate) fn stages(&self) -> impl Iterator<Item = &Self> {
+        [self].into_iter().chain(self.changes.iter().map(|change| &change.scenario))
+    }
+
+    /// The span of sequence numbers that may be outstanding between an AP and a station, in each direction and category.
+    pub(crate) fn block_ack_window(&self, ap: ApId, station: StationId) -> u32 {
+        let (ap, station) = (&self.aps[ap.0].device, &self.stations[station.0]);
+        let shared = station.device.channels.iter().filter(|channel| ap.channels.contains(channel)).count();
+        self.window_for(station, ap.ampdu_packets.min(station.device.ampdu_packets), shared)
+    }
+
+    fn window_for(&self, station: &Station, ampdu_packets: u32, channels: usize) -> u32 {
+        /// Links that send side by side need room for all that a fast one sends during one frame of a slow one.
+        const FRAMES_SIDE_BY_SIDE: u32 = 64;
+        let side_by_side = channels.min(station.radios) > 1 && matches!(station.mode, Mode::Str | Mode::Nstr { .. });
+        let needed = ampdu_packets * if side_by_side { FRAMES_SIDE_BY_SIDE } else { 1 };
+        let [narrower @ .., widest] = BLOCK_ACK_WINDOWS;
+        self.mac.block_ack_window.or(narrower.into_iter().find(|&window| window >= needed)).unwrap_or(widest)
+    }
+
+    /// No Block Ack speaks of more sequence numbers. `None`: there are no Block Acks.
+    pub(crate) fn widest_bitmap(&self) -> Option<u32> {
+        let ap_packets = self.aps.iter().map(|ap| ap.device.ampdu_packets).max()?;
+        let packets = |station: &Station| station.device.ampdu_packets.min(ap_packets);
+        let stations = self.stations.iter().filter(|station| packets(station) > 1 || self.mac.requests_block_acks);
+        stations.map(|station| self.window_for(station, packets(station), station.device.channels.len())).max()
+    }
+
+    /// Whether signal levels differ from one replication to the next.
+    pub(crate) fn draws_signals(&self) -> bool {
+        let scattered = self.nodes().filter_map(|node| self.device(node).placement).any(|it| it.scatter.is_some());
+        self.propagation.model.has_distances() && (scattered || self.propagation.shadowing.0 > 0.0)
+    }
+
+    /// The place of `node` in [`Scenario::nodes`].
+    pub(crate) fn node_index(&self, node: Node) -> usize {
+        node.index(self.aps.len())
+    }
+}
+
+#[derive(Clone, Debug)]
+pub struct Run {
+    /// The measured time, which follows the warm-up.
+    pub duration: Time,
+    pub warmup: Time,
+    pub seed: u64,
+    pub replications: u32,
+}
+
+/// Settings for the links, in both directions, between some APs and some stations.
+#[derive(Clone, Debug)]
+pub struct LinkOverride {
+    /// Sorted, like `stations`.
+    pub aps: Vec<ApId>,
+    pub stations: Vec<StationId>,
+    /// `None`: every channel.
+    pub channel: Option<ChannelId>,
+    pub snr: Option<Db>,
+    /// Replaces `phy.per`.
+    pub per: Option<f64>,
+    pub mcs: Option<Mcs>,
+}
+
+/// The settings that hold from some time on.
+#[derive(Clone, Debug)]
+pub struct Change {
+    /// From the end of the warm-up.
+    pub at: Time,
+    /// Differs from the first scenario only in MCS, error rates, uniform SNRs and the rates of
+    /// timed flows. It has no changes of its own.
+    pub scenario: Scenario,
+}

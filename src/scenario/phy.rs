@@ -1,0 +1,47 @@
+//! The PHY's settings: rates, fading and errors.
+
+use super::tables::PerTable;
+use crate::units::Time;
+
+#[derive(Clone, Debug)]
+pub struct Phy {
+    pub channel_model: ChannelModel,
+    /// How long a fade is held. `None`: for one frame, or there is no fading.
+    pub coherence: Option<Time>,
+    pub fading_method: FadingMethod,
+    pub guard: Time,
+    /// `None`: by the data's MCS.
+    pub control_rate_mbps: Option<u32>,
+    /// An extra, independent loss of data MPDUs at their addressee.
+    pub per: f64,
+    /// Only with `ChannelModel::Awgn`, whose curves it replaces.
+    pub per_table: Option<PerTable>,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Mcs {
+    Fixed(u8),
+    /// For each link and direction, the one with the best expected goodput.
+    Auto,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum ChannelModel {
+    Ideal,
+    Awgn,
+    TgnB,
+    TgnD,
+}
+
+impl ChannelModel {
+    pub fn fades(self) -> bool {
+        matches!(self, Self::TgnB | Self::TgnD)
+    }
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum FadingMethod {
+    LogSgn,
+    /// Taps, tones and EESM for every fade.
+    Exact,
+}
