@@ -59,6 +59,7 @@ pub(super) fn domains(
             check_all_hear(scenario, coverage, &domain)?;
             check_no_capture(scenario, coverage, &domain)?;
         }
+        check_control_frames_arrive(scenario, &domain)?;
         Ok(domain)
     });
     let domains = domains.collect::<Result<Vec<_>, _>>()?;
@@ -153,13 +154,6 @@ fn domain(
             let aifs = timing.aifs(scenario.mac.categories[flow.category as usize].aifsn);
             let requests = Requests::of(&scenario.mac, &timing, aifs, &link, &exchange);
             let control_loss = control_loss(&link, &exchange);
-            if control_loss > MOST_CONTROL_LOSS {
-                return refuse(format!(
-                    "the model needs control frames that arrive, and noise destroys many of those of {} at {} Mb/s \
-                     (phy.control_rate_mbps)",
-                    station.device.name, link.control.rate.mbps
-                ));
-            }
             let data_loss = link.expected_loss(payload_bytes);
             let (loss, window) = (data_loss + (1.0 - data_loss) * control_loss, link.window);
             let addressees = Vec::new();
@@ -174,7 +168,7 @@ fn domain(
                     scenario.device(node).name
                 ));
             }
-            known.window = known.window.min(window);
+            (known.window, known.control_loss) = (known.window.min(window), known.control_loss.max(control_loss));
             known.addressees.push(addressee);
         }
     }
@@ -192,6 +186,17 @@ fn control_loss(link: &Link, exchange: &Exchange) -> f64 {
     let arrives = |bytes, is_response| 1.0 - link.control_loss(&link.control.rate, bytes, is_response, 0.0);
     let handshake = if exchange.protected { arrives(RTS_BYTES, false) * arrives(RESPONSE_BYTES, true) } else { 1.0 };
     1.0 - handshake * (1.0 - link.response_loss(exchange.mpdus))
+}
+
+fn check_control_frames_arrive(scenario: &Scenario, domain: &Domain) -> Result<(), NotApplicable> {
+    match domain.contenders.iter().find(|contender| contender.control_loss > MOST_CONTROL_LOSS) {
+        Some(contender) => refuse(format!(
+            "the model needs control frames that arrive, and noise destroys many in the exchanges of {} \
+             (phy.control_rate_mbps)",
+            scenario.device(contender.node).name
+        )),
+        None => Ok(()),
+    }
 }
 
 /// A fade that several MPDUs meet destroys them together, unless it next to never destroys any.

@@ -11,7 +11,7 @@ const HIDDEN_RISK: f64 = 0.7;
 /// The share of MPDUs that find a gap, however many hidden senders there are.
 const LEAST_CLEAR: f64 = 0.005;
 /// Of the handshakes whose RTS outlives a rival's, the share whose CTS gets through too.
-const CTS_SURVIVAL: f64 = 0.8;
+const CTS_SURVIVAL: f64 = 0.92;
 
 /// What a sender or a source puts on the air.
 #[derive(Clone, Copy, Debug, Default)]

@@ -99,7 +99,8 @@ fn where_all_hear_each_other_the_model_is_within_a_tenth_of_the_simulator() {
     ];
     for (settings, first, second) in cases {
         let toml = format!("{settings}\nstations = {{ a = {{ count = 3, {first} }}, b = {{ count = 3, {second} }} }}");
-        let (predicted, simulated) = Rig::new(&toml).predicted_and_simulated(20.0);
+        // With A-MPDUs, one sender's share of 20 s strays by up to a tenth.
+        let (predicted, simulated) = Rig::new(&toml).predicted_and_simulated(100.0);
         for (predicted, simulated) in predicted.chunks(3).zip(simulated.chunks(3)) {
             let ratio = predicted.iter().sum::<f64>() / simulated.iter().sum::<f64>();
             assert!((ratio - 1.0).abs() < 0.1, "{predicted:?} for {simulated:?} in\n{toml}");
