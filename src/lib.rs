@@ -85,6 +85,6 @@ pub use cli::command_line;
 pub use input::InputError;
 pub use scenario::Scenario;
 pub use simulation::stepping::{
-    ApView, Assignment, ChannelView, LinkView, Policy, PolicyError, StationView, SteppedRun, View, run_with_policy,
+    ApView, Assignment, ChannelView, LinkView, Policy, StationView, SteppedRun, View, run_with_policy,
 };
-pub use simulation::{Results, RunError, run};
+pub use simulation::{PolicyError, Results, RunError, run};

@@ -17,6 +17,4 @@ pub use requests::Requests;
 pub use unsaturated::{LoadPrediction, Unsaturated};
 
 #[cfg(test)]
-mod contention_tests;
-#[cfg(test)]
-mod prediction_tests;
+mod tests;

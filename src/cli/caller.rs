@@ -4,15 +4,11 @@
 
 use std::cell::RefCell;
 use std::collections::HashMap;
-use std::ffi::OsString;
 use std::path::{Path, PathBuf};
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::mpsc::{Receiver, Sender};
 use std::sync::{Arc, Mutex};
 
-use clap::Parser;
-
-use super::Arguments;
 use super::failure::Failure;
 use crate::simulation::interrupt::interruptible;
 use crate::studies::sweep::{Folder, Row, SweepError};
@@ -46,16 +42,6 @@ pub struct Caller {
 }
 
 impl Caller {
-    /// Runs a command on this thread. The first argument is the program's name.
-    pub fn call(self, arguments: Vec<OsString>) {
-        let caller = Arc::new(self);
-        let outcome = match Arguments::try_parse_from(arguments) {
-            Ok(arguments) => caller.clone().serve(|| arguments.command.execute()),
-            Err(usage) => Err(Failure::Input(without_usage(&usage.to_string()))),
-        };
-        caller.send(Event::End(outcome));
-    }
-
     pub(super) fn current() -> Option<Arc<Self>> {
         CURRENT.with_borrow(Clone::clone)
     }
@@ -107,10 +93,4 @@ pub(super) fn text_of(path: &Path) -> Option<String> {
 /// Never set for the command itself, which Ctrl-C simply ends.
 pub(super) fn cancel_flag() -> Arc<AtomicBool> {
     Caller::current().map(|caller| caller.cancel.clone()).unwrap_or_default()
-}
-
-fn without_usage(message: &str) -> String {
-    let is_cause = |part: &&str| !part.starts_with("Usage:") && !part.starts_with("For more information");
-    let causes: Vec<_> = message.trim_start_matches("error: ").split("\n\n").take_while(is_cause).collect();
-    causes.join("\n")
 }

@@ -1,14 +1,10 @@
-//! Why a command stopped, and the exit code that says so.
+//! Why a command stopped.
 
 use std::io;
 use std::path::Path;
 
-use super::console;
 use crate::input::InputError;
 use crate::simulation::RunError;
-
-const FAILED_RUN: u8 = 1;
-pub const BAD_INPUT: u8 = 2;
 
 #[derive(Debug)]
 pub enum Failure {
@@ -25,16 +21,6 @@ impl Failure {
 
     pub fn while_writing(path: &Path, cause: io::Error) -> Self {
         Self::Run(format!("writing {} failed: {cause}", path.display()))
-    }
-
-    /// Prints the cause, and returns the exit code.
-    pub fn report(self) -> u8 {
-        let (message, code) = match self {
-            Self::Input(message) => (message, BAD_INPUT),
-            Self::Run(message) => (message, FAILED_RUN),
-        };
-        console::note(format_args!("error: {message}"));
-        code
     }
 }
 

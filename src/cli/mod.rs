@@ -22,10 +22,15 @@ mod trace_file;
 mod validate;
 
 use std::ffi::OsString;
+use std::sync::Arc;
 
 use clap::{CommandFactory, Parser, Subcommand};
 
+use caller::{Caller, Event};
 pub use failure::Failure;
+
+const FAILED_RUN: u8 = 1;
+const BAD_INPUT: u8 = 2;
 
 const EXAMPLES: &str = "Examples:
   mlosim init paper                                write paper.toml, a scenario to start from
@@ -86,9 +91,37 @@ pub fn command_line(arguments: impl IntoIterator<Item = OsString>) -> u8 {
         Err(usage) => {
             // There is nowhere left to report a failure to print.
             let _ = usage.print();
-            return if usage.use_stderr() { failure::BAD_INPUT } else { 0 };
+            return if usage.use_stderr() { BAD_INPUT } else { 0 };
         }
     };
     console::reserve_standard_output();
-    command.execute().map_or_else(Failure::report, |()| 0)
+    command.execute().map_or_else(report, |()| 0)
+}
+
+/// Prints the cause, and returns the exit code.
+fn report(failure: Failure) -> u8 {
+    let (message, code) = match failure {
+        Failure::Input(message) => (message, BAD_INPUT),
+        Failure::Run(message) => (message, FAILED_RUN),
+    };
+    console::note(format_args!("error: {message}"));
+    code
+}
+
+impl Caller {
+    /// Runs a command on this thread. The first argument is the program's name.
+    pub fn call(self, arguments: Vec<OsString>) {
+        let caller = Arc::new(self);
+        let outcome = match Arguments::try_parse_from(arguments) {
+            Ok(arguments) => caller.clone().serve(|| arguments.command.execute()),
+            Err(usage) => Err(Failure::Input(without_usage(&usage.to_string()))),
+        };
+        caller.send(Event::End(outcome));
+    }
+}
+
+fn without_usage(message: &str) -> String {
+    let is_cause = |part: &&str| !part.starts_with("Usage:") && !part.starts_with("For more information");
+    let causes: Vec<_> = message.trim_start_matches("error: ").split("\n\n").take_while(is_cause).collect();
+    causes.join("\n")
 }

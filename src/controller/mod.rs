@@ -3,13 +3,12 @@
 mod access;
 mod allocation;
 mod attempts;
+mod error;
 mod estimator;
 mod explorers;
-#[cfg(test)]
-mod fixtures;
 pub(crate) mod joint;
 mod legality;
-pub(crate) mod once;
+pub(crate) mod one_shot;
 mod pairing;
 mod policy;
 mod rates;
@@ -20,6 +19,7 @@ use crate::phy::Coverage;
 use crate::random::Seed;
 use crate::scenario::{self, Assignment, Pairing, Scenario};
 use crate::stats::Measurements;
+pub use error::ControlError;
 use estimator::Estimator;
 use explorers::Explorers;
 pub use legality::Breach;
@@ -28,26 +28,6 @@ use policy::{Policy, TwoStep};
 pub use rates::{Limits, LinkRate, RateTable, Situation};
 use survey::Survey;
 use utility::Utility;
-
-/// Why no decision could be made.
-#[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
-pub enum ControlError {
-    #[error(
-        "pairing \"{0}\" needs the CBC solver, which this build leaves out: use \"optimal\", or build with the \
-         feature `cbc`"
-    )]
-    NoSolver(&'static str),
-    #[error("the network is too large for pairing \"exhaustive\": {0}; \"joint\" finds the same optimum")]
-    TooLarge(String),
-    #[error(
-        "the network is too large for pairing \"utility\", whose map of who hears whom would take {needed_mb} MB, of \
-         at most {most_mb}: use fewer APs or stations, or \"optimal\""
-    )]
-    TooMuchMemory { needed_mb: usize, most_mb: usize },
-    #[cfg(feature = "cbc")]
-    #[error("the CBC solver failed: {0}")]
-    Solver(&'static str),
-}
 
 /// Strongest-signal association, with the channels dealt in turn. Every run starts from it.
 pub fn initial_assignment(scenario: &Scenario, coverage: &Coverage) -> Assignment {
@@ -157,3 +137,6 @@ impl Controller {
         }
     }
 }
+
+#[cfg(test)]
+mod tests;

@@ -106,7 +106,7 @@ fn signal(scenario: &Scenario, coverage: &Coverage, ap: ApId, station: StationId
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::controller::fixtures::on;
+    use crate::controller::tests::fixtures::on;
     use crate::random::Seed;
 
     const CHANNELS: &str = r#"

@@ -8,6 +8,7 @@ mod coverage;
 mod exchange;
 pub mod fading;
 mod link;
+mod link_setup;
 mod measured_loss;
 mod measured_per;
 mod obstacles;
@@ -31,9 +32,5 @@ pub use measured_per::decoding_margins;
 pub use positions::positions;
 pub use sgn::{Fade, log_sgn_per};
 
-#[cfg(test)]
-mod floor_tests;
-#[cfg(test)]
-mod table_tests;
 #[cfg(test)]
 mod tests;

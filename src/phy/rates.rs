@@ -6,7 +6,7 @@ use crate::units::{Mbps, Time};
 pub(super) const SYMBOL: Time = Time(12_800);
 
 /// For each MCS: coded bits on a tone, and the code rate's numerator and denominator.
-const MODULATIONS: [(u32, u32, u32); 14] = [
+pub(super) const MODULATIONS: [(u32, u32, u32); 14] = [
     (1, 1, 2),
     (2, 1, 2),
     (2, 3, 4),
@@ -22,12 +22,6 @@ const MODULATIONS: [(u32, u32, u32); 14] = [
     (12, 3, 4),
     (12, 5, 6),
 ];
-
-/// Coded bits on a tone.
-#[cfg(test)]
-pub(super) fn coded_bits(mcs: u8) -> u32 {
-    MODULATIONS[usize::from(mcs)].0
-}
 
 fn data_tones(width_mhz: u32) -> u32 {
     if width_mhz < 80 { 234 * width_mhz / 20 } else { 980 * width_mhz / 80 }

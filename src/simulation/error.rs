@@ -1,10 +1,13 @@
 //! Why a run could not finish.
 
+use std::error::Error;
 use std::io;
 
-use super::stepping::PolicyError;
 use crate::controller::ControlError;
 use crate::input::InputError;
+
+/// Why a [`Policy`](crate::Policy) could not decide. It ends the run.
+pub type PolicyError = Box<dyn Error + Send + Sync>;
 
 /// A run that could not start or finish. Its message names the cause.
 #[derive(Debug, thiserror::Error)]

@@ -11,7 +11,7 @@ pub mod start;
 pub mod stepping;
 
 pub use closed_loop::Simulation;
-pub use error::RunError;
+pub use error::{PolicyError, RunError};
 pub use frame_feed::OnFrames;
 pub use replications::{Results, predict, run, run_observed};
 

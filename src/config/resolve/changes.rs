@@ -16,7 +16,13 @@ struct Entry {
     settings: Vec<(Vec<String>, Item)>,
 }
 
-pub fn resolve(document: &mut Table, first: &Scenario, warnings: &mut Vec<Fault>) -> Result<Vec<Change>, Fault> {
+/// `network` resolves all of a document but its changes.
+pub fn resolve(
+    document: &mut Table,
+    first: &Scenario,
+    network: fn(&mut Table, &mut Vec<Fault>) -> Result<Scenario, Fault>,
+    warnings: &mut Vec<Fault>,
+) -> Result<Vec<Change>, Fault> {
     let mut root = Section::root(document);
     let mut entries: Vec<Entry> = root.tables("changes").iter_mut().map(entry).collect::<Result<_, _>>()?;
     if entries.is_empty() {
@@ -38,7 +44,7 @@ pub fn resolve(document: &mut Table, first: &Scenario, warnings: &mut Vec<Fault>
             check_coverage_stays(first, names, item)?;
         }
         let mut repeated = Vec::new();
-        let scenario = super::network(&mut current, &mut repeated)?;
+        let scenario = network(&mut current, &mut repeated)?;
         warnings.extend(repeated.into_iter().filter(Fault::is_of_change));
         if at < first.run.duration {
             changes.push(Change { at, scenario });

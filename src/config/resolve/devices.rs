@@ -15,7 +15,7 @@ use crate::units::{ApId, ChannelId, Dbm};
 pub fn add(root: &mut Section, scenario: &mut Scenario, warnings: &mut Vec<Fault>) -> Result<Names, Fault> {
     check_ampdu_fits(&mut root.table("mac"), scenario)?;
     let mut reader = Reader {
-        mcs: super::mcs(&mut root.table("phy")).expect("phy.mcs has a default"),
+        mcs: super::mcs::resolve(&mut root.table("phy")).expect("phy.mcs has a default"),
         streams: Ability::new(&mut root.table("phy"), "streams", |device| device.streams),
         antennas: Antennas::new(&mut root.table("phy"), scenario.phy.channel_model, warnings),
         ampdu_packets: Ability::new(&mut root.table("mac"), "ampdu_packets", |device| device.ampdu_packets),
@@ -87,7 +87,7 @@ impl Reader<'_> {
             }
             let mode = super::modes::resolve(&mut group, self.scenario, radios, self.warnings)?;
             inherits_mcs |= !group.states("mcs");
-            let mcs = super::mcs(&mut group).unwrap_or(self.mcs);
+            let mcs = super::mcs::resolve(&mut group).unwrap_or(self.mcs);
             let flows = flows::resolve(&mut group, self.scenario.mac.slot, self.warnings)?;
             if flows.is_empty() {
                 self.warnings.push(group.table_fault("has no traffic: it has neither an uplink nor a downlink"));

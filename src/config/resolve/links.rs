@@ -47,7 +47,7 @@ pub fn overrides(root: &mut Section, scenario: &Scenario, names: &Names) -> Resu
             channel,
             snr: link.optional_number("snr_db").map(Db),
             per: link.optional_number("per"),
-            mcs: super::mcs(&mut link),
+            mcs: super::mcs::resolve(&mut link),
         });
     }
     Ok(links)

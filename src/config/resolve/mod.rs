@@ -9,6 +9,7 @@ mod flows;
 mod links;
 mod loss_table;
 mod mac;
+mod mcs;
 mod modes;
 mod names;
 mod patterns;
@@ -41,7 +42,7 @@ pub fn add_default_groups(document: &mut Table) {
 /// Leaves the defaults that it used in `document`.
 pub fn scenario(document: &mut Table, warnings: &mut Vec<Fault>) -> Result<Scenario, Fault> {
     let mut scenario = network(document, warnings)?;
-    scenario.changes = changes::resolve(document, &scenario, warnings)?;
+    scenario.changes = changes::resolve(document, &scenario, network, warnings)?;
     Ok(scenario)
 }
 
@@ -78,11 +79,6 @@ fn network(document: &mut Table, warnings: &mut Vec<Fault>) -> Result<Scenario, 
         warnings.push(root.table("phy").fault("channel_model", message));
     }
     Ok(scenario)
-}
-
-/// The table's `mcs`, if it has one.
-fn mcs(section: &mut Section) -> Option<Mcs> {
-    section.get("mcs").map(|value| value.number().map_or(Mcs::Auto, |mcs| Mcs::Fixed(mcs as u8)))
 }
 
 fn run(run: &mut Section) -> Run {

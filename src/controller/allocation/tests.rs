@@ -1,5 +1,5 @@
 use super::*;
-use crate::controller::fixtures::{Network, on};
+use crate::controller::tests::fixtures::{Network, on};
 
 /// One AP, and stations that all have these rates on the channels.
 fn cell(stations: usize, rates: &[f64]) -> Network {

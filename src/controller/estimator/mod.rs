@@ -8,8 +8,6 @@
 
 mod evidence;
 mod guess;
-#[cfg(test)]
-mod guess_tests;
 mod hearing;
 mod load;
 #[cfg(test)]

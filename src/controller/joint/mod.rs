@@ -4,6 +4,7 @@ mod exhaustive;
 mod problem;
 #[cfg(feature = "cbc")]
 mod programme;
+mod solution;
 #[cfg(test)]
 mod tests;
 
@@ -14,16 +15,7 @@ use super::policy::Policy;
 use super::rates::Situation;
 use crate::scenario::{Assignment, JointMethod};
 use problem::Problem;
-
-/// A feasible answer to Problem 1.
-#[derive(Clone, Debug)]
-pub struct Solution {
-    pub assignment: Assignment,
-    /// The most by which it can fall short of the optimum, as a share of the best bound. 0 proves it optimal.
-    pub gap: f64,
-    /// Whether the time limit ended the search, so that another run may give another answer.
-    pub timed_out: bool,
-}
+pub use solution::Solution;
 
 /// Solves Problem 1, with the present AP's rates raised by the share `margin`. Only `Exact` heeds `time_limit`.
 pub fn solve(

@@ -1,7 +1,7 @@
 use rand::RngExt;
 
 use super::*;
-use crate::controller::fixtures::{Network, on};
+use crate::controller::tests::fixtures::{Network, on};
 use crate::random::Seed;
 use crate::units::ApId;
 

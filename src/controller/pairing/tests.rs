@@ -4,7 +4,8 @@ use proptest::prelude::*;
 use proptest::test_runner::RngSeed;
 
 use super::*;
-use crate::controller::fixtures::{Network, on};
+use crate::controller::tests::fixtures::{Network, on};
+use crate::units::StationId;
 
 /// One channel, a row of rates for each station, and the same limit on every AP.
 fn dense(rates: &[&[f64]], max_stations: usize) -> Network {

@@ -1,6 +1,6 @@
 //! What each station offers, going by the bytes that entered its queues.
 
-use super::chance::{MEMORY, hold, is_surprising};
+use super::significance::{MEMORY, hold, is_surprising};
 use crate::scenario::{Arrivals, Flow, Scenario, Station};
 use crate::stats::Measurements;
 use crate::units::Direction;

@@ -1,11 +1,11 @@
 //! What measurements add to the model: demands, shortfalls, and each path's losses beyond those predicted.
 
-use super::chance::{MEMORY, hold, is_surprising};
 use super::demand::Demands;
 use super::map::Map;
-use super::model::Prediction;
 use super::plan::Place;
+use super::prediction::Prediction;
 use super::shortfall::Shortfall;
+use super::significance::{HALF_LIFE_S, MEMORY, hold, is_surprising};
 use crate::scenario::Scenario;
 use crate::stats::Measurements;
 use crate::units::{ApId, ChannelId, Direction};
@@ -15,8 +15,6 @@ const PRIOR_ACCESSES: f64 = 5.0;
 /// The bands within which corrections are held.
 const SHARED_BAND: f64 = 1.05;
 const PATH_BAND: f64 = 1.15;
-/// The evidence of a path that is no longer used halves in this time, and its correction returns halfway to 1.
-pub const HALF_LIFE_S: f64 = 600.0;
 
 /// The accesses of a path, and how many of them got through by measurement and by the uncorrected model.
 struct Evidence {

@@ -4,24 +4,27 @@
 //! predicts the throughputs under a plan. `search` improves the present plan by the `moves` that `prices` recommend.
 
 mod air;
-mod chance;
 mod couplings;
 mod demand;
+mod handovers;
 mod learning;
 mod map;
 mod model;
 mod moves;
+mod objective;
 mod overflow;
 mod path;
 mod plan;
+mod prediction;
 mod prices;
 mod rules;
+mod scheduling;
 mod search;
 mod shortfall;
+mod significance;
+mod streams;
 #[cfg(test)]
 mod tests;
-mod turns;
-mod unrest;
 
 use super::ControlError;
 use super::pairing::{self, Pairs};
@@ -31,13 +34,14 @@ use crate::phy::Coverage;
 use crate::scenario::{self, Assignment, Pairing, Scenario};
 use crate::stats::Measurements;
 use crate::units::{ApId, ChannelId, Mbps};
+use handovers::RecentHandovers;
 use learning::{Expected, Learning};
 use map::Map;
 use model::Model;
 use moves::Bounds;
-use plan::{Objective, Place, Plan};
+use objective::Objective;
+use plan::{Place, Plan};
 use rules::Rules;
-use unrest::Unrest;
 
 /// How many of its strongest APs a station may be moved to.
 const SHORTLIST: usize = 6;
@@ -49,7 +53,7 @@ pub struct Utility {
     map: Map,
     rules: Rules,
     learning: Learning,
-    unrest: Unrest,
+    recent_handovers: RecentHandovers,
 }
 
 impl Utility {
@@ -69,14 +73,14 @@ impl Utility {
             map,
             rules: Rules::new(&scenario.mac),
             learning: Learning::new(scenario),
-            unrest: Unrest(vec![0.0; scenario.stations.len()]),
+            recent_handovers: RecentHandovers(vec![0.0; scenario.stations.len()]),
         })
     }
 
     pub fn reconfigure(&mut self, scenario: &Scenario, coverage: &Coverage, survey: &Survey) {
         let old = std::mem::replace(&mut self.map, Map::new(scenario, coverage, survey));
         for station in self.learning.forget_changed(&old, &self.map) {
-            self.unrest.0[station] = 0.0;
+            self.recent_handovers.0[station] = 0.0;
         }
     }
 
@@ -97,7 +101,7 @@ impl Utility {
         limits: &Limits,
         present: &Assignment,
     ) -> Result<Assignment, ControlError> {
-        let objective = Objective::new(&self.settings, plan_of(present), &self.unrest);
+        let objective = Objective::new(&self.settings, plan_of(present), &self.recent_handovers);
         let pairs = serve_most(survey, limits, present)?;
         let place = |(station, ap): (usize, &Option<ApId>)| {
             let (ap, radios) = ((*ap)?, limits.radios[station]);
@@ -114,7 +118,7 @@ impl Utility {
             &Bounds { limits, shortlists: shortlists.collect() },
             start.clone(),
         );
-        self.unrest.record(&plan_of(present), &start, &plan);
+        self.recent_handovers.record(&plan_of(present), &start, &plan);
         Ok(plan.into_iter().map(|place| place.map(Place::association)).collect())
     }
 

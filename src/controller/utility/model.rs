@@ -1,7 +1,5 @@
 //! Predicts every station's throughput under a plan: a fixed point of backoff, collisions and demand.
 
-use std::ops::Range;
-
 use super::air::{Air, Emission, Heard, Odds, Slot, Threat};
 use super::couplings::Couplings;
 use super::learning::Learning;
@@ -9,77 +7,16 @@ use super::map::Map;
 use super::overflow;
 use super::path::Path;
 use super::plan::Place;
+use super::prediction::Prediction;
 use super::rules::{Outlet, Pace, Rules};
+use super::scheduling::{self, Sender};
 use super::shortfall::Shortfall;
-use super::turns::{self, Sender};
-use crate::scenario::Category;
-use crate::units::{ApId, ChannelId, Direction};
+use super::streams::{Flow, Stream};
+use crate::units::Direction;
 
 /// A fixed number from a cold start, so that a plan's worth does not depend on the way to it.
 pub const ITERATIONS: usize = 10;
 const DAMPING: f64 = 0.6;
-
-/// One direction of one station.
-pub struct Stream {
-    pub station: usize,
-    pub direction: Direction,
-    pub flows: Range<usize>,
-    pub pace: Pace,
-    /// In packets per microsecond.
-    pub demand: f64,
-    /// Where its packets wait, if it is a downlink.
-    pub queue: (ApId, Category),
-    pub mbps: f64,
-}
-
-impl Stream {
-    pub fn is_saturated(&self) -> bool {
-        self.demand.is_infinite()
-    }
-
-    pub fn is_timed_downlink(&self) -> bool {
-        self.direction == Direction::Downlink && !self.is_saturated()
-    }
-}
-
-/// A stream's part on one link.
-pub struct Flow<'a> {
-    pub path: &'a Path,
-    pub channel: ChannelId,
-    /// Its place in `Prediction::senders`.
-    pub sender: usize,
-    pub correction: f64,
-    pub mpdus: f64,
-    /// The share of its stream's turns at the AP that it takes, and the accesses in each. 1 on an uplink.
-    pub turns: f64,
-    pub tries: f64,
-    /// Its claim on the sender's accesses if it always had a packet, and as it is.
-    pub entitlement: f64,
-    pub claim: f64,
-    pub emission: Emission,
-    pub heard: Heard,
-    pub threat: Threat,
-    pub odds: Odds,
-    pub mbps: f64,
-    /// For each microsecond.
-    pub accesses: f64,
-    slot: Slot,
-    /// For each unit of claim.
-    tau: f64,
-}
-
-pub struct Prediction<'a> {
-    /// For each station.
-    pub mbps: Vec<f64>,
-    /// In order of station.
-    pub streams: Vec<Stream>,
-    pub flows: Vec<Flow<'a>>,
-    /// Each AP's radios by channel, then one for each uplink flow.
-    pub senders: Vec<Sender>,
-    pub airs: Vec<Air>,
-    /// Those of the flows, one after another: reading them from all over the map would miss the cache.
-    couplings: Couplings,
-}
 
 /// All that a prediction is made from.
 #[derive(Clone, Copy)]
@@ -97,7 +34,7 @@ impl<'a> Model<'a> {
             prediction.listen(self.rules);
             prediction.serve(self.rules, &self.learning.shortfall);
         }
-        turns::ration(self.rules, &mut prediction.streams, &mut prediction.flows, &prediction.senders);
+        scheduling::ration(self.rules, &mut prediction.streams, &mut prediction.flows, &prediction.senders);
         let factors = overflow::factors(&prediction.streams, self.rules.queue_packets);
         for (stream, factor) in prediction.streams.iter_mut().zip(factors) {
             stream.mbps = factor * prediction.flows[stream.flows.clone()].iter().map(|it| it.mbps).sum::<f64>();
@@ -191,7 +128,7 @@ impl Prediction<'_> {
                 flow.mpdus = stream.pace.burst.min(flow.path.most);
             }
         }
-        turns::claim(rules, &self.streams, &mut self.flows, &mut self.senders);
+        scheduling::claim(rules, &self.streams, &mut self.flows, &mut self.senders);
         self.airs.iter_mut().for_each(|air| air.emissions.fill(Emission::default()));
         for flow in &mut self.flows {
             let sender = &self.senders[flow.sender];
@@ -246,7 +183,7 @@ impl Prediction<'_> {
                     (outlet.mbps(&stream.pace), outlet.accesses / flow.odds.data * stream.pace.activity);
             }
             if stream.direction == Direction::Downlink && flows.len() > 1 {
-                turns::drift(flows, outlets.iter().map(|outlet| outlet.accesses));
+                scheduling::drift(flows, outlets.iter().map(|outlet| outlet.accesses));
             }
         }
     }

@@ -1,6 +1,6 @@
 //! An AP's timed flows share one queue. A station that cannot keep up fills it, and then all of them lose packets.
 
-use super::model::Stream;
+use super::streams::Stream;
 
 /// A backlog does no harm if it takes longer than this to fill the queue.
 const FILLING_US: f64 = 10e6;

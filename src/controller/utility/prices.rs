@@ -3,11 +3,14 @@
 //! It only puts moves in order. The model decides which are made.
 
 use super::air::{Emission, Heard, Odds};
-use super::model::{Flow, Model, Prediction, busy_us};
+use super::model::{Model, busy_us};
+use super::objective::Objective;
 use super::path::Path;
-use super::plan::{Objective, Place};
+use super::plan::Place;
+use super::prediction::Prediction;
 use super::rules::Outlet;
-use super::turns::{Sender, claim_per_turn};
+use super::scheduling::{Sender, claim_per_turn};
+use super::streams::Flow;
 use crate::units::{ApId, ChannelId, Direction};
 
 /// Every set of this many of an AP's best channels is tried. Others are only added in order of worth.

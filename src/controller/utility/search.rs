@@ -2,9 +2,11 @@
 
 use std::collections::BTreeSet;
 
-use super::model::{ITERATIONS, Model, Prediction};
+use super::model::{ITERATIONS, Model};
 use super::moves::{Bounds, Move, Options, Steps};
-use super::plan::{Objective, Place, Plan};
+use super::objective::Objective;
+use super::plan::{Place, Plan};
+use super::prediction::Prediction;
 use super::prices::Prices;
 
 /// The work of one decision, in visits of a flow to a source. Counting work, not time, keeps runs repeatable.

@@ -2,9 +2,8 @@
 //!
 //! The search fills a radio with timed flows up to its predicted capacity, so an error there is sure to cost.
 
-use super::chance::is_surprising;
-use super::learning::HALF_LIFE_S;
-use super::model::Prediction;
+use super::prediction::Prediction;
+use super::significance::{HALF_LIFE_S, is_surprising};
 use crate::stats::Measurements;
 use crate::units::{Direction, Mbps, Time};
 

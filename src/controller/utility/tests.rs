@@ -191,18 +191,18 @@ fn a_backlog_corrects_a_radio_that_wins_fewer_accesses_than_predicted() {
 fn a_handover_makes_the_next_three_times_as_dear_unless_it_was_forced() {
     let settings = Rig::new("stations.phone.count = 1").utility.settings;
     let [here, there] = [0, 1].map(|ap| vec![Some(Place::new(ApId(ap), [ChannelId(0)]))]);
-    let cost = |unrest: &Unrest| {
-        let objective = Objective::new(&settings, here.clone(), unrest);
+    let cost = |recent_handovers: &RecentHandovers| {
+        let objective = Objective::new(&settings, here.clone(), recent_handovers);
         objective.total(&here, &[10.0]) - objective.total(&there, &[10.0])
     };
-    let mut unrest = Unrest(vec![0.0]);
-    let first = cost(&unrest);
-    unrest.record(&there, &there, &here);
-    assert!((cost(&unrest) / first - 3.0).abs() < 1e-9);
-    (0..32).for_each(|_| unrest.record(&here, &here, &here));
-    assert!((cost(&unrest) / first - 3.0_f64.sqrt()).abs() < 1e-9);
-    unrest.record(&there, &here, &here);
-    assert_eq!(cost(&unrest), first);
+    let mut recent_handovers = RecentHandovers(vec![0.0]);
+    let first = cost(&recent_handovers);
+    recent_handovers.record(&there, &there, &here);
+    assert!((cost(&recent_handovers) / first - 3.0).abs() < 1e-9);
+    (0..32).for_each(|_| recent_handovers.record(&here, &here, &here));
+    assert!((cost(&recent_handovers) / first - 3.0_f64.sqrt()).abs() < 1e-9);
+    recent_handovers.record(&there, &here, &here);
+    assert_eq!(cost(&recent_handovers), first);
 }
 
 /// Two or three APs, two channels and four stations: up to 6,561 plans.
@@ -231,7 +231,7 @@ fn small_case(seed: u64) -> String {
 fn small_cases_come_within_two_per_cent_of_exhaustive_search() {
     for seed in 0..30 {
         let mut rig = Rig::new(&small_case(seed));
-        let objective = Objective::new(&rig.utility.settings, plan_of(&rig.present), &rig.utility.unrest);
+        let objective = Objective::new(&rig.utility.settings, plan_of(&rig.present), &rig.utility.recent_handovers);
         let mut plan = plan_of(&rig.utility.decide(&rig.survey, &rig.survey.limits, &rig.present).unwrap());
         let found = objective.total(&plan, &rig.utility.model().predict(&plan).mbps);
         // As a ratio of geometric means, since a share of a sum of logarithms would depend on the unit.

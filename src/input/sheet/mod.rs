@@ -1,5 +1,6 @@
 //! A user's CSV, read by the names of its columns, however a person or a spreadsheet saved it.
 
+mod column;
 mod header;
 mod numbers;
 mod records;
@@ -12,6 +13,7 @@ use std::hash::Hash;
 use std::ops::RangeInclusive;
 use std::path::Path;
 
+pub use self::column::Column;
 use self::header::Header;
 use self::numbers::Notation;
 pub use self::numbers::fold;
@@ -19,29 +21,6 @@ use self::records::Records;
 use super::error::{InputError, excerpt};
 use super::spelling::narrow;
 use super::{limits, user_file};
-
-/// A heading matches whatever its case, spaces and punctuation: `SNR (dB)` is `snr_db`.
-#[derive(Clone, Copy, Debug)]
-pub struct Column {
-    name: &'static str,
-    aliases: &'static [&'static str],
-    is_required: bool,
-}
-
-impl Column {
-    pub const fn required(name: &'static str) -> Self {
-        Self { name, aliases: &[], is_required: true }
-    }
-
-    pub const fn optional(name: &'static str) -> Self {
-        Self { name, aliases: &[], is_required: false }
-    }
-
-    /// Other headings that mean the same.
-    pub const fn or(self, aliases: &'static [&'static str]) -> Self {
-        Self { aliases, ..self }
-    }
-}
 
 /// The wanted columns of at least one row.
 #[derive(Debug)]

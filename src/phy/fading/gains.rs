@@ -12,18 +12,13 @@ const LANES: usize = 8;
 /// The linear power gain of each tone and stream: its SINR is the SNR times this. Reuse one for many draws.
 #[derive(Clone, Debug, Default)]
 pub struct Gains {
+    /// Tone after tone, each with its strongest stream first.
     pub(super) values: Vec<f64>,
     /// Room for a draw's taps, so that it allocates nothing.
     pub(super) amplitudes: Vec<[f32; 2]>,
 }
 
 impl Gains {
-    /// Tone after tone, each with its strongest stream first.
-    #[cfg(test)]
-    pub fn values(&self) -> &[f64] {
-        &self.values
-    }
-
     /// -beta ln mean exp(-SINR / beta), all linear: the SINR of a flat channel that loses as many frames.
     pub fn effective_sinr(&self, snr: f64, beta: f64) -> f64 {
         let (weakest, sum) = dispatch!(Level::new(), _ => weakest_and_sum(&self.values, snr / beta));

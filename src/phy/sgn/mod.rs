@@ -1,8 +1,6 @@
 //! log-SGN: the effective SINR of a fading channel from one draw, with no taps or tones.
 
 mod family;
-#[cfg(test)]
-mod fit;
 mod shape;
 
 use std::cell::RefCell;

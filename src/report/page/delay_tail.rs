@@ -1,6 +1,6 @@
 //! The share of packets that are later than each delay.
 
-use super::{Figure, if_replicated};
+use super::figure::{Figure, if_replicated};
 use crate::report::plot::{Axis, Chart, Series};
 use crate::report::table::counted;
 use crate::simulation::Results;

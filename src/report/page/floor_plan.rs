@@ -2,7 +2,7 @@
 
 use std::f64::consts::TAU;
 
-use super::{Figure, if_replicated};
+use super::figure::{Figure, if_replicated};
 use crate::report::plot::{Axis, Chart, Marker, Series};
 use crate::scenario::{Building, Point};
 use crate::simulation::Results;

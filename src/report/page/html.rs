@@ -1,6 +1,6 @@
 //! One page that needs no network and no script.
 
-use super::Figure;
+use super::figure::Figure;
 use crate::report::table::Style::{Milliseconds, Rate, Ratio};
 use crate::report::table::Table;
 use crate::report::{VERSION, summary};

@@ -1,7 +1,7 @@
 //! What the controller did, period by period.
 
+use super::figure::{Figure, if_replicated, point};
 use super::throughput::throughput_axis;
-use super::{Figure, if_replicated, point};
 use crate::report::plot::{Axis, Chart, Marker, Series};
 use crate::simulation::Results;
 use crate::stats::Period;

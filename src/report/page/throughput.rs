@@ -1,6 +1,6 @@
 //! Throughput by station and by channel.
 
-use super::{Figure, if_replicated, point};
+use super::figure::{Figure, if_replicated, point};
 use crate::report::plot::{Axis, Chart, Series};
 use crate::simulation::Results;
 use crate::stats::Figures;

@@ -3,7 +3,7 @@
 use std::cmp::Reverse;
 use std::collections::{BTreeMap, BTreeSet};
 
-use super::Figure;
+use super::figure::Figure;
 use crate::report::plot::{Axis, Chart, Series};
 use crate::scenario::Scenario;
 use crate::stats::{Fate, FrameKind, FrameRecord};

@@ -3,19 +3,14 @@
 mod assignment;
 mod view;
 
-use std::error::Error;
-
 use super::frame_feed::FrameFeed;
 use super::replications::{Results, combine};
-use super::{RunError, Simulation};
+use super::{PolicyError, RunError, Simulation};
 use crate::input::InputError;
 use crate::scenario::{self, Pairing, Scenario};
 use crate::stats::Replication;
 pub use assignment::Assignment;
 pub use view::{ApView, ChannelView, LinkView, StationView, View};
-
-/// Why a [`Policy`] could not decide. It ends the run.
-pub type PolicyError = Box<dyn Error + Send + Sync>;
 
 /// Your own way to decide who is paired with whom, on which channels.
 ///

@@ -2,34 +2,19 @@
 
 mod claim;
 mod convergence;
+mod figure;
 mod joint;
 mod load;
 mod per;
 mod policies;
 mod trials;
 
-use serde_json::Value;
-
-use crate::simulation::{Results, RunError};
+use crate::simulation::RunError;
 pub use claim::{Claim, Finding, Measured, Unit, Verdict};
+pub use figure::Figure;
 pub use trials::{Effort, Setting};
 
 pub const FIGURES: [u8; 7] = [5, 6, 7, 8, 9, 10, 11];
-
-/// One figure's data and claims.
-pub struct Figure {
-    pub number: u8,
-    /// The name and text of its file in `configs/`.
-    pub scenario: (&'static str, &'static str),
-    pub seed: u64,
-    /// The most that any of its points has.
-    pub trials: u32,
-    /// JSON objects that all have the same names.
-    pub rows: Vec<Value>,
-    pub claims: Vec<Claim>,
-    /// The run that Fig. 8 draws.
-    pub network: Option<Box<Results>>,
-}
 
 /// Makes the figures of these numbers, on the current rayon pool.
 pub fn reproduce(numbers: &[u8], effort: &Effort) -> Result<Vec<Figure>, RunError> {

@@ -6,7 +6,7 @@ use std::time::Duration;
 
 use crate::config::PAIRINGS;
 use crate::config::tables::rates::MeasuredRates;
-use crate::controller::{Limits, LinkRate, RateTable, Situation, joint, once};
+use crate::controller::{Limits, LinkRate, RateTable, Situation, joint, one_shot};
 use crate::input::InputError;
 use crate::input::sheet::Sheet;
 use crate::scenario::{Allocation, JointMethod, Pairing};
@@ -62,7 +62,8 @@ pub fn plan(request: &Request) -> Result<Plan, RunError> {
         return Ok(Plan { gap: Some(solution.gap), timed_out: solution.timed_out, warnings, ..plan });
     }
     let allocation = request.allocation.unwrap_or(Allocation::Pf);
-    let assignment = once::two_step(request.pairing, allocation, &situation, margin).map_err(RunError::controller)?;
+    let assignment =
+        one_shot::two_step(request.pairing, allocation, &situation, margin).map_err(RunError::controller)?;
     let allocation = ALLOCATIONS.into_iter().find(|choice| choice.1 == allocation).map(|choice| choice.0);
     Ok(Plan { allocation, warnings, ..describe.plan(name, &assignment, RateTable::total_of_means) })
 }

@@ -1,10 +1,15 @@
 //! What a saturation study finds.
 
-use super::{BACKLOG_SHARE, HOLDS_WITHIN};
 use crate::analytic::{LoadPrediction, NotApplicable, Prediction};
 use crate::scenario::Scenario;
 use crate::stats::{Entry, Estimate, Figures};
 
+/// The queues keep up while at most this share of a run's packets overflows them or is left in them.
+pub const BACKLOG_SHARE: f64 = 0.01;
+/// How many times longer the runs of the check are.
+pub const LONGER: u32 = 10;
+/// An answer holds if the check moves it by no more than this share.
+pub const HOLDS_WITHIN: f64 = 0.02;
 /// The model's delay is judged up to this share of the knee. Nearer to it, delay hangs on the run length.
 pub const DELAY_JUDGED_UP_TO: f64 = 0.8;
 
@@ -26,7 +31,7 @@ pub struct Saturation {
 pub struct Curve {
     pub name: &'static str,
     pub answer: Answer,
-    /// From runs that are [`super::LONGER`] times as long.
+    /// From runs that are [`LONGER`] times as long.
     pub long_answer: Answer,
     pub bianchi: Result<Prediction, NotApplicable>,
     pub points: Vec<Point>,

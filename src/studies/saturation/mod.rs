@@ -1,5 +1,6 @@
 //! The load at which a network saturates, and its throughput and delay on the way there.
 
+mod error;
 mod findings;
 mod load;
 mod search;
@@ -10,18 +11,15 @@ use rayon::prelude::*;
 
 use crate::analytic::Unsaturated;
 use crate::scenario::Scenario;
-use crate::simulation::{RunError, Simulation, predict};
+use crate::simulation::{Simulation, predict};
 use crate::stats::{Estimate, Figures};
 use crate::units::Time;
-pub use findings::{Answer, Curve, DELAY_JUDGED_UP_TO, Interval, Point, Saturation};
+pub use error::SaturationError;
+pub use findings::{
+    Answer, BACKLOG_SHARE, Curve, DELAY_JUDGED_UP_TO, HOLDS_WITHIN, Interval, LONGER, Point, Saturation,
+};
 use load::Network;
 
-/// The queues keep up while at most this share of a run's packets overflows them or is left in them.
-pub const BACKLOG_SHARE: f64 = 0.01;
-/// How many times longer the runs of the check are.
-pub const LONGER: u32 = 10;
-/// An answer holds if the check moves it by no more than this share.
-pub const HOLDS_WITHIN: f64 = 0.02;
 pub const DEFAULT_MAX_DURATION_S: f64 = 10.0;
 
 const FEWEST_REPLICATIONS: u32 = 5;
@@ -38,16 +36,6 @@ pub struct Options {
     pub max_duration_s: f64,
     /// The offered loads of the curves. Empty: chosen around the knees.
     pub loads_mbps: Vec<f64>,
-}
-
-#[derive(Debug, thiserror::Error)]
-pub enum SaturationError {
-    #[error("{0}")]
-    Input(String),
-    #[error(transparent)]
-    Run(#[from] RunError),
-    #[error("the study was cancelled")]
-    Cancelled,
 }
 
 /// Runs the study on the current rayon pool. The findings do not depend on the number of threads.

@@ -7,9 +7,9 @@ use std::path::{Path, PathBuf};
 use super::error::SweepError;
 use super::job::Row;
 use super::journal::{self, Journal};
-use super::maker::{Maker, Makers};
 use super::manifest::{self, JOURNALS, MANIFEST};
 use super::outcome::Finished;
+use super::provenance::{Maker, Makers};
 use super::schedule::{Ledger, Shard};
 use super::study::Study;
 

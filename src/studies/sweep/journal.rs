@@ -9,7 +9,7 @@ use std::path::Path;
 use std::time::{Duration, Instant};
 
 use super::job::Row;
-use super::maker::Maker;
+use super::provenance::Maker;
 use crate::random::hash_labels;
 
 /// A written row survives the process at once. Only a power cut needs the far slower sync.

@@ -9,7 +9,7 @@ use serde::de::{DeserializeOwned, IgnoredAny};
 use serde::{Deserialize, Serialize};
 
 use super::error::SweepError;
-use super::maker::{Maker, release};
+use super::provenance::{Maker, release};
 use super::study::Study;
 use crate::random::hash_labels;
 use crate::simulation::VERSION;

@@ -8,9 +8,9 @@ mod execute;
 mod folder;
 mod job;
 mod journal;
-mod maker;
 mod manifest;
 mod outcome;
+mod provenance;
 mod schedule;
 mod study;
 

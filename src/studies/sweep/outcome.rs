@@ -9,7 +9,7 @@ use std::path::PathBuf;
 use super::error::SweepError;
 use super::job::Row;
 use super::journal;
-use super::maker::Makers;
+use super::provenance::Makers;
 use super::schedule::{Ledger, Record, Shard};
 use super::study::{Plan, Study};
 use crate::stats::{Cautions, Estimate};

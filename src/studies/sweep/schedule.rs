@@ -7,7 +7,7 @@ use serde_json::Value;
 
 use super::job::Row;
 use super::journal::Span;
-use super::maker::Maker;
+use super::provenance::Maker;
 use super::study::{Plan, Study};
 use crate::stats::Estimate;
 

@@ -5,8 +5,8 @@ use std::path::Path;
 
 use serde::Deserialize;
 
-use super::check::{KnownMiss, Metric, Target, is_in};
 use super::stored::StoredCase;
+use super::target::{KnownMiss, Metric, Target, is_in};
 use super::{Case, Reference, SuiteError};
 use crate::input::user_file;
 

@@ -1,15 +1,8 @@
 //! The Bianchi grid: saturated stations under the model's own assumptions.
 
-use super::check::{Metric, Target};
-use super::{Case, Reference};
 use crate::scenario::Scenario;
-use crate::simulation::predict;
 
 const CELL: &str = include_str!("../../../validation/bianchi.toml");
-
-/// The model itself is off by up to 0.6%, and a run adds noise.
-const THROUGHPUT_TOLERANCE_SHARE: f64 = 0.01;
-const FAILURE_TOLERANCE: f64 = 0.012;
 
 const STATIONS: [u32; 7] = [1, 2, 5, 10, 20, 50, 100];
 const CURVES: [Curve; 9] = [
@@ -50,18 +43,7 @@ impl GridPoint {
         format!("bianchi{}-w{cw_min}-per{per}-n{}", if dcf { "-dcf" } else { "" }, self.stations)
     }
 
-    pub(super) fn case(self) -> Case {
-        let scenario = self.scenario();
-        let prediction = predict(&scenario).expect("the grid meets the model's assumptions");
-        let mbps = prediction.throughput_mbps;
-        let targets = vec![
-            Target::plain(Metric::Throughput, mbps, THROUGHPUT_TOLERANCE_SHARE * mbps),
-            Target::plain(Metric::FailureProbability, prediction.failure_probability, FAILURE_TOLERANCE),
-        ];
-        Case { name: self.name(), reference: Reference::Bianchi(self), scenario, targets }
-    }
-
-    fn scenario(self) -> Scenario {
+    pub(super) fn scenario(self) -> Scenario {
         let Curve { dcf, cw_min, cw_max, per } = self.curve;
         let duration_s = match (cw_min, self.stations) {
             // The model's own error is largest at the smallest window, which leaves less room for noise.
@@ -85,6 +67,8 @@ impl GridPoint {
 #[cfg(test)]
 mod tests {
     use super::*;
+    use crate::simulation::predict;
+    use crate::studies::validation::Reference;
 
     #[test]
     fn each_point_gets_the_model_that_it_names_with_no_caveat() {

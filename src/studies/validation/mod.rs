@@ -1,53 +1,31 @@
 //! The cross-checks against Bianchi's model, ns-3 and published figures.
 
+mod case;
 mod check;
+mod error;
 mod figures;
 mod grid;
 mod selection;
 mod stored;
+mod target;
 
 use rayon::prelude::*;
 
-pub use check::{Check, Metric};
+pub use check::Check;
 pub use figures::Ns3Figures;
 pub use grid::GridPoint;
+pub use target::Metric;
 
-use crate::scenario::Scenario;
 use crate::simulation::{RunError, run};
-use check::Target;
+use case::Case;
+pub use case::Reference;
+pub use error::SuiteError;
 use figures::Figures;
 use selection::Selection;
 use stored::StoredCase;
 
 /// Of every case, so that none is picked to pass.
 pub const SEED: u64 = 1;
-
-/// Where a case's expected figures come from.
-#[derive(Clone, Copy, Debug, PartialEq)]
-pub enum Reference {
-    Bianchi(GridPoint),
-    Ns3,
-    Published,
-}
-
-impl Reference {
-    pub fn name(self) -> &'static str {
-        match self {
-            Self::Bianchi(point) if point.curve.dcf => "tinnirello-bianchi-xiao",
-            Self::Bianchi(_) => "bianchi",
-            Self::Ns3 => "ns-3",
-            Self::Published => "published",
-        }
-    }
-}
-
-/// A scenario, and the figures that it must give.
-struct Case {
-    name: String,
-    reference: Reference,
-    scenario: Scenario,
-    targets: Vec<Target>,
-}
 
 /// The chosen cases, ready to run.
 pub struct Suite {
@@ -66,11 +44,6 @@ pub struct Validation {
     /// The chosen cases that the user's file of figures lacks.
     pub without_figures: Vec<String>,
 }
-
-/// Why a suite cannot be put together. Its message names the cause.
-#[derive(Debug, thiserror::Error)]
-#[error("{0}")]
-pub struct SuiteError(String);
 
 impl Suite {
     /// A filter picks the case or the suite of that name, or else the cases whose names contain it. No filter picks

@@ -1,7 +1,7 @@
 //! A user's tables and the automatic MCS, against values worked by hand.
 
-use super::tests::{A, AP, B, FAR, NEAR, NETWORK, Network, assert_near};
-use super::*;
+use super::{A, AP, B, FAR, NEAR, NETWORK, Network, assert_near};
+use crate::phy::*;
 use crate::scenario::Scenario;
 use crate::units::{ApId, Direction, Node, StationId};
 

@@ -1,6 +1,6 @@
 //! The fixed point against closed forms, Bianchi's figures, a Markov chain and a slot-by-slot Monte Carlo.
 
-use super::contention::{Class, Contention};
+use crate::analytic::contention::{Class, Contention};
 use crate::random::Seed;
 use crate::scenario::{Access, Countdown};
 use crate::units::Time;

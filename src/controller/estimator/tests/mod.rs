@@ -1,3 +1,5 @@
+mod guess;
+
 use super::*;
 use crate::controller::survey::Survey;
 use crate::random::Seed;

@@ -1,6 +1,6 @@
 //! Small rate tables for the tests.
 
-use super::rates::{Limits, LinkRate, RateTable, Situation};
+use crate::controller::rates::{Limits, LinkRate, RateTable, Situation};
 use crate::scenario::{Assignment, Association};
 use crate::units::{ApId, ChannelId, Mbps};
 

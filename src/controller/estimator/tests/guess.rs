@@ -2,8 +2,8 @@
 
 use serde_json::Value;
 
-use super::guess::Guesses;
 use crate::analytic::predict;
+use crate::controller::estimator::guess::Guesses;
 use crate::controller::initial_assignment;
 use crate::phy::Coverage;
 use crate::random::Seed;
@@ -23,7 +23,7 @@ fn guessed_mbps(scenario: &Scenario) -> f64 {
 
 #[test]
 fn the_guess_and_the_model_are_within_the_tolerances_of_the_ns3_cases() {
-    let figures: toml::Table = include_str!("../../../validation/ns3/figures.toml").parse().unwrap();
+    let figures: toml::Table = include_str!("../../../../validation/ns3/figures.toml").parse().unwrap();
     for case in ["rts-20", "ampdu-32", "ampdu-64-4kqam"] {
         let path = format!("{}/validation/cases/{case}.toml", env!("CARGO_MANIFEST_DIR"));
         let scenario = Scenario::load(path, &[]).unwrap();

@@ -1,6 +1,6 @@
 //! Placement, walls, floors and shadowing, against geometry and link budgets worked by hand.
 
-use super::{Coverage, positions};
+use crate::phy::{Coverage, positions};
 use crate::random::Seed;
 use crate::scenario::{Point, Scenario};
 use crate::units::{ApId, ChannelId, Node, StationId};

@@ -5,9 +5,10 @@ use std::sync::LazyLock;
 
 use rayon::prelude::*;
 
-use super::family::{FIRST_OCTAVE, MODELS, OCTAVES, WIDTHS_MHZ, label};
-use super::shape::{KNOTS, Sgn, normal_cdf, score_of};
-use crate::phy::fading::{DEFAULT_USER, FadingSetup, Gains, MAX_ANTENNAS, TgnChannel, calibrate_beta};
+use crate::phy::fading::tests::calibration::calibrate_beta;
+use crate::phy::fading::{DEFAULT_USER, FadingSetup, Gains, MAX_ANTENNAS, TgnChannel};
+use crate::phy::sgn::family::{FIRST_OCTAVE, MODELS, OCTAVES, WIDTHS_MHZ, label};
+use crate::phy::sgn::shape::{KNOTS, Sgn, normal_cdf, score_of};
 use crate::random::Seed;
 
 /// ln(effective SINR / beta) at the thresholds of all MCS lies in this range. Only there does an error of the fit change an outcome.

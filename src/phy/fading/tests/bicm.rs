@@ -2,7 +2,7 @@
 
 use std::sync::OnceLock;
 
-use crate::phy::rates::coded_bits;
+use crate::phy::rates::MODULATIONS;
 
 const LOWEST_DB: f64 = -20.0;
 const STEP_DB: f64 = 0.25;
@@ -17,7 +17,7 @@ pub(super) struct Information(Vec<f64>);
 impl Information {
     pub fn of(mcs: u8) -> &'static Self {
         static TABLES: [OnceLock<Information>; 13] = [const { OnceLock::new() }; 13];
-        let bits = coded_bits(mcs);
+        let (bits, ..) = MODULATIONS[usize::from(mcs)];
         TABLES[bits as usize].get_or_init(|| {
             let sinrs = (0..=STEPS).map(|step| 10f64.powf((LOWEST_DB + STEP_DB * step as f64) / 10.0));
             // BPSK meets only the noise of one axis. Square QAM is two amplitude modulations.

@@ -4,8 +4,8 @@
 //! a round as their demand needs, and a radio never idles while it may send to a station with a packet.
 
 use super::air::Odds;
-use super::model::{Flow, Stream};
 use super::rules::Rules;
+use super::streams::{Flow, Stream};
 use crate::scenario::Category;
 use crate::units::Direction;
 

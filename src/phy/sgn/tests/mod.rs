@@ -1,9 +1,11 @@
+mod fit;
+
 use rand::RngExt;
 use rand_distr::StandardNormal;
 
 use super::family::{OCTAVES, STORED, label, place_of};
+use super::log_sgn_per;
 use super::shape::{Sgn, normal_cdf, score_of};
-use super::{fit, log_sgn_per};
 use crate::phy::fading::{DEFAULT_USER, FadingSetup, Gains, TgnChannel, TgnModel, beta};
 use crate::phy::{awgn_per, threshold};
 use crate::random::Seed;

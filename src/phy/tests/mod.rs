@@ -1,12 +1,15 @@
 //! Against ns-3's airtimes, the standard's rates, and link budgets worked by hand.
 
+mod floors;
+mod tables;
+
 use super::rates::data_rate;
 use super::*;
 use crate::random::Seed;
 use crate::scenario::Scenario;
 use crate::units::{ApId, ChannelId, Db, Direction, Node, StationId, Time};
 
-pub(super) const NETWORK: &str = r#"
+const NETWORK: &str = r#"
     [channels.a]
     [channels.b]
     [aps.ap]
@@ -15,13 +18,13 @@ pub(super) const NETWORK: &str = r#"
     [stations.far]
     uplink = { kind = "saturated" }
 "#;
-pub(super) const AP: Node = Node::Ap(ApId(0));
-pub(super) const NEAR: Node = Node::Station(StationId(0));
-pub(super) const FAR: Node = Node::Station(StationId(1));
-pub(super) const A: ChannelId = ChannelId(0);
-pub(super) const B: ChannelId = ChannelId(1);
+const AP: Node = Node::Ap(ApId(0));
+const NEAR: Node = Node::Station(StationId(0));
+const FAR: Node = Node::Station(StationId(1));
+const A: ChannelId = ChannelId(0);
+const B: ChannelId = ChannelId(1);
 
-pub(super) struct Network {
+struct Network {
     pub scenario: Scenario,
     pub coverage: Coverage,
 }
@@ -62,7 +65,7 @@ impl Network {
 }
 
 #[track_caller]
-pub(super) fn assert_near(value: f64, expected: f64, tolerance: f64) {
+fn assert_near(value: f64, expected: f64, tolerance: f64) {
     assert!((value - expected).abs() <= tolerance, "{value} is not within {tolerance} of {expected}");
 }
 

@@ -6,9 +6,9 @@ use super::plan::Plan;
 const HALF_LIFE_PERIODS: f64 = 32.0;
 
 /// For each station, the handovers that the search chose for it, fading with age.
-pub struct Unrest(pub Vec<f64>);
+pub struct RecentHandovers(pub Vec<f64>);
 
-impl Unrest {
+impl RecentHandovers {
     /// A handover that was forced, in going from `present` to `start`, begins a new count.
     pub fn record(&mut self, present: &Plan, start: &Plan, chosen: &Plan) {
         let kept = (-1.0 / HALF_LIFE_PERIODS).exp2();

@@ -1,7 +1,10 @@
+mod bicm;
+pub mod calibration;
+
 use statrs::statistics::Statistics;
 
-use super::bicm::Information;
-use super::calibration::{first_where, snr_that_matches};
+use self::bicm::Information;
+use self::calibration::{calibrate_beta, first_where, snr_that_matches};
 use super::complex::Complex;
 use super::correlation::{correlation, correlation_root};
 use super::eigenvalues::eigenvalues;
@@ -10,6 +13,12 @@ use super::*;
 use crate::phy::threshold;
 use crate::random::Seed;
 use crate::units::Db;
+
+impl Gains {
+    pub fn values(&self) -> &[f64] {
+        &self.values
+    }
+}
 
 const MODELS: [TgnModel; 2] = [TgnModel::B, TgnModel::D];
 

@@ -1,7 +1,7 @@
 //! Predictions for whole scenarios, and the refusals.
 
-use super::contention_tests::assert_within;
-use super::{NotApplicable, Prediction, Unsaturated, predict};
+use super::contention::assert_within;
+use crate::analytic::{NotApplicable, Prediction, Unsaturated, predict};
 use crate::phy::Coverage;
 use crate::random::Seed;
 use crate::scenario::{Assignment, Association, Scenario, Station};

@@ -1,7 +1,7 @@
 //! Fits EESM's beta, so that EESM agrees with the BICM effective SINR.
 
 use super::bicm::Information;
-use super::{FadingSetup, Gains, TgnChannel, TgnModel};
+use crate::phy::fading::{FadingSetup, Gains, TgnChannel, TgnModel};
 use crate::phy::threshold;
 use crate::random::Seed;
 

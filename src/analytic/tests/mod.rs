@@ -1,0 +1,4 @@
+//! The models against closed forms and published figures.
+
+mod contention;
+mod prediction;

@@ -1,0 +1,3 @@
+//! What the tests of the controller's parts share.
+
+pub mod fixtures;
