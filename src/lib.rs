@@ -60,6 +60,8 @@ mod analytic;
 
 mod stats;
 
+mod traffic;
+
 mod mac;
 
 mod engine;

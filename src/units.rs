@@ -1,7 +1,7 @@
 //! Time, power, rates and ids as distinct types, so that the compiler catches a mix-up.
 
 use std::iter::Sum;
-use std::ops::{Add, AddAssign, Mul, Sub};
+use std::ops::{Add, AddAssign, BitAnd, BitOr, Mul, Not, Sub};
 
 /// An instant or a span of simulated time, in whole nanoseconds.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Hash)]
@@ -150,6 +150,77 @@ id! {
 id! {
     /// A channel's place in the scenario's list of channels.
     ChannelId
+}
+
+/// Some of a scenario's channels, a bit for each.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub struct ChannelSet(pub u64);
+
+impl ChannelSet {
+    pub const NONE: Self = Self(0);
+    pub const ALL: Self = Self(u64::MAX);
+
+    #[inline(always)]
+    pub fn only(channel: ChannelId) -> Self {
+        Self(1 << channel.0)
+    }
+
+    #[inline(always)]
+    pub fn contains(self, channel: ChannelId) -> bool {
+        self.0 >> channel.0 & 1 == 1
+    }
+
+    #[inline(always)]
+    pub fn is_empty(self) -> bool {
+        self.0 == 0
+    }
+
+    #[inline(always)]
+    pub fn len(self) -> usize {
+        self.0.count_ones() as usize
+    }
+
+    #[inline(always)]
+    pub fn without(self, channel: ChannelId) -> Self {
+        self & !Self::only(channel)
+    }
+
+    /// In the scenario's order.
+    #[inline(always)]
+    pub fn iter(mut self) -> impl Iterator<Item = ChannelId> {
+        std::iter::from_fn(move || {
+            let first = (!self.is_empty()).then(|| ChannelId(self.0.trailing_zeros() as usize));
+            self.0 &= self.0.wrapping_sub(1);
+            first
+        })
+    }
+}
+
+impl From<&[ChannelId]> for ChannelSet {
+    fn from(channels: &[ChannelId]) -> Self {
+        channels.iter().fold(Self::NONE, |set, &channel| set | Self::only(channel))
+    }
+}
+
+impl BitAnd for ChannelSet {
+    type Output = Self;
+    fn bitand(self, other: Self) -> Self {
+        Self(self.0 & other.0)
+    }
+}
+
+impl BitOr for ChannelSet {
+    type Output = Self;
+    fn bitor(self, other: Self) -> Self {
+        Self(self.0 | other.0)
+    }
+}
+
+impl Not for ChannelSet {
+    type Output = Self;
+    fn not(self) -> Self {
+        Self(!self.0)
+    }
 }
 
 /// An AP or a station.

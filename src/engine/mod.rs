@@ -2,36 +2,37 @@
 //!
 //! The MAC decides what is sent. Each channel's medium decides when, and who receives it.
 
-mod at_once;
+mod airtime;
+mod arrivals;
 mod calendar;
-mod frame;
-mod group;
-mod rules;
+mod countdown;
+mod medium;
 mod shared;
 mod spatial;
-mod trace;
-mod wheel;
-
 #[cfg(test)]
 mod tests;
+mod trace;
 
 use std::cmp::Reverse;
-use std::mem::take;
 
+use fearless_simd::Level;
 use priority_queue::PriorityQueue;
 
-use self::calendar::{ArrivalCalendar, ChannelCalendar, Moment, Phase};
-use self::rules::Rules;
-use self::shared::SharedMedium;
+use self::airtime::Airtime;
+use self::arrivals::Arrivals;
+use self::calendar::{ChannelCalendar, Moment, Phase};
+use self::medium::Medium;
+use self::shared::{SharedMedium, obstacle};
 use self::spatial::SpatialMedium;
 use self::trace::Trace;
 use crate::input::InputError;
-use crate::mac::{Backlog, Incoming, MacLayer};
+use crate::mac::{MacLayer, StreamId};
 use crate::phy::Coverage;
 use crate::random::Seed;
 use crate::scenario::limits::RADIO_PAIRS;
 use crate::scenario::{Assignment, Scenario};
 use crate::stats::{ChannelMeasurement, DeadlineCounts, Delays, FrameRecord, Measurements, PacketBalance};
+use crate::traffic::Arrival;
 use crate::units::{ChannelId, Node, StationId, Time};
 
 /// One running network.
@@ -42,7 +43,7 @@ pub struct Engine {
     media: Vec<Medium>,
     /// The link modes have the entry after the channels'.
     channel_events: ChannelCalendar,
-    arrivals: ArrivalCalendar,
+    arrivals: Arrivals,
     /// When each handover under way ends.
     handovers: PriorityQueue<StationId, Reverse<(Time, StationId)>>,
     trace: Trace,
@@ -50,47 +51,26 @@ pub struct Engine {
     measured_until: Time,
 }
 
-/// Two ways to keep track of who senses what. They give the same frames wherever both apply.
-enum Medium {
-    Shared(Box<SharedMedium>),
-    Spatial(Box<SpatialMedium>),
-}
-
-/// How long a channel has carried exchanges, and acknowledged ones.
-#[derive(Clone, Copy, Default)]
-struct Airtime {
-    busy: Time,
-    successful: Time,
-}
-
-impl Medium {
-    #[inline]
-    fn next(&self) -> Moment {
-        match self {
-            Self::Shared(medium) => medium.next(),
-            Self::Spatial(medium) => medium.next(),
-        }
-    }
-
-    fn take_airtime(&mut self, now: Time) -> Airtime {
-        match self {
-            Self::Shared(medium) => medium.take_airtime(now),
-            Self::Spatial(medium) => take(&mut medium.airtime),
-        }
-    }
+/// Ways of running a network that give the same results.
+#[derive(Clone, Copy)]
+struct Method {
+    /// Whether a channel that can have the shared medium gets it.
+    may_share: bool,
+    /// The instruction set of the spatial medium.
+    level: Level,
 }
 
 impl Engine {
     pub fn new(scenario: &Scenario, coverage: &Coverage, seed: Seed, assignment: &Assignment) -> Self {
-        Self::assemble(scenario, coverage, MacLayer::new(scenario, seed), assignment, coverage.is_one_domain())
+        Self::assemble(scenario, coverage, seed, assignment, Method { may_share: true, level: Level::new() })
     }
 
-    /// Refuses a network that only an obstacle keeps from the one-group medium, and that is too large for the other.
+    /// Refuses a network that only an obstacle keeps from the shared medium, and that is too large for the other.
     pub fn check_size(scenario: &Scenario) -> Result<(), InputError> {
         let mut pairs = 0;
-        for (index, channel) in scenario.channels.iter().enumerate() {
-            let Some(obstacle) = SharedMedium::obstacle(scenario, channel) else { continue };
-            let has_channel = |&node: &Node| scenario.device(node).channels.contains(&ChannelId(index));
+        for channel in (0..scenario.channels.len()).map(ChannelId) {
+            let Some(obstacle) = obstacle(scenario, channel) else { continue };
+            let has_channel = |&node: &Node| scenario.device(node).channels.contains(&channel);
             pairs += (scenario.nodes().filter(has_channel).count() as u64).pow(2);
             if pairs > RADIO_PAIRS {
                 return Err(InputError::new(format!(
@@ -102,36 +82,25 @@ impl Engine {
         Ok(())
     }
 
-    fn assemble(
-        scenario: &Scenario,
-        coverage: &Coverage,
-        mut mac: MacLayer,
-        assignment: &Assignment,
-        one_group: bool,
-    ) -> Self {
-        let channels = scenario.channels.len();
-        let medium = |channel| {
-            let rules = Rules::new(&scenario.mac, mac.timings[channel]);
-            let shares_view = one_group && SharedMedium::obstacle(scenario, &scenario.channels[channel]).is_none();
-            if shares_view && !mac.modes.are_used_on(ChannelId(channel)) {
-                Medium::Shared(Box::new(SharedMedium::new(rules, ChannelId(channel), &mut mac)))
+    fn assemble(scenario: &Scenario, coverage: &Coverage, seed: Seed, assignment: &Assignment, method: Method) -> Self {
+        let mut mac = MacLayer::new(scenario, coverage, seed);
+        let (channels, coupled) = (scenario.channels.len(), mac.coupled_channels());
+        let medium = |channel: ChannelId| {
+            let shares_view = coverage.is_one_domain() && obstacle(scenario, channel).is_none();
+            if method.may_share && shares_view && !coupled.contains(channel) {
+                Medium::Shared(Box::new(SharedMedium::new(scenario, channel, &mut mac)))
             } else {
-                Medium::Spatial(Box::new(SpatialMedium::new(scenario, coverage, rules, ChannelId(channel), &mut mac)))
+                Medium::Spatial(Box::new(SpatialMedium::new(scenario, coverage, channel, method.level, &mut mac)))
             }
         };
-        let media = (0..channels).map(medium).collect();
-        mac.start_timers(scenario, coverage);
-        if one_group {
-            mac.find_sole_sources(scenario);
-        }
         let mut engine = Self {
             scenario: scenario.clone(),
             coverage: coverage.clone(),
-            media,
-            channel_events: ChannelCalendar::new(channels + usize::from(mac.modes.are_used())),
-            arrivals: ArrivalCalendar::new(mac.next_arrivals().collect()),
+            media: (0..channels).map(ChannelId).map(medium).collect(),
+            channel_events: ChannelCalendar::new(channels + usize::from(!coupled.is_empty())),
+            arrivals: Arrivals::new(scenario, seed, &mac),
             handovers: PriorityQueue::new(),
-            trace: Trace::new(mac.timings.clone()),
+            trace: Trace::default(),
             mac,
             now: Time::ZERO,
             measured_until: Time::ZERO,
@@ -153,79 +122,61 @@ impl Engine {
             self.follow_mac(at);
         }
         self.run_events(end);
-        self.mac.count_lone_packets();
         self.now = self.now.max(end);
     }
 
     fn run_events(&mut self, end: Time) {
         let limit = Moment::new(end, Phase::Queue);
         loop {
-            let moment = self.channel_events.first();
-            let (arrival, source) = self.arrivals.first();
-            let first = moment.min(arrival);
-            if first >= limit {
+            let (moment, arrival) = (self.channel_events.first(), self.arrivals.next());
+            if moment.min(arrival) >= limit {
                 return self.pause(end);
             }
-            if arrival < moment {
-                self.arrive(source, arrival.time(), end);
-            } else {
-                let channel = self.channel_events.first_entry();
-                match self.media.get_mut(channel) {
-                    Some(Medium::Shared(medium)) => {
-                        if medium.is_ready_to_sprint() {
-                            medium.sprint(end, &mut self.mac, &self.trace);
-                        } else {
-                            medium.step(moment, end, &mut self.mac, &mut self.trace);
-                        }
-                        self.channel_events.set(channel, medium.next());
-                    }
-                    Some(Medium::Spatial(medium)) => {
-                        self.channel_events.set(channel, Moment::NEVER);
-                        let others = self.channel_events.first().min(arrival).min(limit);
-                        let now = medium.run(others, &mut self.mac, &self.coverage, &mut self.trace);
-                        self.channel_events.set(channel, medium.next());
-                        self.follow_mac(now);
-                        continue;
-                    }
-                    None => {
-                        self.mac.meet_mode_deadline(moment.time());
-                        self.follow_modes(moment.time());
-                    }
-                }
-            }
-            self.follow_backlogs(first.time());
+            let now =
+                if arrival < moment { self.arrive(arrival.time()) } else { self.step(moment, arrival.min(limit), end) };
+            self.follow_mac(now);
         }
+    }
+
+    /// Runs the next event of a medium or of a link mode, and any more of that medium that come before all others.
+    /// Gives the time reached.
+    #[inline(always)]
+    fn step(&mut self, moment: Moment, limit: Moment, end: Time) -> Time {
+        let (channel, mut now) = (self.channel_events.first_entry(), moment.time());
+        match self.media.get_mut(channel) {
+            Some(Medium::Shared(medium)) => {
+                medium.step(moment, end, &mut self.mac, &mut self.trace);
+                self.channel_events.set(channel, medium.next());
+            }
+            Some(Medium::Spatial(medium)) => {
+                self.channel_events.set(channel, Moment::NEVER);
+                now =
+                    medium.run(self.channel_events.first().min(limit), &mut self.mac, &self.coverage, &mut self.trace);
+                self.channel_events.set(channel, medium.next());
+            }
+            None => self.mac.meet_mode_deadline(now),
+        }
+        now
     }
 
     #[inline(always)]
-    fn arrive(&mut self, entry: usize, now: Time, end: Time) {
-        let Some(incoming) = self.mac.take_incoming(entry) else {
-            return self.arrivals.postpone_first(self.mac.ring(entry));
-        };
-        self.arrivals.postpone_first(incoming.followed_at);
-        if self.arrivals.first().0.time() == now {
-            self.arrive_together(incoming, now);
-        } else if self.trace.is_on() || !self.send_at_once(&incoming, now, end) {
-            self.mac.enqueue(incoming);
+    fn arrive(&mut self, now: Time) -> Time {
+        match self.arrivals.take(&mut self.mac) {
+            Some(first) if self.arrivals.next().time() == now => {
+                for (_, stream, arrival) in self.arrivals.take_together(first, &mut self.mac) {
+                    self.enqueue_and_follow(stream, arrival);
+                }
+            }
+            Some((_, stream, arrival)) => self.mac.enqueue(stream, arrival),
+            None => {}
         }
+        now
     }
 
-    /// Queues all packets of one instant. Their flows go by lot, so that none is always first to a queue's last room.
     #[inline(never)]
-    fn arrive_together(&mut self, first: Incoming, now: Time) {
-        let mut packets = vec![first];
-        // Timers come first in a tie, so only sources are left.
-        while self.arrivals.first().0.time() == now
-            && let Some(incoming) = self.mac.take_incoming(self.arrivals.first().1)
-        {
-            self.arrivals.postpone_first(incoming.followed_at);
-            packets.push(incoming);
-        }
-        packets.sort_by_key(|incoming| self.mac.arrival_rank(incoming));
-        for incoming in packets {
-            self.mac.enqueue(incoming);
-            self.follow_backlogs(now);
-        }
+    fn enqueue_and_follow(&mut self, stream: StreamId, arrival: Arrival) {
+        self.mac.enqueue(stream, arrival);
+        self.follow_mac(arrival.at);
     }
 
     fn pause(&mut self, now: Time) {
@@ -237,78 +188,41 @@ impl Engine {
         }
     }
 
+    #[inline(always)]
     fn schedule(&mut self, channel: ChannelId) {
         self.channel_events.set(channel.0, self.media[channel.0].next());
     }
 
+    /// Passes on to the media what has changed in the MAC.
+    #[inline(always)]
     fn follow_mac(&mut self, now: Time) {
-        self.follow_modes(now);
-        self.follow_backlogs(now);
+        if !self.mac.coupled_channels().is_empty() {
+            self.follow_modes(now);
+        }
+        while let Some((id, backlog)) = self.mac.next_backlog_change() {
+            let channel = self.mac.edcaf(id).channel();
+            self.media[channel.0].follow(id, backlog, now, &mut self.mac, &mut self.trace);
+            self.schedule(channel);
+        }
     }
 
     /// Tells the media whose radios have gone blind or see again, and notes the modes' next deadline.
-    #[inline]
+    #[inline(never)]
     fn follow_modes(&mut self, now: Time) {
-        if !self.mac.modes.are_used() {
-            return;
-        }
-        let mut changes = take(&mut self.mac.modes.sight_changes);
-        for (station, channel, sight) in changes.drain(..) {
+        while let Some((station, channel, sight)) = self.mac.next_sight_change() {
             if let Medium::Spatial(medium) = &mut self.media[channel.0] {
                 medium.change_sight(station, sight, now);
             }
             self.schedule(channel);
         }
-        self.mac.modes.sight_changes = changes;
-        self.channel_events.set(self.media.len(), Moment::new(self.mac.modes.next_deadline(), Phase::Queue));
-    }
-
-    /// Tells the media whose contenders have got something to send, or have it no more.
-    #[inline(always)]
-    fn follow_backlogs(&mut self, now: Time) {
-        let mut place = 0;
-        while let Some(&(contender, channel, backlog)) = self.mac.backlog_changes.get(place) {
-            place += 1;
-            let next = match (&mut self.media[channel.0], backlog) {
-                (Medium::Shared(medium), Backlog::Retry) => {
-                    if medium.is_counting(contender, now, &mut self.mac, &mut self.trace) {
-                        self.mac.rouse(contender, now);
-                    }
-                    medium.next()
-                }
-                (Medium::Spatial(medium), Backlog::Retry) => {
-                    if medium.is_counting(contender, now, &self.mac) {
-                        self.mac.rouse(contender, now);
-                    }
-                    continue;
-                }
-                (Medium::Shared(medium), Backlog::Begun) => {
-                    medium.wake(contender, now, &mut self.mac, &mut self.trace);
-                    medium.next()
-                }
-                (Medium::Shared(medium), Backlog::Gone) => {
-                    medium.rest(contender);
-                    medium.next()
-                }
-                (Medium::Spatial(medium), Backlog::Begun) => {
-                    medium.wake(contender, now, &mut self.mac);
-                    medium.next()
-                }
-                (Medium::Spatial(medium), Backlog::Gone) => {
-                    medium.rest(contender, &self.mac);
-                    continue;
-                }
-            };
-            self.channel_events.set(channel.0, next);
-        }
-        self.mac.backlog_changes.clear();
+        self.channel_events.set(self.media.len(), Moment::new(self.mac.next_mode_deadline(), Phase::Queue));
     }
 
     /// Gives the stations new links. One that joins another AP is cut off for `handover`.
     ///
     /// Each link must be on a channel that both its ends have.
     pub fn apply(&mut self, assignment: &Assignment, handover: Time) {
-        self.mac.modes.spread_newcomers(assignment);
+        self.mac.expect(assignment);
         for (station, association) in assignment.iter().enumerate() {
             let (station, association) = (StationId(station), association.as_ref());
             let present = self.mac.association(station);
@@ -328,8 +242,8 @@ impl Engine {
     /// Goes on under the settings of a `[[changes]]` entry.
     pub fn reconfigure(&mut self, scenario: &Scenario, coverage: &Coverage) {
         (self.scenario, self.coverage) = (scenario.clone(), coverage.clone());
-        self.mac.reconfigure(scenario, coverage, self.now);
-        self.arrivals = ArrivalCalendar::new(self.mac.next_arrivals().collect());
+        self.mac.reconfigure(scenario, coverage);
+        self.arrivals.reconfigure(scenario, self.now);
     }
 
     /// What happened since the last call.

@@ -1,192 +1,64 @@
-//! The MAC of every device: its queues, which links serve them, and who has something to send.
+//! The one door to the MAC: it passes each event of the engine to the parts that it concerns, in order.
 
-use std::collections::BTreeMap;
-use std::mem::take;
 use std::ops::Range;
 
-use super::dealer::Dealer;
-use super::draws::BackoffDraws;
-use super::link::{LinkKey, LinkState};
-use super::measure::Meters;
-use super::modes::Modes;
-use super::occupancy::Occupancy;
-use super::queue::{Queue, channels_in};
-use super::sources::Feed;
-use super::stream::{Requests, Stream};
-use super::timers::Timer;
-use super::{Contender, Source};
-use crate::phy::{ChannelTiming, Coverage};
-use crate::random::{Lot, Seed};
-use crate::scenario::{Arrivals, Assignment, Association, Category, Routing, Scenario, Steering};
-use crate::units::{ChannelId, Direction, Node, StationId, Time};
+use super::access::{Backlog, ChannelAccess, Edcaf};
+use super::exchange::{Exchanges, Frame, Opportunity, Outcome};
+use super::ids::{EdcafId, StreamId};
+use super::links::Links;
+use super::meters::Meters;
+use super::modes::{Event, Holder, LinkModes, Sight, Terms};
+use super::queues::Queues;
+use super::saturated::{Attempt, SaturatedSender};
+use super::steering::LinkSteering;
+use crate::phy::Coverage;
+use crate::random::Seed;
+use crate::scenario::{Assignment, Association, Flow, Scenario};
+use crate::stats::{DeadlineCounts, Delays, Fate, FrameRecord, PacketBalance, StationMeasurement};
+use crate::traffic::Arrival;
+use crate::units::{ChannelId, ChannelSet, Direction, Node, StationId, Time};
 
 pub struct MacLayer {
-    /// Sorted by channel, node and category. A category that a device never sends in has none.
-    pub contenders: Vec<Contender>,
-    /// Of contenders that do not hold the medium. The engine passes these on to it, in order.
-    pub backlog_changes: Vec<(usize, ChannelId, Backlog)>,
-    /// For each channel.
-    pub timings: Vec<ChannelTiming>,
-    pub modes: Modes,
-    pub(super) sources: Vec<Feed>,
-    pub(super) timers: Vec<Timer>,
-    /// For each station.
-    pub(super) routings: Vec<Routing>,
-    /// `None`: no station steers by MCAB.
-    pub(super) occupancy: Option<Box<Occupancy>>,
-    pub(super) streams: Vec<Stream>,
-    /// Four for each node, then four that hold the downlink of stations with no AP.
-    pub(super) queues: Vec<Queue>,
-    /// Every link that has been assigned so far.
-    pub(super) links: Vec<LinkState>,
-    /// See [`MacLayer::link_of`]. Kept apart from the streams, so that an access can fetch both at once.
-    stream_links: Vec<u32>,
-    pub(super) assignment: Assignment,
-    pub(super) meters: Meters,
-    pub(super) drop_after: Option<u32>,
-    /// How many contenders are asleep.
-    sleepers: usize,
-    pub(super) rts_threshold_bytes: u32,
-    pub(super) queue_packets: u32,
-    link_places: BTreeMap<LinkKey, u32>,
-    pub(super) station_streams: Vec<Range<usize>>,
-    seed: Seed,
+    access: ChannelAccess,
+    queues: Queues,
+    links: Links,
+    exchanges: Exchanges,
+    modes: LinkModes,
+    steering: LinkSteering,
+    meters: Meters,
 }
 
+/// Something that the MAC does as time passes.
 #[derive(Clone, Copy)]
-pub enum Backlog {
-    /// The contender had nothing to send, and now has.
-    Begun,
-    /// It could send another link's retry, which it takes up only if its counter is still running.
-    Retry,
-    /// Its packets have left on other links, or expired, or may no longer use this one.
-    Gone,
+pub enum Timer {
+    Expiry(StreamId),
+    /// Of MCAB.
+    PeriodEnd,
 }
 
-fn queue_of(scenario: &Scenario, node: Option<Node>, category: Category) -> usize {
-    let nobody = scenario.aps.len() + scenario.stations.len();
-    node.map_or(nobody, |node| scenario.node_index(node)) * Category::ALL.len() + category as usize
-}
-
-/// For the turns of a stream at its AP.
-pub fn stream_lot(scenario: &Scenario, seed: Seed, station: StationId, category: Category) -> Lot {
-    Lot::new(seed, &["turn", &scenario.stations[station.0].device.name, category.name()])
-}
-
+/// Setting up, and what the controller changes.
 impl MacLayer {
     /// A network in which no station has an AP yet.
-    pub fn new(scenario: &Scenario, seed: Seed) -> Self {
-        let mut layer = Self {
-            contenders: Vec::new(),
-            backlog_changes: Vec::new(),
-            timings: scenario.channels.iter().map(|channel| ChannelTiming::new(&scenario.mac, channel.band)).collect(),
-            modes: Modes::default(),
-            sources: Vec::new(),
-            timers: Vec::new(),
-            routings: scenario.stations.iter().map(|station| station.routing.clone()).collect(),
-            occupancy: None,
-            streams: Vec::new(),
-            queues: vec![Queue::default(); queue_of(scenario, None, Category::Voice) + 1],
-            links: Vec::new(),
-            stream_links: Vec::new(),
-            assignment: vec![None; scenario.stations.len()],
+    pub fn new(scenario: &Scenario, coverage: &Coverage, seed: Seed) -> Self {
+        let access = ChannelAccess::new(scenario, seed);
+        Self {
+            queues: Queues::new(scenario, seed, access.all()),
+            links: Links::new(scenario, seed),
+            exchanges: Exchanges::new(scenario, access.all().len()),
+            modes: LinkModes::new(scenario, seed, access.all().len()),
+            steering: LinkSteering::new(scenario, coverage, access.all()),
             meters: Meters::new(scenario.stations.len(), scenario.channels.len()),
-            drop_after: scenario.mac.drop_after,
-            sleepers: 0,
-            rts_threshold_bytes: scenario.mac.rts_threshold_bytes.unwrap_or(u32::MAX),
-            queue_packets: scenario.mac.queue_packets,
-            link_places: BTreeMap::new(),
-            station_streams: Vec::new(),
-            seed,
-        };
-        for station in 0..scenario.stations.len() {
-            layer.add_streams(scenario, StationId(station));
+            access,
         }
-        layer.stream_links = vec![0; layer.streams.len() * scenario.channels.len()];
-        layer.add_contenders(scenario);
-        layer.modes = Modes::new(scenario, seed, &layer.timings, layer.contenders.len());
-        layer
-    }
-
-    fn add_streams(&mut self, scenario: &Scenario, station: StationId) {
-        let first = self.streams.len();
-        for (number, flow) in scenario.stations[station.0].flows.iter().enumerate() {
-            let fits = |stream: &Stream| (stream.direction, stream.category) == (flow.direction, flow.category);
-            let id = self.streams[first..].iter().position(fits).map_or(self.streams.len(), |place| first + place);
-            if id == self.streams.len() {
-                let sender = (flow.direction == Direction::Uplink).then_some(Node::Station(station));
-                let queue = queue_of(scenario, sender, flow.category);
-                let lot = stream_lot(scenario, self.seed, station, flow.category);
-                let mut stream = Stream::new(station, flow.direction, flow.category, queue, lot);
-                stream.requests = Requests::new(scenario.mac.requests_block_acks);
-                let routing = &self.routings[station.0];
-                stream.preferred = routing.preferred(flow.category);
-                stream.lifetime = scenario.mac.lifetimes[flow.category as usize].unwrap_or(Time::NEVER);
-                if routing.steering != Steering::FirstFree {
-                    stream.dealer = Some(Box::new(Dealer::new(scenario.channels.len())));
-                }
-                self.streams.push(stream);
-                self.queues[queue].add(id, &mut self.streams);
-            }
-            if flow.arrivals == Arrivals::Saturated {
-                self.streams[id].add_saturated_flow(flow.payload_bytes);
-            } else {
-                self.streams[id].has_source = true;
-                let source = Source::new(scenario, self.seed, station, number);
-                self.sources.push(Feed {
-                    source,
-                    stream: id,
-                    deadline_us: flow.deadline_us.unwrap_or(0),
-                    full_payload_bytes: flow.payload_bytes,
-                    routes: Vec::new(),
-                });
-            }
-        }
-        self.station_streams.push(first..self.streams.len());
-    }
-
-    fn add_contenders(&mut self, scenario: &Scenario) {
-        for channel in (0..scenario.channels.len()).map(ChannelId) {
-            for node in scenario.nodes().filter(|&node| scenario.device(node).channels.contains(&channel)) {
-                // Any AP may come to serve any station's downlink, all of which has no AP yet.
-                let origin = matches!(node, Node::Station(_)).then_some(node);
-                for category in Category::ALL {
-                    if self.queues[queue_of(scenario, origin, category)].streams.is_empty() {
-                        continue;
-                    }
-                    let queue = queue_of(scenario, Some(node), category);
-                    self.queues[queue].contender_on.resize(channel.0 + 1, self.contenders.len());
-                    if origin.is_none() {
-                        self.queues[queue].keep_heads();
-                    }
-                    let draws = BackoffDraws::new(scenario, self.seed, node, channel, category);
-                    let access = (scenario.mac.categories[category as usize], scenario.mac.max_attempts);
-                    let own_stream = origin.map(|_| self.queues[queue].streams[0]);
-                    self.contenders.push(Contender::new((node, channel, category), access, (queue, own_stream), draws));
-                }
-            }
-        }
-    }
-
-    /// The places in `contenders` of those on one channel.
-    pub fn contenders_on(&self, channel: ChannelId) -> Range<usize> {
-        self.contenders.partition_point(|contender| contender.channel < channel)
-            ..self.contenders.partition_point(|contender| contender.channel <= channel)
-    }
-
-    /// The place in `links` of a stream's link on a channel that it may use.
-    #[inline(always)]
-    pub(super) fn link_of(&self, stream: usize, channel: ChannelId) -> usize {
-        self.stream_links[stream * self.timings.len() + channel.0] as usize
-    }
-
-    /// When the oldest exchange that is still under way began.
-    pub fn oldest_exchange(&self) -> Option<Time> {
-        self.contenders.iter().filter(|contender| contender.holds_medium).map(|holder| holder.exchange.start).min()
     }
 
     pub fn association(&self, station: StationId) -> Option<&Association> {
-        self.assignment[station.0].as_ref()
+        self.links.association(station)
+    }
+
+    /// Comes before the stations are given that assignment, one by one.
+    pub fn expect(&mut self, assignment: &Assignment) {
+        self.modes.spread_newcomers(assignment);
     }
 
     /// Gives a station other links. Its packets go along, and those in flight finish where they are.
@@ -197,131 +69,326 @@ impl MacLayer {
         association: Option<&Association>,
         now: Time,
     ) {
-        for id in self.station_streams[station.0].clone() {
-            let Stream { direction, category, queue: old_queue, .. } = self.streams[id];
-            let ap = association.map(|association| Node::Ap(association.ap));
-            let queue = if direction == Direction::Uplink { old_queue } else { queue_of(scenario, ap, category) };
-            if queue != old_queue {
-                self.streams[id].usable = 0;
-                self.refresh(id, now);
-                self.queues[old_queue].remove(id, &mut self.streams);
-                self.queues[queue].add(id, &mut self.streams);
-                self.streams[id].queue = queue;
+        let ap = association.map(|association| association.ap);
+        for id in self.queues.of_station(station) {
+            if self.queues.must_move(scenario, id, ap) {
+                self.queues[id].set_usable(ChannelSet::NONE);
+                self.publish(id, now);
+                self.queues.move_to(scenario, id, ap);
             }
-            let Some(&Association { ap, ref channels }) = association else { continue };
-            self.streams[id].window_limit = scenario.block_ack_window(ap, station) as usize;
-            for &channel in channels {
-                let key = LinkKey { station, ap, channel, direction };
-                self.stream_links[id * self.timings.len() + channel.0] =
-                    *self.link_places.entry(key).or_insert_with(|| {
-                        self.links.push(LinkState::new(scenario, coverage, self.seed, key));
-                        self.links.len() as u32 - 1
-                    });
+            if let Some(ap) = ap {
+                self.queues[id].set_window(scenario.block_ack_window(ap, station));
             }
         }
-        self.assignment[station.0] = association.cloned();
+        self.links.associate(scenario, coverage, station, association);
     }
 
     /// Lets a station's traffic use its links, or holds it back for a handover. Follows `associate`.
-    pub fn set_connected(&mut self, station: StationId, connected: bool, now: Time) {
-        for id in self.station_streams[station.0].clone() {
-            let channels = self.association(station).filter(|_| connected).map_or(&[][..], |links| &links.channels);
-            self.streams[id].usable = self.routings[station.0].usable(self.streams[id].category, channels);
-            self.lose_links(id, !self.streams[id].usable, now);
+    pub fn set_connected(&mut self, station: StationId, is_connected: bool, now: Time) {
+        let assigned = self.association(station).map(|links| links.channels.clone()).unwrap_or_default();
+        for id in self.queues.of_station(station) {
+            let usable = self.steering.usable(self.queues[id].key(), if is_connected { &assigned } else { &[] });
+            self.queues[id].set_usable(usable);
+            self.queues[id].lose_links(!usable, &mut self.meters, now);
             self.weigh_links(id);
-            self.forget_routes(id);
         }
-        // First, so that no contender is woken for a link that is barred.
-        self.assign_device(station, now);
-        for id in self.station_streams[station.0].clone() {
-            self.refresh(id, now);
-            self.wake_sleepers(id, now);
-        }
-    }
-
-    /// Takes over the PHY settings and packet rates of a changed scenario.
-    pub fn reconfigure(&mut self, scenario: &Scenario, coverage: &Coverage, now: Time) {
-        for link in &mut self.links {
-            link.reconfigure(scenario, coverage);
-        }
-        (0..self.streams.len()).for_each(|id| self.forget_routes(id));
-        if let Some(occupancy) = &mut self.occupancy {
-            occupancy.resurvey(scenario, coverage, &self.contenders);
-        }
-        for Feed { source, .. } in &mut self.sources {
-            source.change(&scenario.stations[source.station.0].flows[source.flow].arrivals, now);
+        // First, so that no EDCA function is woken for a link that is barred.
+        self.tell_mode(station, Event::Assigned(assigned[..].into()), now);
+        for id in self.queues.of_station(station) {
+            self.publish(id, now);
+            self.queues.wake_links(id, &mut self.access, now);
         }
     }
 
-    /// Brings the contenders' backlogs in line with a stream that has changed.
+    /// Takes over the PHY settings of a changed scenario.
+    pub fn reconfigure(&mut self, scenario: &Scenario, coverage: &Coverage) {
+        self.links.reconfigure(scenario, coverage);
+        self.steering.reconfigure(scenario, coverage, self.access.all());
+    }
+
+    fn weigh_links(&mut self, id: StreamId) {
+        self.queues[id].set_weights(|key, usable| self.steering.weights(key, usable, self.links.sender(key)));
+    }
+
     #[inline(always)]
-    pub(super) fn refresh(&mut self, id: usize, now: Time) {
-        self.offer(id, true, now);
+    fn publish(&mut self, id: StreamId, now: Time) {
+        self.queues.publish(id, false, &mut self.access, &mut self.meters, now);
+    }
+}
+
+/// Packets and timers.
+impl MacLayer {
+    pub fn stream_of(&self, station: StationId, flow: &Flow) -> StreamId {
+        self.queues.stream_of(station, flow).expect("each flow of the scenario has a stream")
     }
 
-    /// [`MacLayer::refresh`], for a change that `wakes` the contenders that had nothing to send, or does not.
     #[inline(always)]
-    pub(super) fn offer(&mut self, id: usize, wakes: bool, now: Time) {
-        let stream = &mut self.streams[id];
-        let waiting = stream.usable != 0 && stream.has_traffic();
-        if waiting != stream.counted_waiting {
-            stream.counted_waiting = waiting;
-            self.meters.set_waiting(stream, waiting, now);
-        }
-        let offered_on = match stream.dealer {
-            Some(_) => stream.deal(&mut self.meters.packets.offered),
-            None if stream.can_send() => stream.usable,
-            None => 0,
-        };
-        let offered_on = (offered_on | stream.requests.owed_on() & stream.usable) & !stream.barred;
-        let was_offered_on = std::mem::replace(&mut stream.offered_on, offered_on);
-        let queue = &mut self.queues[stream.queue];
-        if stream.direction == Direction::Downlink {
-            queue.note_heads(stream, was_offered_on);
-        }
-        for channel in channels_in(was_offered_on & !offered_on) {
-            let id = queue.contender_on[channel.0];
-            let contender = &mut self.contenders[id];
-            contender.backlog -= 1;
-            if contender.backlog == 0 && !contender.holds_medium {
-                self.sleepers -= usize::from(take(&mut contender.is_asleep));
-                self.backlog_changes.push((id, channel, Backlog::Gone));
+    pub fn enqueue(&mut self, id: StreamId, arrival: Arrival) {
+        self.queues.enqueue(id, arrival, &mut self.meters);
+        self.publish(id, arrival.at);
+        self.queues.wake_links(id, &mut self.access, arrival.at);
+    }
+
+    /// Each with when it is first due.
+    pub fn timers(&self, scenario: &Scenario) -> Vec<(Timer, Time)> {
+        let expiries = self.queues.ids().map(|id| (Timer::Expiry(id), self.queues[id].lifetime()));
+        let period = scenario.mac.mcab_period.map(|period| (Timer::PeriodEnd, period));
+        expiries.filter(|timer| timer.1 < Time::NEVER).chain(period).collect()
+    }
+
+    /// Runs a timer that is due, and says when it is due again.
+    #[inline(never)]
+    pub fn ring(&mut self, timer: Timer, now: Time) -> Time {
+        match timer {
+            Timer::Expiry(id) => {
+                let next = self.queues[id].expire(&mut self.meters, now);
+                self.publish(id, now);
+                next
+            }
+            Timer::PeriodEnd => {
+                let next = self.steering.end_period(now);
+                self.queues.ids().for_each(|id| self.weigh_links(id));
+                next
             }
         }
-        for channel in channels_in(offered_on & !was_offered_on) {
-            let id = queue.contender_on[channel.0];
-            let contender = &mut self.contenders[id];
-            let was_idle = !contender.is_backlogged();
-            contender.backlog += 1;
-            // The holder of the medium draws a counter when it lets go, and no sooner.
-            if was_idle && !contender.holds_medium {
-                self.sleepers = self.sleepers + usize::from(!wakes) - usize::from(contender.is_asleep);
-                contender.is_asleep = !wakes;
-                if wakes {
-                    contender.free_since = now;
+    }
+}
+
+/// Channel access and exchanges, for the media.
+impl MacLayer {
+    /// The numbers of the EDCA functions on a channel.
+    pub fn edcafs_on(&self, channel: ChannelId) -> Range<usize> {
+        self.access.on(channel)
+    }
+
+    #[inline(always)]
+    pub fn edcaf(&mut self, id: EdcafId) -> &mut Edcaf {
+        &mut self.access[id]
+    }
+
+    #[inline(always)]
+    pub fn next_backlog_change(&mut self) -> Option<(EdcafId, Backlog)> {
+        self.access.next_change()
+    }
+
+    /// Answers a [`Backlog::Retry`].
+    pub fn wake(&mut self, id: EdcafId, now: Time) {
+        self.access.wake(id, now);
+    }
+
+    /// Whether a medium must let the engine pass something on before it runs an event at `next`.
+    #[inline(always)]
+    pub fn has_news(&self, next: Time) -> bool {
+        self.access.has_changes() | self.modes.has_sight_changes() | (self.next_mode_deadline() <= next)
+    }
+
+    /// Builds the exchange of an EDCA function whose counter has run out, or the next of its TXOP. False: it has
+    /// nothing to send, or nothing that fits.
+    #[inline]
+    pub fn begin(&mut self, id: EdcafId, now: Time) -> bool {
+        while self.access[id].is_backlogged() {
+            let edcaf = &self.access[id];
+            let stream = self.queues.next_stream(id, edcaf.channel());
+            let (key, opens_access) = (self.queues[stream].key(), !edcaf.holds_txop());
+            let holder = Holder { edcaf: id, channel: edcaf.channel(), direction: key.direction };
+            let terms = self.modes.terms(key.station, holder, now);
+            let chance = Opportunity { id, edcaf, stream, opens_access, terms, now };
+            if self.exchanges.build(&chance, &mut self.queues[stream], &mut self.links, &mut self.meters) {
+                self.access[id].begin_exchange();
+                self.publish(stream, now);
+                if self.modes.are_used() {
+                    self.engage(key.station, holder, now);
                 }
-                self.backlog_changes.push((id, channel, if wakes { Backlog::Begun } else { Backlog::Retry }));
+                return true;
             }
+            if terms.aligned_end.is_none() {
+                break;
+            }
+            // The stream has no room beside its station's exchange on another link, so the next in line gets the turn.
+            self.tell_mode(key.station, Event::CannotJoin(holder.channel), now);
         }
+        false
     }
 
-    /// Lets every link on which a stream is offered contend.
+    /// Of the exchange that an EDCA function began last.
     #[inline(always)]
-    pub(super) fn wake_sleepers(&mut self, stream: usize, now: Time) {
-        if self.sleepers == 0 {
-            return;
+    pub fn frames(&self, id: EdcafId) -> &[Frame] {
+        self.exchanges[id].frames()
+    }
+
+    /// Decides whether a frame of that exchange is decoded by an addressee that has locked on to it.
+    ///
+    /// `peak` is the most interference that it met, in units of noise, and `during` gives the most in a part of it.
+    #[inline(always)]
+    pub fn receive(&mut self, id: EdcafId, place: usize, peak: f64, during: impl Fn(Time, Time) -> f64) -> bool {
+        self.exchanges[id].receive(place, &mut self.links, peak, during)
+    }
+
+    /// The holder learns the outcome. If its TXOP goes on, gives when to `begin` again; otherwise `end_txop` follows.
+    #[inline]
+    pub fn conclude(&mut self, id: EdcafId, outcome: Outcome, now: Time) -> Option<Time> {
+        let (stream, channel) = (self.exchanges[id].stream(), self.access[id].channel());
+        if self.modes.are_used() && outcome.is_complete() {
+            self.tell_mode(self.queues[stream].key().station, Event::Succeeded, now);
         }
-        for channel in channels_in(self.streams[stream].offered_on) {
-            self.rouse(self.queues[self.streams[stream].queue].contender_on[channel.0], now);
+        let (start, end) = self.exchanges[id].span(outcome);
+        self.steering.note_exchange(id, start, end);
+        let report = self.exchanges[id].conclude(outcome, channel, &mut self.links);
+        let is_retry = self.queues[stream].conclude(&report, &mut self.links, &mut self.meters, now);
+        self.access[id].end_exchange(outcome.is_complete(), now);
+        let is_retry = is_retry && self.queues.is_served_by(stream, id);
+        self.queues.publish(stream, is_retry, &mut self.access, &mut self.meters, now);
+        self.exchanges.next_start(id, channel, now).filter(|_| outcome.is_complete())
+    }
+
+    /// The holder gives up the medium. Gives its next counter.
+    #[inline(always)]
+    pub fn end_txop(&mut self, id: EdcafId, now: Time) -> u32 {
+        if self.modes.are_used() {
+            self.change_partner(id, None, now);
+        }
+        self.access[id].end_txop(now)
+    }
+}
+
+/// Radios whose links are coupled.
+impl MacLayer {
+    /// The channels on which a radio can go blind.
+    pub fn coupled_channels(&self) -> ChannelSet {
+        self.modes.channels()
+    }
+
+    #[inline(always)]
+    pub fn next_sight_change(&mut self) -> Option<(StationId, ChannelId, Sight)> {
+        self.modes.next_sight_change()
+    }
+
+    /// The sender of a frame turns to sending it.
+    #[inline(always)]
+    pub fn note_sending(&mut self, id: EdcafId, place: usize, now: Time) {
+        if self.modes.are_used()
+            && let Frame { sender: Node::Station(station), start, end, .. } = self.frames(id)[place]
+        {
+            self.tell_mode(station, Event::Sends(start, end), now);
         }
     }
 
-    /// Lets a contender that is asleep contend.
-    pub fn rouse(&mut self, id: usize, now: Time) {
-        if take(&mut self.contenders[id].is_asleep) {
-            self.sleepers -= 1;
-            self.contenders[id].free_since = now;
-            self.backlog_changes.push((id, self.contenders[id].channel, Backlog::Begun));
+    /// A radio that was [`Sight::Recovering`] has decoded a frame.
+    pub fn synchronise(&mut self, station: StationId, channel: ChannelId, now: Time) {
+        self.modes.synchronise(station, channel, now);
+    }
+
+    #[inline(always)]
+    pub fn next_mode_deadline(&self) -> Time {
+        self.modes.next_deadline().0
+    }
+
+    pub fn meet_mode_deadline(&mut self, now: Time) {
+        self.tell_mode(self.modes.next_deadline().1, Event::Timer, now);
+    }
+
+    fn engage(&mut self, station: StationId, holder: Holder, now: Time) {
+        self.change_partner(holder.edcaf, Some(station), now);
+        self.tell_mode(station, Event::Engaged(holder, self.exchanges[holder.edcaf].opening_data_end()), now);
+    }
+
+    fn change_partner(&mut self, edcaf: EdcafId, new: Option<StationId>, now: Time) {
+        if let Some(old) = self.modes.replace_partner(edcaf, new).filter(|&old| Some(old) != new) {
+            let has_uplink = self.queues.is_waiting(old, Some(Direction::Uplink));
+            self.tell_mode(old, Event::Disengaged { edcaf, has_uplink }, now);
         }
+    }
+
+    #[inline(never)]
+    fn tell_mode(&mut self, station: StationId, event: Event, now: Time) {
+        let has_traffic = || self.queues.is_waiting(station, None);
+        let Some(bars) = self.modes.handle(station, event, has_traffic, now) else { return };
+        for id in self.queues.of_station(station) {
+            let stream = &mut self.queues[id];
+            stream.set_barred(bars.barred[stream.key().direction as usize]);
+            stream.lose_links(bars.away_from, &mut self.meters, now);
+            self.publish(id, now);
+        }
+    }
+}
+
+/// Lending senders to the short cut for saturated channels.
+impl MacLayer {
+    /// The streams that may use the link of an EDCA function.
+    pub fn streams_for(&self, id: EdcafId) -> impl Iterator<Item = StreamId> {
+        let uses_link = move |&stream: &StreamId| self.queues[stream].usable().contains(self.access[id].channel());
+        self.queues.served_by(id).iter().copied().filter(uses_link)
+    }
+
+    /// For an EDCA function between exchanges that serves only `stream`, on a channel that is not coupled. Once it
+    /// has sent, the sender must be handed back.
+    pub fn lend_saturated(&mut self, id: EdcafId, stream: StreamId) -> Option<SaturatedSender> {
+        let (edcaf, key) = (&self.access[id], self.queues[stream].key());
+        let packet = self.queues[stream].plain_head(edcaf.channel())?;
+        let link = self.links.of(key.station, key.direction, edcaf.channel());
+        let state = &mut self.links[link];
+        state.take_up_changes();
+        let sends_one_packet = state.phy().ampdu_packets == 1 && edcaf.parameters().txop == Time::ZERO;
+        if !sends_one_packet || !state.keeps_control_frames() || self.steering.watches_airtime() {
+            return None;
+        }
+        let chance = Opportunity { id, edcaf, stream, opens_access: true, terms: Terms::default(), now: Time::ZERO };
+        let frames = self.exchanges.preview(&chance, state, packet.payload_bytes);
+        Some(SaturatedSender::new((id, stream, link), self.queues[stream].lend(packet), frames, state))
+    }
+
+    #[inline(always)]
+    pub fn receive_saturated(&mut self, sender: &SaturatedSender, start: Time) -> bool {
+        sender.is_received(start, &mut self.links)
+    }
+
+    /// Gives the sender's next counter.
+    #[inline(always)]
+    pub fn settle_saturated(&mut self, sender: &mut SaturatedSender, attempt: Attempt, start: Time) -> u32 {
+        sender.settle(attempt, start, &mut self.access[sender.edcaf], &mut self.meters)
+    }
+
+    pub fn take_back(&mut self, sender: SaturatedSender) {
+        let (stream, now) = (sender.stream, self.access[sender.edcaf].free_since());
+        sender.hand_back(&mut self.queues[stream], &mut self.links, &mut self.meters);
+        self.publish(stream, now);
+    }
+}
+
+/// Measurements.
+impl MacLayer {
+    #[cold]
+    pub fn record(&self, id: EdcafId, place: usize, fate: Fate) -> FrameRecord {
+        self.exchanges[id].record(&self.access[id], place, fate)
+    }
+
+    /// When the oldest exchange that is still under way began.
+    pub fn oldest_exchange(&self) -> Option<Time> {
+        let holders = self.access.all().iter().enumerate().filter(|(_, edcaf)| edcaf.holds_txop());
+        holders.map(|(id, _)| self.frames(EdcafId(id))[0].start).min()
+    }
+
+    /// What each station did since the last call.
+    pub fn take_station_measurements(&mut self, now: Time) -> Vec<StationMeasurement> {
+        let stations = self.links.take_measurements().into_iter().zip((0..).map(StationId));
+        stations.map(|(links, id)| StationMeasurement { queues: self.meters.take_queues(id, now), links }).collect()
+    }
+
+    pub fn take_channel_delays(&mut self, channel: ChannelId) -> Delays {
+        self.meters.take_channel_delays(channel)
+    }
+
+    pub fn take_station_delays(&mut self) -> Vec<Delays> {
+        self.meters.take_station_delays()
+    }
+
+    /// For each station, the verdicts on the packets that arrived since the last call.
+    pub fn take_deadlines(&mut self, now: Time) -> Vec<DeadlineCounts> {
+        self.queues.note_outstanding(&mut self.meters, now);
+        self.meters.take_deadlines(now)
+    }
+
+    pub fn packets(&self) -> PacketBalance {
+        self.meters.balance(self.queues.pending())
     }
 }

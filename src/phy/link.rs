@@ -11,6 +11,8 @@ use crate::units::Db;
 pub struct Link {
     pub mcs: u8,
     pub format: DataFormat,
+    /// The linear SINR from which a bystander decodes its data frames.
+    pub decoding_margin: f32,
     /// At the addressee. `None`: the ends are hidden from each other.
     pub snr: Option<Db>,
     pub ampdu_packets: u32,

@@ -5,7 +5,7 @@ use super::awgn::{Curve, threshold};
 use super::fading::{DEFAULT_USER, FadingSetup, TgnModel};
 use super::link::Link;
 use super::sgn::Fader;
-use super::{ControlFrames, ControlRate, Coverage, DataFormat};
+use super::{ControlFrames, ControlRate, Coverage, DataFormat, measured_per};
 use crate::scenario::{ChannelModel, Mcs, Scenario};
 use crate::units::{ApId, ChannelId, Db, Direction, Node, StationId};
 
@@ -26,6 +26,7 @@ impl Link {
         let band = scenario.channels[channel.0].band;
         let link_at = |mcs, snr: Option<Db>, snr_back: Option<Db>| Self {
             mcs,
+            decoding_margin: measured_per::decoding_margin(scenario, mcs) as f32,
             window: scenario.block_ack_window(ap, station),
             control: ControlFrames::new(scenario, band, ControlRate::for_data(scenario, mcs)),
             control_snrs: control_snrs([snr, snr_back], fading.map(|_| threshold(mcs))),

@@ -1,5 +1,6 @@
 //! Packet error rates from a user's table.
 
+use super::awgn::{REFERENCE_BYTES, threshold};
 use crate::scenario::Scenario;
 use crate::scenario::tables::PerTable;
 use crate::scenario::tables::per::PerCurve;
@@ -27,16 +28,14 @@ fn interpolate(curve: &PerCurve, sinr: Db) -> f64 {
     }
 }
 
-/// For each MCS, the linear SINR from which a bystander decodes a data frame: where PER falls to 0.1.
-pub fn decoding_margins(scenario: &Scenario) -> [f64; 14] {
-    std::array::from_fn(|mcs| {
-        let Some(table) = &scenario.phy.per_table else { return super::threshold(mcs as u8).linear() };
-        let (mut low, mut high) = (-101.0, 201.0);
-        while high - low > 1e-6 {
-            let middle = f64::midpoint(low, high);
-            let is_lossy = per(table, mcs as u8, Db(middle), super::awgn::REFERENCE_BYTES as u32) > 0.1;
-            *if is_lossy { &mut low } else { &mut high } = middle;
-        }
-        Db(high).linear()
-    })
+/// The linear SINR from which a bystander decodes a data frame: where PER falls to 0.1.
+pub(super) fn decoding_margin(scenario: &Scenario, mcs: u8) -> f64 {
+    let Some(table) = &scenario.phy.per_table else { return threshold(mcs).linear() };
+    let (mut low, mut high) = (-101.0, 201.0);
+    while high - low > 1e-6 {
+        let middle = f64::midpoint(low, high);
+        let is_lossy = per(table, mcs, Db(middle), REFERENCE_BYTES as u32) > 0.1;
+        *if is_lossy { &mut low } else { &mut high } = middle;
+    }
+    Db(high).linear()
 }

@@ -28,7 +28,6 @@ pub use control::{
 pub use coverage::{CAPTURE, Coverage, Crowd, Signals};
 pub use exchange::{Exchange, Losses};
 pub use link::Link;
-pub use measured_per::decoding_margins;
 pub use positions::positions;
 pub use sgn::{Fade, log_sgn_per};
 

@@ -60,13 +60,6 @@ impl DelayHistogram {
         self.add(bucket_of((ns + TICK_NS / 2) / TICK_NS));
     }
 
-    pub fn record_zeros(&mut self, count: u64) {
-        if count > 0 {
-            self.grow(OCTAVE);
-            self.counts[0] += count;
-        }
-    }
-
     #[inline(always)]
     fn add(&mut self, bucket: usize) {
         match self.counts.get_mut(bucket) {

@@ -109,6 +109,21 @@ pub struct LinkCounters {
 }
 
 impl LinkCounters {
+    #[inline(always)]
+    pub fn count_exchange(&mut self, opens_access: bool, is_answered: bool, airtime: Time) {
+        self.attempts += u64::from(opens_access);
+        self.exchanges += 1;
+        self.failed_exchanges += u64::from(!is_answered);
+        self.airtime += airtime;
+    }
+
+    /// For an MPDU of an exchange that has ended. One whose RTS went unanswered was not sent.
+    #[inline(always)]
+    pub fn count_mpdu(&mut self, was_sent: bool, is_acknowledged: bool) {
+        self.mpdus_sent += u64::from(was_sent);
+        self.mpdus_unacknowledged += u64::from(was_sent && !is_acknowledged);
+    }
+
     pub fn failure_probability(&self) -> Option<f64> {
         (self.mpdus_sent > 0).then(|| self.mpdus_unacknowledged as f64 / self.mpdus_sent as f64)
     }

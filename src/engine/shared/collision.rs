@@ -1,7 +1,7 @@
 //! How a round of several frames ends for each listener.
 
-use crate::engine::group::View;
-use crate::engine::rules::Rules;
+use super::counters::View;
+use crate::engine::countdown::SlotRules;
 use crate::units::Time;
 
 #[derive(Default)]
@@ -13,13 +13,13 @@ pub struct Collision {
 }
 
 impl Collision {
-    /// Takes the end of a frame, and of the answer that it asks for.
+    /// Takes the end of a frame, and of its EIFS.
     #[inline(always)]
-    pub fn add(&mut self, rules: &Rules, end: Time, answer_end: Time) {
+    pub fn add(&mut self, rules: &SlotRules, end: Time, eifs_until: Time) {
         self.busy_until = self.busy_until.max(end);
         if rules.always_eifs {
-            self.second_eifs = self.second_eifs.max(self.latest_eifs.min(answer_end));
-            self.latest_eifs = self.latest_eifs.max(answer_end);
+            self.second_eifs = self.second_eifs.max(self.latest_eifs.min(eifs_until));
+            self.latest_eifs = self.latest_eifs.max(eifs_until);
         }
     }
 
@@ -28,10 +28,10 @@ impl Collision {
         self.view(self.latest_eifs)
     }
 
-    /// For the sender whose answer would have ended at `answer_end`.
+    /// For the sender of the frame whose EIFS ends at `eifs_until`.
     #[inline(always)]
-    pub fn senders_view(&self, answer_end: Time) -> View {
-        self.view(if answer_end == self.latest_eifs { self.second_eifs } else { self.latest_eifs })
+    pub fn senders_view(&self, eifs_until: Time) -> View {
+        self.view(if eifs_until == self.latest_eifs { self.second_eifs } else { self.latest_eifs })
     }
 
     #[inline(always)]

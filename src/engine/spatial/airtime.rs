@@ -3,7 +3,7 @@
 //! The APs take turns to watch, so the mean over all of them costs no more than one.
 
 use super::powers::Powers;
-use crate::engine::Airtime;
+use crate::engine::airtime::Airtime;
 use crate::random::scramble;
 use crate::stats::Union;
 use crate::units::{Node, Time};
@@ -37,7 +37,7 @@ impl Watch {
     pub fn note(
         &mut self,
         (mut start, end): (Time, Time),
-        acknowledged: bool,
+        is_complete: bool,
         senses: impl Fn(usize) -> bool,
         airtime: &mut Airtime,
     ) {
@@ -49,7 +49,7 @@ impl Watch {
             let until = end.min(self.turn.0);
             if senses(self.turn.1) {
                 airtime.busy += self.busy.add(start, until);
-                if acknowledged {
+                if is_complete {
                     airtime.successful += self.successful.add(start, until);
                 }
             }

@@ -2,9 +2,9 @@
 
 use fearless_simd::Simd;
 
-use super::deferrals::Deferrals;
+use super::carrier_sense::CarrierSense;
 use super::lanes::{LANES, Lanes, Mask, NEVER, Wide, bit, each_lane, ns, place};
-use crate::engine::rules::Rules;
+use crate::engine::countdown::SlotRules;
 use crate::units::Time;
 
 pub struct Counters {
@@ -18,7 +18,7 @@ pub struct Counters {
     firsts: Vec<Lanes<f64>>,
     slot: f64,
     slots_per_ns: f64,
-    rules: Rules,
+    rules: SlotRules,
 }
 
 #[derive(Clone)]
@@ -37,7 +37,7 @@ impl CounterBlock {
 }
 
 impl Counters {
-    pub fn new(radios: usize, aifs: Vec<f64>, rules: Rules) -> Self {
+    pub fn new(radios: usize, aifs: Vec<f64>, rules: SlotRules) -> Self {
         let (blocks, slot) = (radios.div_ceil(LANES), ns(rules.timing.slot));
         let resting = CounterBlock { counter: Lanes([0.0; LANES]), not_before: Lanes([NEVER; LANES]) };
         Self {
@@ -69,8 +69,8 @@ impl Counters {
 
     /// Counts down, up to `now`, the radios of a block whose medium has just `turned` busy.
     #[inline(always)]
-    pub fn freeze_block<S: Simd>(&mut self, simd: S, index: usize, deferrals: &Deferrals, turned: Mask, now: f64) {
-        let (idle_from, zero, never) = (deferrals.idle_lanes(simd), Wide::all(simd, 0.0), Wide::all(simd, NEVER));
+    pub fn freeze_block<S: Simd>(&mut self, simd: S, index: usize, sensing: &CarrierSense, turned: Mask, now: f64) {
+        let (idle_from, zero, never) = (sensing.idle_lanes(simd), Wide::all(simd, 0.0), Wide::all(simd, NEVER));
         let (categories, busy_count) = (self.aifs.len(), Wide::all(simd, self.rules.busy_count.into()));
         let (mut first, mut resting) = (never, Mask::MAX);
         for (block, &aifs) in self.blocks[index * categories..].iter_mut().zip(&self.aifs) {
@@ -84,29 +84,29 @@ impl Counters {
             first = first.min(block.send_times(simd, resume, self.slot));
         }
         self.active[index] = !resting;
-        *self.first_of(index) = never.with(deferrals.free(), first).least();
+        *self.first_of(index) = never.with(sensing.free(), first).least();
     }
 
     /// Finds anew when the first counter of a block runs out.
     #[inline(always)]
-    pub fn refresh<S: Simd>(&mut self, simd: S, index: usize, deferrals: &Deferrals) {
-        let (idle_from, never) = (deferrals.idle_lanes(simd), Wide::all(simd, NEVER));
+    pub fn refresh<S: Simd>(&mut self, simd: S, index: usize, sensing: &CarrierSense) {
+        let (idle_from, never) = (sensing.idle_lanes(simd), Wide::all(simd, NEVER));
         let mut first = never;
         for (block, &aifs) in self.blocks[index * self.aifs.len()..].iter().zip(&self.aifs) {
             first = first.min(block.send_times(simd, idle_from + Wide::all(simd, aifs), self.slot));
         }
-        *self.first_of(index) = never.with(deferrals.free(), first).least();
+        *self.first_of(index) = never.with(sensing.free(), first).least();
     }
 
     /// Lists the category and the radio of each counter that runs out now, and leaves it out of the next access
     /// until it is noted.
     #[inline(always)]
-    pub fn take_due<S: Simd>(&mut self, simd: S, deferrals: &[Deferrals], now: f64, due: &mut Vec<(usize, usize)>) {
+    pub fn take_due<S: Simd>(&mut self, simd: S, sensing: &[CarrierSense], now: f64, due: &mut Vec<(usize, usize)>) {
         let (now, never) = (Wide::all(simd, now), Wide::all(simd, NEVER));
         for group in 0..self.firsts.len() {
             for lane in each_lane(self.firsts[group].load(simd).at_most(now)) {
                 let index = group * LANES + lane;
-                let (idle_from, free) = (deferrals[index].idle_lanes(simd), deferrals[index].free());
+                let (idle_from, free) = (sensing[index].idle_lanes(simd), sensing[index].free());
                 let mut first = never;
                 for (category, &aifs) in self.aifs.iter().enumerate() {
                     let block = &self.blocks[index * self.aifs.len() + category];
@@ -158,7 +158,7 @@ impl Counters {
     }
 
     /// What is left of a counter by `now`.
-    pub fn left(&self, category: usize, radio: usize, idle_from: f64, now: Time) -> u32 {
+    pub fn slots_left(&self, category: usize, radio: usize, idle_from: f64, now: Time) -> u32 {
         let (index, lane) = place(radio);
         let counter = self.blocks[index * self.aifs.len() + category].counter.0[lane];
         self.rules.frozen(counter as u32, Time((idle_from + self.aifs[category]) as i64), now)

@@ -5,8 +5,8 @@
 use fearless_simd::prelude::*;
 use fearless_simd::{Level, dispatch};
 
+use super::carrier_sense::{CarrierSense, FrameEnd, Nav};
 use super::counters::Counters;
-use super::deferrals::{Deferrals, Ending, Nav};
 use super::lanes::{LANES, Mask, NEVER, bit, bits, place};
 use super::receivers::{Onset, Receivers, Serial};
 use super::row::Row;
@@ -14,12 +14,12 @@ use crate::units::Time;
 
 pub struct Listeners {
     /// The instruction set of the passes.
-    pub level: Level,
+    level: Level,
     pub counters: Counters,
     receivers: Vec<Receivers>,
     /// The radios of the later blocks only ever answer at once, so they keep no NAV and no idle time.
-    deferrals: Vec<Deferrals>,
-    uses_rts: bool,
+    sensing: Vec<CarrierSense>,
+    all_keep_nav: bool,
     energy_detect: f32,
     cca: f64,
     /// For each block, the power of the frames to which it is far.
@@ -56,18 +56,19 @@ pub struct Layout {
     pub radios: usize,
     /// The radios that contend come first.
     pub contending: usize,
-    pub uses_rts: bool,
+    /// Whether a frame may need a clear NAV, even at a radio that does not contend.
+    pub all_keep_nav: bool,
 }
 
 impl Listeners {
-    pub fn new(layout: Layout, counters: Counters, energy_detect: f32, cca: f64) -> Self {
-        let Layout { radios, contending, uses_rts } = layout;
+    pub fn new(layout: Layout, counters: Counters, energy_detect: f32, cca: f64, level: Level) -> Self {
+        let Layout { radios, contending, all_keep_nav } = layout;
         Self {
-            level: Level::new(),
+            level,
             counters,
             receivers: vec![Receivers::SILENT; radios.div_ceil(LANES)],
-            deferrals: vec![Deferrals::IDLE; if uses_rts { radios } else { contending }.div_ceil(LANES)],
-            uses_rts,
+            sensing: vec![CarrierSense::IDLE; if all_keep_nav { radios } else { contending }.div_ceil(LANES)],
+            all_keep_nav,
             energy_detect,
             cca,
             far: vec![0; radios.div_ceil(LANES)],
@@ -99,66 +100,66 @@ impl Listeners {
             *far += i32::from(power);
         }
         let far = &self.far[..self.receivers.len()];
-        let (receivers, deferrals, counters) = (&mut self.receivers[..], &mut self.deferrals[..], &mut self.counters);
+        let (receivers, sensing, counters) = (&mut self.receivers[..], &mut self.sensing[..], &mut self.counters);
         let mut changed = Changed { list: &mut self.changed, count: 0 };
-        let (energy_detect, uses_rts) = (self.energy_detect, self.uses_rts);
+        let (energy_detect, all_keep_nav) = (self.energy_detect, self.all_keep_nav);
         for (index, audible, powers) in row.audible() {
             let (locked, others) = receivers[index].sense(frame, powers.load(simd), audible, far[index] as f32);
-            let Some(deferrals) = deferrals.get_mut(index) else { continue };
-            deferrals.hear(simd, audible);
-            let turned = deferrals.raise_carrier(bits(others.simd_ge(energy_detect)));
+            let Some(sensing) = sensing.get_mut(index) else { continue };
+            sensing.hear(simd, audible);
+            let turned = sensing.raise_carrier(bits(others.simd_ge(energy_detect)));
             changed.note(index, turned, counters);
-            if uses_rts {
-                deferrals.confirm_promises(simd, locked, now);
+            if all_keep_nav {
+                sensing.confirm_navs(simd, locked, now);
             }
         }
         for (index, powers) in row.faint() {
             let others = receivers[index].sense_faint(frame, powers.load(simd), far[index] as f32);
-            let Some(deferrals) = deferrals.get_mut(index) else { continue };
-            let turned = deferrals.raise_carrier(bits(others.simd_ge(energy_detect)));
+            let Some(sensing) = sensing.get_mut(index) else { continue };
+            let turned = sensing.raise_carrier(bits(others.simd_ge(energy_detect)));
             if turned != 0 {
                 changed.note(index, turned, counters);
             }
         }
         for (index, turned) in changed.blocks() {
-            counters.freeze_block(simd, index, &deferrals[index], turned, now);
+            counters.freeze_block(simd, index, &sensing[index], turned, now);
         }
         counters.next_access(simd)
     }
 
     /// A frame leaves the air. Gives the next access.
     #[inline]
-    pub fn end(&mut self, row: &Row, sender: usize, ending: &Ending) -> Time {
+    pub fn end(&mut self, row: &Row, sender: usize, ending: &FrameEnd) -> Time {
         dispatch!(self.level, simd => self.end_with(simd, row, self.serials[sender], *ending))
     }
 
     #[inline(always)]
-    fn end_with<S: Simd>(&mut self, simd: S, row: &Row, frame: Serial, ending: Ending) -> Time {
+    fn end_with<S: Simd>(&mut self, simd: S, row: &Row, frame: Serial, ending: FrameEnd) -> Time {
         for (far, &power) in self.far.iter_mut().zip(&row.far) {
             *far -= i32::from(power);
         }
-        let (receivers, deferrals, counters) = (&mut self.receivers[..], &mut self.deferrals[..], &mut self.counters);
+        let (receivers, sensing, counters) = (&mut self.receivers[..], &mut self.sensing[..], &mut self.counters);
         let mut changed = Changed { list: &mut self.changed, count: 0 };
         let energy_detect = self.energy_detect;
         for (index, audible, powers) in row.audible() {
             let (receivers, powers) = (&mut receivers[index], powers.load(simd));
             let (locked, others) = receivers.end(frame, powers);
-            let Some(deferrals) = deferrals.get_mut(index) else { continue };
+            let Some(sensing) = sensing.get_mut(index) else { continue };
             let decoded = locked & receivers.had_margin(powers, ending.margin, ending.noise);
-            deferrals.finish(simd, &ending, audible, locked, decoded);
-            let freed = deferrals.lower_carrier(simd, bits(others.simd_ge(energy_detect)), audible, ending.at);
+            sensing.finish(simd, &ending, audible, locked, decoded);
+            let freed = sensing.lower_carrier(simd, bits(others.simd_ge(energy_detect)), audible, ending.at);
             changed.note(index, freed, counters);
         }
         for (index, powers) in row.faint() {
             let others = receivers[index].subtract(powers.load(simd));
-            let Some(deferrals) = deferrals.get_mut(index) else { continue };
-            let freed = deferrals.lower_carrier(simd, bits(others.simd_ge(energy_detect)), 0, ending.at);
+            let Some(sensing) = sensing.get_mut(index) else { continue };
+            let freed = sensing.lower_carrier(simd, bits(others.simd_ge(energy_detect)), 0, ending.at);
             if freed != 0 {
                 changed.note(index, freed, counters);
             }
         }
         for (index, _) in changed.blocks() {
-            counters.refresh(simd, index, &deferrals[index]);
+            counters.refresh(simd, index, &sensing[index]);
         }
         counters.next_access(simd)
     }
@@ -167,9 +168,9 @@ impl Listeners {
     #[inline]
     pub fn reconsider(&mut self, radio: usize) -> Option<Time> {
         let (index, lane) = place(radio);
-        let deferrals = self.deferrals.get(index).filter(|it| self.counters.concerns(index, it.free() & bit(lane)))?;
+        let sensing = self.sensing.get(index).filter(|it| self.counters.concerns(index, it.free() & bit(lane)))?;
         dispatch!(self.level, simd => {
-            self.counters.refresh(simd, index, deferrals);
+            self.counters.refresh(simd, index, sensing);
             Some(self.counters.next_access(simd))
         })
     }
@@ -178,7 +179,7 @@ impl Listeners {
     #[inline]
     pub fn take_due(&mut self, now: f64, due: &mut Vec<(usize, usize)>) -> Time {
         dispatch!(self.level, simd => {
-            self.counters.take_due(simd, &self.deferrals, now, due);
+            self.counters.take_due(simd, &self.sensing, now, due);
             self.counters.next_access(simd)
         })
     }
@@ -210,61 +211,61 @@ impl Listeners {
     #[inline]
     pub fn transmit(&mut self, radio: usize, end: f64) {
         self.deafen(radio, end);
-        self.change(radio, |deferrals, lane| deferrals.defer(lane, end));
+        self.change(radio, |sensing, lane| sensing.defer(lane, end));
     }
 
     /// Freezes the radio's counters, until it is released.
     #[inline]
     pub fn hold(&mut self, radio: usize, now: Time) {
         self.counters.freeze(radio, self.idle_from(radio), now);
-        self.change(radio, Deferrals::hold);
+        self.change(radio, CarrierSense::hold);
     }
 
     #[inline]
     pub fn release(&mut self, radio: usize, now: f64) {
-        self.change(radio, |deferrals, lane| deferrals.release(lane, now));
+        self.change(radio, |sensing, lane| sensing.release(lane, now));
     }
 
     /// The frame that has just ended was for `radio`, which decoded it. `nav` is from before its end.
     #[inline]
     pub fn accept(&mut self, radio: usize, nav: Nav, now: f64) {
-        self.change(radio, |deferrals, lane| deferrals.accept(lane, nav, now));
+        self.change(radio, |sensing, lane| sensing.accept(lane, nav, now));
     }
 
     /// `None` for a radio that keeps no NAV.
     #[inline]
     pub fn nav(&self, radio: usize) -> Option<Nav> {
-        self.ask(radio, Deferrals::nav)
+        self.ask(radio, CarrierSense::nav)
     }
 
     /// When AIFS begins. [`NEVER`] while carrier is sensed or the radio is in an exchange.
     #[inline]
     pub fn idle_from(&self, radio: usize) -> f64 {
-        self.ask(radio, Deferrals::idle_from).unwrap_or(NEVER)
+        self.ask(radio, CarrierSense::idle_from).unwrap_or(NEVER)
     }
 
     /// By carrier sense, NAV, or the radio's own exchange.
     #[inline]
     pub fn is_busy(&self, radio: usize, now: f64) -> bool {
-        self.ask(radio, |deferrals, lane| deferrals.is_busy(lane, now)) == Some(true)
+        self.ask(radio, |sensing, lane| sensing.is_busy(lane, now)) == Some(true)
     }
 
     /// Whether the radio decoded a frame that ended `now`.
     pub fn has_decoded(&self, radio: usize, now: f64) -> bool {
-        self.ask(radio, |deferrals, lane| deferrals.has_decoded(lane, now)) == Some(true)
+        self.ask(radio, |sensing, lane| sensing.has_decoded(lane, now)) == Some(true)
     }
 
     #[inline(always)]
-    fn ask<T>(&self, radio: usize, question: impl FnOnce(&Deferrals, usize) -> T) -> Option<T> {
+    fn ask<T>(&self, radio: usize, question: impl FnOnce(&CarrierSense, usize) -> T) -> Option<T> {
         let (index, lane) = place(radio);
-        Some(question(self.deferrals.get(index)?, lane))
+        Some(question(self.sensing.get(index)?, lane))
     }
 
     #[inline(always)]
-    fn change(&mut self, radio: usize, change: impl FnOnce(&mut Deferrals, usize)) {
+    fn change(&mut self, radio: usize, change: impl FnOnce(&mut CarrierSense, usize)) {
         let (index, lane) = place(radio);
-        if let Some(deferrals) = self.deferrals.get_mut(index) {
-            change(deferrals, lane);
+        if let Some(sensing) = self.sensing.get_mut(index) {
+            change(sensing, lane);
         }
     }
 }
@@ -272,9 +273,10 @@ impl Listeners {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::engine::rules::Rules;
-    use crate::phy::{ChannelTiming, Signals};
-    use crate::scenario::{Band, Scenario};
+    use crate::engine::countdown::SlotRules;
+    use crate::phy::Signals;
+    use crate::scenario::Scenario;
+    use crate::units::ChannelId;
 
     const RADIOS: usize = 33 * LANES;
     const LAST: usize = RADIOS - 1;
@@ -286,13 +288,13 @@ mod tests {
     }
 
     fn listeners() -> Listeners {
-        let mac = Scenario::from_toml("[stations.one]", &[]).unwrap().mac;
-        let counters = Counters::new(0, Vec::new(), Rules::new(&mac, ChannelTiming::new(&mac, Band::Ghz5)));
-        Listeners::new(Layout { radios: RADIOS, contending: 0, uses_rts: false }, counters, 1e6, 4.0)
+        let rules = SlotRules::new(&Scenario::from_toml("[stations.one]", &[]).unwrap(), ChannelId(0));
+        let layout = Layout { radios: RADIOS, contending: 0, all_keep_nav: false };
+        Listeners::new(layout, Counters::new(0, Vec::new(), rules), 1e6, 4.0, Level::new())
     }
 
-    fn ending(at: f64) -> Ending {
-        Ending { at, margin: 1.0, noise: 0.0, nav: at, promise: None, eifs_until: at, always_eifs: false }
+    fn ending(at: f64) -> FrameEnd {
+        FrameEnd { at, margin: 1.0, noise: 0.0, nav: at, full_nav: None, eifs_until: at, always_eifs: false }
     }
 
     #[test]

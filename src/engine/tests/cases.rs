@@ -60,7 +60,7 @@ pub enum Layout {
 
 #[derive(Clone, Copy, PartialEq)]
 pub enum Modes {
-    /// Which leaves channels to the one-group medium.
+    /// Which leaves channels to the shared medium.
     Str,
     Mixed,
 }

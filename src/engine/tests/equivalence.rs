@@ -12,8 +12,7 @@ use proptest::test_runner::{Config, RngSeed, TestRunner};
 use super::cases::{Action, Case, Layout, Modes, cases};
 use super::mode_invariants;
 use super::slotted::{Outcome, simulate};
-use crate::engine::{Engine, Medium};
-use crate::mac::MacLayer;
+use crate::engine::{Engine, Method};
 use crate::stats::{Delays, Fate, FrameKind, FrameRecord, PacketBalance};
 use crate::units::{Node, Time};
 
@@ -23,18 +22,13 @@ fn cases_for(modes: Modes) -> u32 {
 }
 
 /// Runs the engine, stopping to take its frames and measurements after every `slice`.
-fn run(case: &Case, one_group: bool, slice: Time) -> Outcome {
-    run_with(case, one_group, slice, Level::new(), true)
+fn run(case: &Case, may_share: bool, slice: Time) -> Outcome {
+    run_with(case, may_share, slice, Level::new(), true)
 }
 
-fn run_with(case: &Case, one_group: bool, slice: Time, level: Level, recorded: bool) -> Outcome {
-    let mac = MacLayer::new(&case.scenario, case.seed);
-    let mut engine = Engine::assemble(&case.scenario, &case.coverage, mac, &case.assignment, one_group);
-    for medium in &mut engine.media {
-        if let Medium::Spatial(medium) = medium {
-            medium.use_instructions(level);
-        }
-    }
+fn run_with(case: &Case, may_share: bool, slice: Time, level: Level, recorded: bool) -> Outcome {
+    let method = Method { may_share, level };
+    let mut engine = Engine::assemble(&case.scenario, &case.coverage, case.seed, &case.assignment, method);
     engine.record_frames(recorded);
     let (mut frames, mut delivered) = (Vec::new(), 0);
     let mut run_until = |engine: &mut Engine, end: Time| {
@@ -145,15 +139,15 @@ fn check(layout: Layout, modes: Modes, also: &[&str]) {
     let seen = RefCell::new(BTreeMap::<_, u32>::new());
     let result = TestRunner::new(config).run(&(cases(layout, modes), 20..3000i64), |(case, slice_us)| {
         let expected = simulate(&case);
-        let one_group = layout == Layout::AllInRange;
-        let whole = run(&case, one_group, case.end);
+        let may_share = layout == Layout::AllInRange;
+        let whole = run(&case, may_share, case.end);
         check_invariants(&whole)?;
         mode_invariants::check(&case.scenario, &whole.frames)?;
         compare("in one go", &whole, &expected)?;
-        compare("in slices", &run(&case, one_group, Time::micros(slice_us)), &expected)?;
-        if one_group {
+        compare("in slices", &run(&case, may_share, Time::micros(slice_us)), &expected)?;
+        if may_share {
             let unrecorded = run_with(&case, true, case.end, Level::new(), false);
-            compare("with short cuts", &Outcome { frames: expected.frames.clone(), ..unrecorded }, &expected)?;
+            compare("with the short cut", &Outcome { frames: expected.frames.clone(), ..unrecorded }, &expected)?;
             compare("with a view for each radio", &run(&case, false, case.end), &expected)?;
         }
         events(&expected).for_each(|event| *seen.borrow_mut().entry(event).or_default() += 1);

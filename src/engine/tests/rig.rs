@@ -3,13 +3,15 @@
 //! Unless a test says otherwise: slot 9 us, SIFS 16, AIFS 34, data 211.2, ACK 28, ACK timeout 45. So an
 //! exchange takes 255.2 us, and a first counter of k sends at 34 + 9k.
 
-use crate::engine::Engine;
-use crate::mac::MacLayer;
+use fearless_simd::Level;
+
+use crate::engine::{Engine, Method};
+use crate::mac::draws::BackoffDraws;
 use crate::phy::Coverage;
 use crate::random::Seed;
 use crate::scenario::{Assignment, Association, Category, Scenario};
 use crate::stats::{Fate, FrameRecord};
-use crate::units::{ApId, Time};
+use crate::units::{ApId, ChannelId, Time};
 
 /// A counter that keeps its owner quiet for the rest of a timeline.
 const QUIET: u32 = 1000;
@@ -26,15 +28,7 @@ pub fn packets_at(times_us: &[f64]) -> String {
 pub struct Rig {
     text: String,
     settings: Vec<String>,
-    scripts: Vec<Script>,
-}
-
-#[derive(Clone)]
-struct Script {
-    device: String,
-    channel: usize,
-    category: Category,
-    counters: Vec<u32>,
+    scripts: Vec<(String, ChannelId, Category, Vec<u32>)>,
 }
 
 impl Rig {
@@ -60,7 +54,7 @@ impl Rig {
     }
 
     pub fn draws(mut self, device: &str, channel: usize, category: Category, counters: &[u32]) -> Self {
-        self.scripts.push(Script { device: device.into(), channel, category, counters: counters.into() });
+        self.scripts.push((device.into(), ChannelId(channel), category, [counters, &[QUIET; 8]].concat()));
         self
     }
 
@@ -81,26 +75,19 @@ impl Rig {
         self.engine_as(true)
     }
 
-    fn engine_as(&self, prefer_one_group: bool) -> Engine {
+    fn engine_as(&self, may_share: bool) -> Engine {
         let scenario = self.scenario();
         let seed = Seed { seed: scenario.run.seed, replication: 0 };
         let coverage = Coverage::new(&scenario, seed);
-        let mut mac = MacLayer::new(&scenario, seed);
-        for script in &self.scripts {
-            let owner = mac.contenders.iter_mut().find(|contender| {
-                scenario.device(contender.node).name == script.device
-                    && (contender.channel.0, contender.category) == (script.channel, script.category)
-            });
-            owner.unwrap().inject_backoffs(&[&script.counters[..], &[QUIET; 8]].concat());
-        }
-        let one_group = prefer_one_group && coverage.is_one_domain();
-        Engine::assemble(&scenario, &coverage, mac, &self.assignment(), one_group)
+        let method = Method { may_share, level: Level::new() };
+        let assemble = || Engine::assemble(&scenario, &coverage, seed, &self.assignment(), method);
+        BackoffDraws::with_scripts(self.scripts.clone(), assemble)
     }
 
     /// The frames that end by `until_us`, on which both kinds of medium must agree.
     pub fn frames(&self, until_us: f64) -> Vec<FrameRecord> {
-        let [shared, spatial] = [true, false].map(|prefer_one_group| {
-            let mut engine = self.engine_as(prefer_one_group);
+        let [shared, spatial] = [true, false].map(|may_share| {
+            let mut engine = self.engine_as(may_share);
             engine.record_frames(true);
             engine.run_until(Time::from_us(until_us));
             engine.take_last_frames()

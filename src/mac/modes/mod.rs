@@ -1,187 +1,145 @@
-//! The link modes EMLSR, NSTR and MLSR.
+//! The link modes EMLSR, NSTR and MLSR (802.11be 35.3.16 and 35.3.17).
 //!
 //! A mode acts in three ways: it bars a station's streams from some links, it sets terms for an exchange, and it
-//! blinds the station's radios. The medium reports what happens, and is told of blindness through `sight_changes`.
+//! blinds the station's radios.
 
-mod device;
+mod deadlines;
+mod station;
 
-use std::cmp::Reverse;
+use std::collections::VecDeque;
 
-use priority_queue::PriorityQueue;
-
-use self::device::{Device, Holder, set_of};
-pub use self::device::{Sight, Terms};
-use super::MacLayer;
+use self::deadlines::Deadlines;
+use self::station::CoupledLinks;
+pub use self::station::{Event, Holder, Sight, Terms};
+use super::draws::first_link_rank;
+use super::ids::EdcafId;
 use crate::phy::ChannelTiming;
-use crate::random::{Lot, Seed};
+use crate::random::Seed;
 use crate::scenario::{Assignment, Mode, Scenario, Station};
-use crate::units::{ChannelId, Direction, StationId, Time};
+use crate::units::{ChannelId, ChannelSet, Direction, StationId, Time};
 
-#[derive(Default)]
-pub struct Modes {
-    /// The engine passes these on to the media, in order.
-    pub sight_changes: Vec<(StationId, ChannelId, Sight)>,
+pub struct LinkModes {
     /// For each station; `None` under STR.
-    devices: Vec<Option<Device>>,
+    stations: Vec<Option<CoupledLinks>>,
+    /// The channels that any of those has.
+    channels: ChannelSet,
     /// For each station, its place in the order in which MLSR stations take their first links.
     ranks: Vec<u64>,
-    /// For each contender, the station among `devices` for which it holds the medium.
+    /// For each EDCA function, the station for which it holds the medium.
     partners: Vec<Option<StationId>>,
-    deadlines: PriorityQueue<StationId, Reverse<(Time, StationId)>>,
-    /// The channels that any of `devices` has.
-    channels: u64,
+    deadlines: Deadlines,
+    /// For the media.
+    sight_changes: VecDeque<(StationId, ChannelId, Sight)>,
 }
 
-pub fn first_link_rank(seed: Seed, station: &Station) -> u64 {
-    Lot::new(seed, &["first link", &station.device.name]).at(Time::ZERO)
+/// What a mode makes of a station's streams for now.
+pub struct Bars {
+    /// For each direction, the channels on which no exchange may begin.
+    pub barred: [ChannelSet; 2],
+    /// Those that the station has left.
+    pub away_from: ChannelSet,
 }
 
-impl Modes {
-    pub(super) fn new(scenario: &Scenario, seed: Seed, timings: &[ChannelTiming], contenders: usize) -> Self {
-        let channels_of = |station: &Station| (station.mode != Mode::Str).then(|| set_of(&station.device.channels));
-        let downlink_access = |station: &Station| {
-            let flows = station.flows.iter().filter(|flow| flow.direction == Direction::Downlink);
-            let accesses = flows.map(|flow| scenario.mac.categories[flow.category as usize]);
-            let timings = || station.device.channels.iter().map(|channel| &timings[channel.0]);
-            let spans =
-                accesses.flat_map(|access| timings().map(move |timing| timing.aifs(access.aifsn + access.cw_min)));
-            spans.max().unwrap_or_default()
-        };
-        let device =
-            |station: &Station| Some(Device::new(station.mode, channels_of(station)?, downlink_access(station)));
+/// How long a station's AP may take to win an idle link.
+fn downlink_access(scenario: &Scenario, station: &Station) -> Time {
+    let flows = station.flows.iter().filter(|flow| flow.direction == Direction::Downlink);
+    let slots = flows.map(|flow| scenario.mac.categories[flow.category as usize]).map(|it| it.aifsn + it.cw_min).max();
+    let timings =
+        station.device.channels.iter().map(|it| ChannelTiming::new(&scenario.mac, scenario.channels[it.0].band));
+    timings.filter_map(|timing| Some(timing.aifs(slots?))).max().unwrap_or_default()
+}
+
+impl LinkModes {
+    pub fn new(scenario: &Scenario, seed: Seed, edcafs: usize) -> Self {
+        let channels_of = |it: &Station| (it.mode != Mode::Str).then(|| ChannelSet::from(&it.device.channels[..]));
+        let coupled = |it: &Station| Some(CoupledLinks::new(it.mode, channels_of(it)?, downlink_access(scenario, it)));
         Self {
+            stations: scenario.stations.iter().map(coupled).collect(),
+            channels: scenario.stations.iter().filter_map(channels_of).fold(ChannelSet::NONE, |all, own| all | own),
             ranks: scenario.stations.iter().map(|station| first_link_rank(seed, station)).collect(),
-            devices: scenario.stations.iter().map(device).collect(),
-            partners: vec![None; contenders],
-            channels: scenario.stations.iter().filter_map(channels_of).fold(0, |all, set| all | set),
-            ..Self::default()
+            partners: vec![None; edcafs],
+            deadlines: Deadlines::new(scenario.stations.len()),
+            sight_changes: VecDeque::new(),
         }
     }
 
-    pub fn are_used(&self) -> bool {
-        self.channels != 0
+    /// Those that a station has which is not STR.
+    #[inline(always)]
+    pub fn channels(&self) -> ChannelSet {
+        self.channels
     }
 
-    pub fn are_used_on(&self, channel: ChannelId) -> bool {
-        self.channels >> channel.0 & 1 == 1
+    #[inline(always)]
+    pub fn are_used(&self) -> bool {
+        !self.channels.is_empty()
     }
 
     /// MLSR stations that join an AP together, with the same links, begin on those in turn. Call before they associate.
     pub fn spread_newcomers(&mut self, assignment: &Assignment) {
         let mut newcomers = Vec::new();
-        for ((device, association), rank) in self.devices.iter_mut().zip(assignment).zip(&self.ranks) {
-            let device = device.as_mut().filter(|device| device.is_untuned());
+        for ((station, association), rank) in self.stations.iter_mut().zip(assignment).zip(&self.ranks) {
+            let station = station.as_mut().filter(|station| station.is_untuned());
             let association = association.as_ref().filter(|links| !links.channels.is_empty());
-            newcomers
-                .extend(device.zip(association).map(|(device, links)| ((links.ap, &links.channels), rank, device)));
+            newcomers.extend(station.zip(association).map(|(it, links)| ((links.ap, &links.channels), rank, it)));
         }
         newcomers.sort_by_key(|&(links, rank, _)| (links, rank));
         for alike in newcomers.chunk_by_mut(|one, other| one.0 == other.0) {
-            for (turn, ((_, channels), _, device)) in alike.iter_mut().enumerate() {
-                device.begin_on(channels[turn % channels.len()]);
+            for (turn, ((_, channels), _, station)) in alike.iter_mut().enumerate() {
+                station.begin_on(channels[turn % channels.len()]);
             }
         }
     }
 
-    /// When [`MacLayer::meet_mode_deadline`] is next due.
-    pub fn next_deadline(&self) -> Time {
-        self.deadlines.peek().map_or(Time::NEVER, |(_, due)| due.0.0)
-    }
-}
-
-impl MacLayer {
-    fn holder(&self, contender: usize, stream: usize) -> Holder {
-        Holder { contender, channel: self.contenders[contender].channel, direction: self.streams[stream].direction }
-    }
-
-    #[inline]
-    pub(super) fn terms(&self, contender: usize, stream: usize, now: Time) -> Terms {
-        if !self.modes.are_used() {
+    #[inline(always)]
+    pub fn terms(&self, station: StationId, holder: Holder, now: Time) -> Terms {
+        if !self.are_used() {
             return Terms::default();
         }
-        let device = self.modes.devices[self.streams[stream].station.0].as_ref();
-        device.map_or_else(Terms::default, |device| device.terms(self.holder(contender, stream), now))
+        self.stations[station.0].as_ref().map_or_else(Terms::default, |station| station.terms(holder, now))
     }
 
-    /// Nothing of the stream fits beside the exchange that its station has on another link.
-    #[cold]
-    pub(super) fn refuse_join(&mut self, contender: usize, stream: usize, now: Time) {
-        let channel = self.contenders[contender].channel;
-        self.update_device(self.streams[stream].station, now, |device| device.refuse_join(channel));
+    /// Notes the station for which an EDCA function holds the medium from now on, and gives the one before.
+    pub fn replace_partner(&mut self, edcaf: EdcafId, station: Option<StationId>) -> Option<StationId> {
+        std::mem::replace(&mut self.partners[edcaf.0], station)
     }
 
-    pub(super) fn assign_device(&mut self, station: StationId, now: Time) {
-        if self.modes.devices[station.0].is_some() {
-            let channels = self.association(station).map(|links| links.channels.clone()).unwrap_or_default();
-            self.update_device(station, now, |device| device.assign(&channels));
-        }
-    }
-
-    /// The contender's exchange goes on the air.
-    pub fn engage(&mut self, contender: usize) {
-        let exchange = &self.contenders[contender].exchange;
-        let (now, station) = (exchange.start, self.streams[exchange.stream].station);
-        let (holder, data_end) = (self.holder(contender, exchange.stream), now + exchange.data);
-        let data_end = (!exchange.has_rts && !exchange.is_request()).then_some(data_end);
-        if self.modes.partners[contender] != Some(station) {
-            self.disengage(contender, now);
-        }
-        self.modes.partners[contender] = Some(station);
-        self.update_device(station, now, |device| device.engage(holder, data_end));
-    }
-
-    /// The contender gives up the medium.
-    pub fn disengage(&mut self, contender: usize, now: Time) {
-        if let Some(station) = self.modes.partners[contender].take() {
-            let mut streams = self.streams[self.station_streams[station.0].clone()].iter();
-            let has_uplink = streams.any(|it| it.direction == Direction::Uplink && it.usable != 0 && it.has_traffic());
-            let channel = self.contenders[contender].channel;
-            self.update_device(station, now, |device| device.disengage(contender, channel, has_uplink, now));
-        }
-    }
-
-    /// The contender's exchange was acknowledged.
-    pub fn note_success(&mut self, contender: usize, now: Time) {
-        if let Some(station) = self.modes.partners[contender] {
-            self.update_device(station, now, Device::succeed);
-        }
-    }
-
-    /// A station turns to sending a frame that lasts from `start` to `end`.
-    pub fn note_sending(&mut self, station: StationId, (start, end): (Time, Time), now: Time) {
-        self.update_device(station, now, |device| device.send(start, end));
+    /// `None` for an STR station.
+    #[inline(always)]
+    pub fn handle(
+        &mut self,
+        id: StationId,
+        event: Event,
+        has_traffic: impl FnOnce() -> bool,
+        now: Time,
+    ) -> Option<Bars> {
+        let station = self.stations[id.0].as_mut()?;
+        station.handle(event, now);
+        station.advance(now, has_traffic, |channel, sight| self.sight_changes.push_back((id, channel, sight)));
+        self.deadlines.set(id, station.deadline(now));
+        Some(Bars { barred: Direction::BOTH.map(|way| !station.open(way, now)), away_from: station.away_from() })
     }
 
     /// A station that was recovering has decoded a frame. Any bar lifts once the instant's other frames have ended.
-    pub fn synchronise(&mut self, station: StationId, channel: ChannelId, now: Time) {
-        if let Some(device) = &mut self.modes.devices[station.0] {
-            device.synchronise(channel);
-            self.modes.deadlines.push(station, Reverse((now, station)));
+    pub fn synchronise(&mut self, id: StationId, channel: ChannelId, now: Time) {
+        if let Some(station) = &mut self.stations[id.0] {
+            station.synchronise(channel);
+            self.deadlines.set(id, now);
         }
     }
 
-    pub fn meet_mode_deadline(&mut self, now: Time) {
-        if let Some((&station, _)) = self.modes.deadlines.peek() {
-            self.update_device(station, now, |_| ());
-        }
+    /// When an [`Event::Timer`] is next due, and for whom.
+    #[inline(always)]
+    pub fn next_deadline(&self) -> (Time, StationId) {
+        self.deadlines.first()
     }
 
-    /// Applies `event` unless the station is STR, and brings its streams, sight and deadline in line.
-    fn update_device(&mut self, station: StationId, now: Time, event: impl FnOnce(&mut Device)) {
-        let Modes { devices, sight_changes, deadlines, .. } = &mut self.modes;
-        let Some(device) = &mut devices[station.0] else { return };
-        event(device);
-        let streams = self.station_streams[station.0].clone();
-        let has_traffic = self.streams[streams.clone()].iter().any(|stream| stream.usable != 0 && stream.has_traffic());
-        device.advance(now, has_traffic, |channel, sight| sight_changes.push((station, channel, sight)));
-        deadlines.push(station, Reverse((device.deadline(now), station)));
-        for stream in &mut self.streams[streams.clone()] {
-            stream.barred = !device.open(stream.direction, now);
-        }
-        let away_from = device.away_from();
-        for id in streams {
-            self.lose_links(id, away_from, now);
-            self.refresh(id, now);
-        }
+    #[inline(always)]
+    pub fn has_sight_changes(&self) -> bool {
+        !self.sight_changes.is_empty()
+    }
+
+    #[inline(always)]
+    pub fn next_sight_change(&mut self) -> Option<(StationId, ChannelId, Sight)> {
+        self.sight_changes.pop_front()
     }
 }

@@ -50,7 +50,7 @@ fn a_per_table_is_scaled_from_the_nearest_length() {
 #[test]
 fn bystanders_decode_from_where_the_table_gives_one_loss_in_ten() {
     let network = Network::new(&[&per_table("mcs,snr,per\n6,18,1\n6,22,0.01"), "phy.per_table_bytes=1458"]);
-    assert_near(decoding_margins(&network.scenario)[6], 100.0, 1e-3);
+    assert_near(measured_per::decoding_margin(&network.scenario, 6), 100.0, 1e-3);
     assert!(network.scenario.warnings()[0].contains("text:3: MCS 6 ends at per 0.01"));
 }
 

@@ -112,3 +112,12 @@ fn re_exports_tests_comments_and_strings_close_no_circle() {
         assert_eq!(circles_with(source), [""; 0], "{source}");
     }
 }
+
+#[test]
+fn no_medium_knows_a_kind_of_frame() {
+    let sources = files_under("src/engine", "rs").into_iter().filter(|path| !path.iter().any(|part| part == "tests"));
+    let texts: Vec<_> = sources.map(|path| (std::fs::read_to_string(&path).unwrap(), path)).collect();
+    assert!(texts.iter().any(|(text, _)| text.contains("Outcome::StoppedAt")), "the media were not found");
+    let knowing: Vec<_> = texts.iter().filter(|(text, _)| text.contains("FrameKind")).map(|it| &it.1).collect();
+    assert!(knowing.is_empty(), "{knowing:?}");
+}

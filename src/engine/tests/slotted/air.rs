@@ -1,7 +1,7 @@
 //! The frames on the air, and who senses and decodes them.
 
 use super::Simulator;
-use crate::mac::{FadeDraws, LossDraws};
+use crate::mac::draws::{FadeDraws, LossDraws};
 use crate::phy::{Fade, threshold};
 use crate::stats::{Fate, FrameKind, FrameRecord};
 use crate::units::{ChannelId, Db, Node, Time};

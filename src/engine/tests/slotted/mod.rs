@@ -15,10 +15,11 @@ use std::collections::BTreeMap;
 
 use super::cases::{Action, Case};
 use crate::engine::calendar::access_rank;
-use crate::mac::{FadeDraws, LossDraws, Source};
+use crate::mac::draws::{FadeDraws, LossDraws};
 use crate::phy::{Coverage, Link};
 use crate::scenario::{Assignment, Association, Flow, Mode, Scenario};
 use crate::stats::{DeadlineCounts, Delays, FrameRecord, PacketBalance};
+use crate::traffic::Source;
 use crate::units::{ApId, ChannelId, Direction, Node, StationId, Time};
 use air::Frame;
 use queues::Queues;

@@ -2,7 +2,7 @@
 
 use super::Simulator;
 use super::exchange::Exchange;
-use crate::mac::first_link_rank;
+use crate::mac::draws::first_link_rank;
 use crate::scenario::{Assignment, Mode};
 use crate::units::{ChannelId, Direction, Node, StationId, Time};
 

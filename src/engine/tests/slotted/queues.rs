@@ -1,6 +1,6 @@
 //! Packets, from their arrival to their release or drop.
 
-use crate::mac::stream_lot;
+use crate::mac::draws::stream_lot;
 use crate::random::{Lot, Seed};
 use crate::scenario::{Arrivals, Category, Flow, Scenario, Steering};
 use crate::stats::{DeadlineCounts, Delays, MpduRecord, PacketBalance};

@@ -2,7 +2,7 @@
 
 use super::exchange::{Exchange, Reply};
 use super::modes::Eyes;
-use crate::mac::BackoffDraws;
+use crate::mac::draws::BackoffDraws;
 use crate::phy::ChannelTiming;
 use crate::random::Seed;
 use crate::scenario::{Access, Category, Countdown, Scenario};

@@ -1,0 +1,107 @@
+//! What goes into an exchange: a Block Ack Request if one is owed, or else as many packets as fit.
+
+use super::layout::{Plan, Protection};
+use crate::mac::links::LinkState;
+use crate::mac::meters::Meters;
+use crate::mac::modes::Terms;
+use crate::mac::packet::{Mpdu, Payload};
+use crate::mac::queues::Stream;
+use crate::phy::{ChannelTiming, MAX_FRAME, REQUEST_BYTES};
+use crate::stats::Bitmap;
+use crate::units::{ChannelId, Time};
+
+/// The bounds of one exchange.
+pub struct Builder<'a> {
+    pub now: Time,
+    pub channel: ChannelId,
+    pub timing: &'a ChannelTiming,
+    /// Since when the sender has contended.
+    pub free_since: Time,
+    /// [`Time::NEVER`] with no TXOP limit.
+    pub txop_end: Time,
+    pub opens_access: bool,
+    pub rts_threshold_bytes: u32,
+    pub terms: Terms,
+}
+
+impl Builder<'_> {
+    /// Puts the payload in flight. `None`: nothing fits.
+    #[inline(always)]
+    pub fn fill(
+        &self,
+        payload: &mut Payload,
+        stream: &mut Stream,
+        link: &mut LinkState,
+        meters: &mut Meters,
+    ) -> Option<Plan> {
+        payload.mpdus.clear();
+        payload.received_at = None;
+        match stream.request_since(self.channel) {
+            Some(_) => self.fill_with_request(payload, stream, link),
+            None => self.fill_with_data(payload, stream, link, meters),
+        }
+    }
+
+    #[inline(always)]
+    pub fn protection(&self, bytes: u32) -> Protection {
+        match self.terms.padding {
+            Some(padding) => Protection::MuRts(padding),
+            None if self.terms.handshake || bytes >= self.rts_threshold_bytes => Protection::Rts,
+            None => Protection::None,
+        }
+    }
+
+    #[inline(always)]
+    fn fits_txop(&self, plan: &Plan, link: &LinkState) -> bool {
+        self.txop_end == Time::NEVER || self.now + plan.duration(link.phy(), self.timing) <= self.txop_end
+    }
+
+    #[cold]
+    fn fill_with_request(&self, payload: &mut Payload, stream: &mut Stream, link: &LinkState) -> Option<Plan> {
+        let span = stream.outstanding();
+        let block_ack = link.phy().control.block_ack((span.end - span.start) as u32);
+        let plan = Plan { protection: self.protection(REQUEST_BYTES), data: None, block_ack: Some(block_ack) };
+        if self.terms.aligned_end.is_some() || !(self.opens_access || self.fits_txop(&plan, link)) {
+            return None;
+        }
+        payload.bitmap = Some(Bitmap { start: span.start, bits: block_ack.bitmap_bits });
+        stream.send_request(self.channel);
+        Some(plan)
+    }
+
+    #[inline(always)]
+    fn fill_with_data(
+        &self,
+        payload: &mut Payload,
+        stream: &mut Stream,
+        link: &mut LinkState,
+        meters: &mut Meters,
+    ) -> Option<Plan> {
+        let (mut filled, mut psdu_bytes, mut start, mut next) = (None, 0, None, 0);
+        while let Some(head) = stream.head(next, self.channel) {
+            let (sequence, payload_bytes) = (head.sequence, head.packet.payload_bytes);
+            let end_byte = link.phy().format.append(psdu_bytes, payload_bytes);
+            let (mut data, protection) = (link.airtime(end_byte), self.protection(end_byte));
+            if let Some(end) = self.terms.aligned_end {
+                if !matches!(protection, Protection::None) || self.now + data > end {
+                    break;
+                }
+                data = end - self.now;
+            }
+            let block_ack = start.map(|start| link.phy().control.block_ack((sequence + 1 - start) as u32));
+            let plan = Plan { protection, data: Some(data), block_ack };
+            // A won access always carries one packet, because packets are not fragmented.
+            if !(start.is_none() && self.opens_access) && (data > MAX_FRAME || !self.fits_txop(&plan, link)) {
+                break;
+            }
+            let attempt = stream.send(head, self.free_since, self.now, meters);
+            payload.mpdus.push(Mpdu { sequence, payload_bytes, attempt, end_byte, decoded: false });
+            (filled, psdu_bytes, start, next) = (Some(plan), end_byte, start.or(Some(sequence)), sequence + 1);
+            if payload.mpdus.len() >= link.phy().ampdu_packets as usize {
+                break;
+            }
+        }
+        payload.bitmap = start.zip(filled?.block_ack).map(|(start, it)| Bitmap { start, bits: it.bitmap_bits });
+        filled
+    }
+}

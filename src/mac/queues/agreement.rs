@@ -1,0 +1,251 @@
+//! A Block Ack agreement (802.11 10.25): the originator's window over all links, and the recipient's reorder buffer.
+
+use std::collections::VecDeque;
+use std::ops::Range;
+
+use super::reorder_buffer::ReorderBuffer;
+use crate::mac::packet::Packet;
+use crate::units::{ChannelId, ChannelSet, Time};
+
+pub struct BlockAckAgreement {
+    /// The packets that have a sequence number, from the oldest that is not done with.
+    window: VecDeque<Numbered>,
+    start: u64,
+    size: usize,
+    /// How many wait for a link. Of those bound to one, how many for each channel, and the channels that have any.
+    waiting: u32,
+    bound: Vec<u32>,
+    bound_to: ChannelSet,
+    /// False only if no packet was received whose originator does not know so.
+    may_have_receipts: bool,
+    /// Whether only a Block Ack Request, or a later packet, tells the recipient of a discard.
+    uses_requests: bool,
+    reorder_buffer: ReorderBuffer,
+}
+
+#[derive(Clone, Copy)]
+struct Numbered {
+    packet: Packet,
+    state: State,
+    /// The only channel that may send it.
+    link: Option<u8>,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum State {
+    InFlight,
+    /// For a retry, or in a steered stream for its first attempt.
+    Waiting,
+    /// Its Block Ack was missed on this channel, and it waits for the answer to a Request.
+    Unconfirmed(u8),
+    Acknowledged,
+    Discarded(Time),
+}
+
+impl Numbered {
+    #[inline(always)]
+    fn is_done(&self) -> bool {
+        matches!(self.state, State::Acknowledged | State::Discarded(_))
+    }
+
+    #[inline(always)]
+    fn needs_request(&self, uses_requests: bool) -> bool {
+        matches!(self.state, State::Discarded(_)) && uses_requests && self.packet.attempts > 0
+    }
+
+    /// When the recipient got it, or stopped waiting for it.
+    #[inline(always)]
+    fn settled_at(&self, uses_requests: bool) -> Time {
+        match self.state {
+            State::Discarded(at) if !self.packet.is_received() && !self.needs_request(uses_requests) => at,
+            _ => self.packet.received_at,
+        }
+    }
+}
+
+impl BlockAckAgreement {
+    pub fn new(uses_requests: bool) -> Self {
+        Self {
+            window: VecDeque::new(),
+            start: 0,
+            size: 0,
+            waiting: 0,
+            bound: Vec::new(),
+            bound_to: ChannelSet::NONE,
+            may_have_receipts: false,
+            uses_requests,
+            reorder_buffer: ReorderBuffer::default(),
+        }
+    }
+
+    pub fn resize(&mut self, size: u32) {
+        self.size = size as usize;
+    }
+
+    #[inline(always)]
+    pub fn uses_requests(&self) -> bool {
+        self.uses_requests
+    }
+
+    /// The sequence numbers that are outstanding.
+    #[inline(always)]
+    pub fn span(&self) -> Range<u64> {
+        self.start..self.start + self.window.len() as u64
+    }
+
+    #[inline(always)]
+    pub fn has_room(&self) -> bool {
+        self.window.len() < self.size
+    }
+
+    #[inline(always)]
+    pub fn has_waiting(&self) -> bool {
+        self.waiting > 0
+    }
+
+    /// The channels that have a packet waiting for them alone.
+    #[inline(always)]
+    pub fn bound_to(&self) -> ChannelSet {
+        self.bound_to
+    }
+
+    /// The first packet from `first` on that waits for the channel.
+    #[inline]
+    pub fn next_waiting(&self, first: u64, channel: ChannelId) -> Option<(u64, &Packet)> {
+        let waits = |it: &Numbered| it.state == State::Waiting && it.link.is_none_or(|link| link == channel.0 as u8);
+        let place =
+            (first.saturating_sub(self.start) as usize..self.window.len()).find(|&at| waits(&self.window[at]))?;
+        Some((self.start + place as u64, &self.window[place].packet))
+    }
+
+    #[inline(always)]
+    pub fn packet(&mut self, sequence: u64) -> &mut Packet {
+        &mut self.window[(sequence - self.start) as usize].packet
+    }
+
+    pub fn state(&self, sequence: u64) -> State {
+        self.window[(sequence - self.start) as usize].state
+    }
+
+    /// Gives a packet the next sequence number, as it is first sent.
+    #[inline(always)]
+    pub fn add_in_flight(&mut self, packet: Packet) {
+        self.window.push_back(Numbered { packet, state: State::InFlight, link: None });
+    }
+
+    /// The same for one that is to wait for one channel.
+    pub fn add_waiting(&mut self, packet: Packet, channel: ChannelId) {
+        let link = Some(channel.0 as u8);
+        self.window.push_back(Numbered { packet, state: State::Waiting, link });
+        self.count_waiting(link, true);
+    }
+
+    /// Binds anew the packets that wait for a channel that is not `usable`.
+    pub fn rebind(&mut self, usable: ChannelSet, mut choose: impl FnMut(&Packet) -> ChannelId) {
+        if (self.bound_to & !usable).is_empty() {
+            return;
+        }
+        for place in 0..self.window.len() {
+            let Numbered { packet, state, link } = self.window[place];
+            if state == State::Waiting && link.is_some_and(|link| !usable.contains(ChannelId(link.into()))) {
+                self.window[place].link = Some(choose(&packet).0 as u8);
+                self.count_waiting(link, false);
+                self.count_waiting(self.window[place].link, true);
+            }
+        }
+    }
+
+    #[inline(always)]
+    pub fn set_state(&mut self, sequence: u64, state: State) {
+        let numbered = &mut self.window[(sequence - self.start) as usize];
+        let (was_waiting, link) = (std::mem::replace(&mut numbered.state, state) == State::Waiting, numbered.link);
+        if matches!(state, State::Waiting | State::Unconfirmed(_)) {
+            self.may_have_receipts |= numbered.packet.is_received();
+        }
+        if was_waiting != (state == State::Waiting) {
+            self.count_waiting(link, !was_waiting);
+        }
+    }
+
+    #[inline(always)]
+    fn count_waiting(&mut self, link: Option<u8>, joins: bool) {
+        let step = |count: u32| if joins { count + 1 } else { count - 1 };
+        self.waiting = step(self.waiting);
+        if let Some(channel) = link.map(|link| ChannelId(link.into())) {
+            self.bound.resize(self.bound.len().max(channel.0 + 1), 0);
+            self.bound[channel.0] = step(self.bound[channel.0]);
+            let others = self.bound_to.without(channel);
+            self.bound_to = if self.bound[channel.0] == 0 { others } else { others | ChannelSet::only(channel) };
+        }
+    }
+
+    /// The packets that were received and are not on the air again, which the caller must then acknowledge.
+    #[inline(always)]
+    pub fn take_receipts(&mut self) -> Option<Vec<u64>> {
+        let is_receipt = |it: &Numbered| it.packet.is_received() && !it.is_done() && it.state != State::InFlight;
+        std::mem::take(&mut self.may_have_receipts).then(|| self.sequences(is_receipt))
+    }
+
+    pub fn unconfirmed_on(&self, channels: ChannelSet) -> Vec<u64> {
+        self.sequences(|it| matches!(it.state, State::Unconfirmed(link) if channels.contains(ChannelId(link.into()))))
+    }
+
+    fn sequences(&self, is_wanted: impl Fn(&Numbered) -> bool) -> Vec<u64> {
+        self.window.iter().zip(self.start..).filter(|(it, _)| is_wanted(it)).map(|it| it.1).collect()
+    }
+
+    /// Moves the window past the packets that are done with, and tells `release` when the recipient hands up each.
+    /// True: the recipient must be told of a discard.
+    #[inline(always)]
+    pub fn advance(&mut self, mut release: impl FnMut(&Packet, Time)) -> bool {
+        let mut needs_request = false;
+        while let Some(first) = self.window.front().filter(|first| first.is_done()) {
+            needs_request |= first.needs_request(self.uses_requests);
+            self.reorder_buffer.take_in(self.start, &first.packet, first.settled_at(self.uses_requests), &mut release);
+            self.window.pop_front();
+            self.start += 1;
+        }
+        needs_request
+    }
+
+    /// Moves the window's start past so many packets that were dealt with elsewhere, and leaves only `retry` in it.
+    pub fn restart(&mut self, finished: u64, retry: Option<Packet>) {
+        self.window.clear();
+        self.window.extend(retry.map(|packet| Numbered { packet, state: State::Waiting, link: None }));
+        (self.start, self.waiting) = (self.start + finished, self.window.len() as u32);
+    }
+
+    /// Whether the recipient waits for a packet that the originator has given up.
+    #[inline(always)]
+    pub fn has_hole(&self) -> bool {
+        !self.reorder_buffer.is_clear()
+    }
+
+    /// The recipient gets a Block Ack Request, and gives up on the packets before its start.
+    pub fn receive_request(&mut self, start: u64, at: Time, release: impl FnMut(&Packet, Time)) {
+        self.reorder_buffer.give_up(start, at, release);
+    }
+
+    /// It gets an MPDU, and gives up on the packets that are a whole window behind.
+    pub fn receive_newest(&mut self, sequence: u64, at: Time, release: impl FnMut(&Packet, Time)) {
+        self.reorder_buffer.give_up((sequence + 1).saturating_sub(self.size as u64), at, release);
+    }
+
+    /// Visits the packets that were neither dropped nor counted as released, with the time of their release if the
+    /// recipient has handed them up.
+    pub fn visit_outstanding(&self, mut visit: impl FnMut(&Packet, Option<Time>)) {
+        self.reorder_buffer.waiting().for_each(|packet| visit(packet, None));
+        let mut release = self.reorder_buffer.clear_since();
+        for numbered in &self.window {
+            release = release.max(numbered.settled_at(self.uses_requests));
+            if !numbered.is_done() || numbered.packet.is_received() {
+                visit(&numbered.packet, (release < Time::NEVER).then_some(release));
+            }
+        }
+    }
+
+    /// Packets that are neither delivered nor dropped.
+    pub fn pending(&self) -> usize {
+        self.window.iter().filter(|it| !it.is_done() && !it.packet.is_received()).count()
+    }
+}

@@ -1,0 +1,154 @@
+//! What becomes of a stream's packets: acknowledged, sent again, asked about, or given up.
+
+use super::Stream;
+use crate::mac::ids::LinkId;
+use crate::mac::links::Links;
+use crate::mac::meters::Meters;
+use crate::mac::packet::{Discard, Payload};
+use crate::mac::queues::agreement::State;
+use crate::units::{ChannelId, ChannelSet, Time};
+
+/// How an exchange went for its stream.
+pub struct Report<'a> {
+    pub payload: &'a Payload,
+    pub link: LinkId,
+    pub channel: ChannelId,
+    /// False if the exchange ended with its RTS or CTS.
+    pub was_sent: bool,
+    pub is_answered: bool,
+}
+
+impl Stream {
+    /// True: it has only retries more than before, which the link that failed will make.
+    #[inline(always)]
+    pub fn conclude(&mut self, report: &Report, links: &mut Links, meters: &mut Meters, now: Time) -> bool {
+        let &Report { payload, channel, was_sent, is_answered, .. } = report;
+        let (start, keeps_link) = (self.agreement.span().start, self.usable.contains(channel));
+        if self.agreement.has_hole() {
+            self.close_holes(payload, meters);
+        }
+        let missed_block_ack = !is_answered && was_sent && payload.mpdus.len() > 1;
+        let asks = missed_block_ack && self.agreement.uses_requests() && keeps_link;
+        let unconfirmed = State::Unconfirmed(channel.0 as u8);
+        let counters = links[report.link].counters();
+        for mpdu in &payload.mpdus {
+            let packet = self.agreement.packet(mpdu.sequence);
+            if let Some(at) = payload.received_at.filter(|_| mpdu.decoded && !packet.is_received()) {
+                packet.receive(at, channel);
+                counters.count_delivery(mpdu.payload_bytes);
+                meters.deliver(self.key, packet, !self.preferred.contains(channel));
+            }
+            let is_acknowledged = is_answered && packet.is_received();
+            counters.count_mpdu(was_sent, is_acknowledged);
+            if is_acknowledged {
+                self.finish(mpdu.sequence, None, meters, now);
+            } else {
+                self.keep(mpdu.sequence, if asks { unconfirmed } else { State::Waiting }, meters, now);
+            }
+        }
+        if asks {
+            self.requests.owe(Some(channel), now);
+        }
+        if is_answered && payload.bitmap.is_some() {
+            self.acknowledge_late(links, meters, now);
+        }
+        if payload.is_request() {
+            let state = if is_answered { State::Waiting } else { unconfirmed };
+            self.keep_unconfirmed(ChannelSet::only(channel), state, meters, now);
+            if is_answered {
+                self.requests.note_answer(channel);
+            }
+        }
+        self.advance_window(meters, now);
+        !is_answered && keeps_link && !self.is_saturated() && self.agreement.span().start == start
+    }
+
+    /// No Request can go on the `lost` channels any more, so the packets that waited for one become retries.
+    #[inline]
+    pub fn lose_links(&mut self, lost: ChannelSet, meters: &mut Meters, now: Time) {
+        if self.requests.unbind(lost) {
+            self.keep_unconfirmed(lost, State::Waiting, meters, now);
+            self.advance_window(meters, now);
+        }
+    }
+
+    /// Gives up the packets that have expired, but for those in flight. No other expires before the time returned.
+    pub fn expire(&mut self, meters: &mut Meters, now: Time) -> Time {
+        let mut youngest = None;
+        for sequence in self.agreement.span() {
+            let packet = *self.agreement.packet(sequence);
+            if packet.is_timed && !self.limits.has_expired(&packet, now) {
+                youngest = Some(packet.arrival);
+                break;
+            }
+            if packet.is_timed && self.agreement.state(sequence) == State::Waiting {
+                self.finish(sequence, Some(Discard::Expired), meters, now);
+            }
+        }
+        while youngest.is_none() {
+            let oldest = self.unnumbered.timed().next();
+            match oldest {
+                Some(packet) if self.limits.has_expired(&packet, now) => {
+                    self.unnumbered.remove(&packet);
+                    self.held -= 1;
+                    meters.dequeue(self.key, &packet, Some(Discard::Expired), now);
+                }
+                _ => youngest = Some(oldest.map_or(now, |packet| packet.arrival)),
+            }
+        }
+        self.advance_window(meters, now);
+        youngest.unwrap_or(now) + self.limits.lifetime
+    }
+
+    #[cold]
+    fn close_holes(&mut self, payload: &Payload, meters: &mut Meters) {
+        let Some(at) = payload.received_at else { return };
+        let release = |packet: &_, at| meters.release(self.key, packet, at);
+        match payload.mpdus.iter().rfind(|mpdu| mpdu.decoded) {
+            Some(newest) => self.agreement.receive_newest(newest.sequence, at, release),
+            None => self.agreement.receive_request(payload.bitmap.unwrap_or_default().start, at, release),
+        }
+    }
+
+    /// A Block Ack covers what arrived in earlier exchanges too, on any link.
+    #[inline(always)]
+    fn acknowledge_late(&mut self, links: &mut Links, meters: &mut Meters, now: Time) {
+        for sequence in self.agreement.take_receipts().into_iter().flatten() {
+            let link = links.of(self.key.station, self.key.direction, self.agreement.packet(sequence).delivered_on());
+            links[link].count_late_acknowledgement();
+            self.finish(sequence, None, meters, now);
+        }
+    }
+
+    #[cold]
+    fn keep_unconfirmed(&mut self, channels: ChannelSet, state: State, meters: &mut Meters, now: Time) {
+        for sequence in self.agreement.unconfirmed_on(channels) {
+            self.keep(sequence, state, meters, now);
+        }
+    }
+
+    /// Holds on to a packet that was not acknowledged, unless it has reached a limit.
+    #[inline]
+    fn keep(&mut self, sequence: u64, state: State, meters: &mut Meters, now: Time) {
+        match self.limits.judge(self.agreement.packet(sequence), now) {
+            None => self.agreement.set_state(sequence, state),
+            discard => self.finish(sequence, discard, meters, now),
+        }
+    }
+
+    /// The sender is done with a packet: it is acknowledged, or else discarded.
+    #[inline(always)]
+    fn finish(&mut self, sequence: u64, discard: Option<Discard>, meters: &mut Meters, now: Time) {
+        let packet = self.agreement.packet(sequence);
+        self.held -= u32::from(packet.is_timed);
+        meters.dequeue(self.key, packet, discard, now);
+        self.agreement.set_state(sequence, if discard.is_some() { State::Discarded(now) } else { State::Acknowledged });
+    }
+
+    #[inline(always)]
+    fn advance_window(&mut self, meters: &mut Meters, now: Time) {
+        if self.agreement.advance(|packet, at| meters.release(self.key, packet, at)) {
+            self.requests.owe(None, now);
+        }
+    }
+}
