@@ -48,7 +48,10 @@ impl OwedRequests {
     #[inline]
     pub fn unbind(&mut self, lost: ChannelSet) -> bool {
         let any = !(self.bound & lost).is_empty();
-        (self.is_loose, self.bound) = (self.is_loose | any, self.bound & !lost);
+        // Rust 1.95's optimiser has turned `is_loose |= any` into a plain `true` here.
+        if any {
+            (self.is_loose, self.bound) = (true, self.bound & !lost);
+        }
         any
     }
 }
