@@ -259,3 +259,13 @@ impl Direction {
         }
     }
 }
+
+/// One direction between an AP and a station on one channel.
+/// Ordered so that a station's links are together, each uplink before its downlink.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub struct LinkKey {
+    pub station: StationId,
+    pub ap: ApId,
+    pub channel: ChannelId,
+    pub direction: Direction,
+}

@@ -81,6 +81,7 @@ fn fits(value: &Value, key: &Key) -> bool {
         (Kind::Whole(least, most), Value::Whole(number)) => (least..=most).contains(number),
         (Kind::Real(least, most), _) => value.number().is_some_and(|number| (least..=most).contains(&number)),
         (Kind::Among(numbers), _) => value.number().is_some_and(|number| numbers.contains(&number)),
+        (Kind::Numbers, Value::List(numbers)) => numbers.iter().all(|item| matches!(item.value, Value::Whole(_))),
         (Kind::Names, Value::List(names)) => names.iter().all(is_text),
         (Kind::NamePairs, Value::List(pairs)) => pairs.iter().all(is_pair),
         (Kind::Point, _) => is_point(value),

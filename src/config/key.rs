@@ -29,6 +29,8 @@ pub enum Kind {
     /// The name of a device, a group or a channel.
     Name,
     Names,
+    /// A list of channel numbers.
+    Numbers,
     NamePairs,
     Point,
     /// One point, or a list of points.
@@ -122,6 +124,7 @@ impl Key {
             Kind::Among(numbers) => numbers.iter().map(f64::to_string).collect(),
             Kind::Word => Vec::new(),
             Kind::Name => one("a name in quotes"),
+            Kind::Numbers => one("a list of whole numbers"),
             Kind::Names => one("a list of names in quotes"),
             Kind::NamePairs => one("a list of pairs of names, such as [[\"left\", \"right\"]]"),
             Kind::Point => vec![format!("[x, y] or [x, y, z], within {FARTHEST_M} m of 0")],

@@ -6,7 +6,8 @@ use super::key::Kind::{
 use super::key::{Key, words_of};
 use super::tables::{losses, per};
 use crate::scenario::{
-    Allocation, Category, ChannelModel, Countdown, FadingMethod, Framing, JointMethod, Pairing, limits,
+    Allocation, Category, ChannelModel, Countdown, FadingMethod, Framing, JointMethod, Mcs, MissedPreamble, Pairing,
+    limits,
 };
 
 /// The newest version of the scenario format that this program reads.
@@ -80,6 +81,10 @@ pub enum PlacementKind {
 
 /// Each with whether it sends Block Ack Requests.
 pub const MISSED_BLOCK_ACKS: [(&str, bool); 2] = [("retry", false), ("request", true)];
+pub const MISSED_PREAMBLES: [(&str, MissedPreamble); 3] =
+    [("each", MissedPreamble::Each), ("sum", MissedPreamble::Sum), ("energy", MissedPreamble::Energy)];
+/// Each with whether a sender may leave out busy subchannels.
+pub const PUNCTURINGS: [(&str, bool); 2] = [("static", false), ("dynamic", true)];
 /// Each with whether it drops.
 pub const OUT_OF_ATTEMPTS: [(&str, bool); 2] = [("drop", true), ("keep", false)];
 /// 802.11's limits for an OFDM PHY, which hold under "standard" timing.
@@ -194,9 +199,11 @@ const MAC: &[Key] = &[
     key("voice", Table(&access(2.0, 4.0, 8.0, VOICE_TXOP)), "How voice contends."),
 ];
 
-const MCS: Key = key("mcs", Whole(0, 13), "The modulation and coding scheme; \"auto\" picks the best for each link.")
-    .words(&["auto"])
-    .changeable();
+pub const MCS_WORDS: [(&str, Mcs); 3] = [("auto", Mcs::Auto), ("minstrel", Mcs::Minstrel), ("thompson", Mcs::Thompson)];
+const MCS: Key =
+    key("mcs", Whole(0, 13), "The modulation and coding scheme; \"auto\" goes by the SNR, and the others adapt.")
+        .words(&words_of(MCS_WORDS))
+        .changeable();
 const STREAMS: Key = key("streams", Whole(1, 8), "Spatial streams; a link uses the lower of its two ends.");
 const ANTENNAS: Key =
     key("antennas", Whole(1, 8), "Antennas of a device. They matter only with fading, which takes up to 4.");
@@ -242,8 +249,16 @@ const PROPAGATION: &[Key] = &[
     choice("far_field", &["mean", "exact"], "How distant radios get a frame below the noise. Only with path loss.")
         .or_word("mean"),
     key("noise_figure_db", Real(0.0, 50.0), "Each receiver's noise above thermal. Only with path loss.").or(7.0),
-    key("carrier_sense_dbm", Real(-150.0, 0.0), "The weakest frame heard, in each 20 MHz. Only with path loss.")
+    key("carrier_sense_dbm", Real(-150.0, 0.0), "The weakest frame deferred to, in each 20 MHz. Only with path loss.")
         .or(-82.0),
+    key("sensitivity_dbm", Real(-150.0, 0.0), "The weakest frame received, in each 20 MHz. Only with path loss.")
+        .or_else("-82, or `carrier_sense_dbm` if that is lower"),
+    choice(
+        "missed_preamble",
+        &words_of(MISSED_PREAMBLES),
+        "When frames not locked on to are busy. Only with path loss.",
+    )
+    .or_word("each"),
     key("energy_detect_dbm", Real(-150.0, 0.0), "Total power in each 20 MHz that is busy. Only with path loss.")
         .or(-62.0),
     key("loss_table", Kind::File, "Measured path loss or RSSI between named devices. It comes before any formula."),
@@ -301,6 +316,12 @@ const PLACEMENT: &[Key] = &[
 const CHANNEL: &[Key] = &[
     key("band_ghz", Among(&[2.4, 5.0, 6.0]), "The band.").or(5.0),
     key("width_mhz", Among(&[20.0, 40.0, 80.0, 160.0, 320.0]), "At most 40 at 2.4 GHz, and 160 at 5 GHz.").or(20.0),
+    key("primary", Whole(1, 233), "The number of its primary 20 MHz channel.").or_else("it overlaps no other channel"),
+    key("center", Whole(1, 233), "The number of the whole channel, where its primary lies in two.")
+        .or_else("at 2.4 GHz, above a primary up to 7; at 320 MHz, 31, 95 or 159 if it can be"),
+    key("punctured", Kind::Numbers, "The 20 MHz channels that it never uses. Only with `primary`.").or_else("none"),
+    choice("puncturing", &words_of(PUNCTURINGS), "Whether a sender also leaves out busy parts. Only with `primary`.")
+        .or_word("static"),
 ];
 
 const COUNT: &str = "Devices in the group, named NAME-1, NAME-2 and so on; a lone one is named NAME.";
@@ -324,6 +345,12 @@ const AP: &[Key] = &[
     )
     .words(&["unlimited"])
     .or_word("unlimited"),
+    key("beacon_interval_ms", Real(1.0, 1e6), "How often it sends a beacon on each channel; 102.4 is usual.")
+        .words(&["none"])
+        .or_else("no beacons"),
+    key("obss_pd_dbm", Real(-82.0, -62.0), "Its cell ignores weaker frames of other cells. Only with path loss.")
+        .words(&["off"])
+        .or_else("no spatial reuse"),
     POSITION,
     PLACED,
     TX_POWER.or(20.0),
@@ -338,6 +365,12 @@ const STATION: &[Key] = &[
     CHANNELS,
     key("radios", Whole(1, limits::CHANNELS as i64), "How many links it sets up, each on a channel of its own.")
         .or_else("one per channel"),
+    key(
+        "width_mhz",
+        Among(&[20.0, 40.0, 80.0, 160.0, 320.0]),
+        "The most that it uses of a channel, around the primary.",
+    )
+    .or_else("the channel's"),
     choice("mode", &words_of(MODES), "How its links work together; under \"str\" each contends on its own.")
         .or_word("str"),
     key(

@@ -55,6 +55,7 @@ fn forms(kind: Kind) -> Vec<Json> {
         Kind::Among(values) => vec![json!({ "enum": values.iter().copied().map(number).collect::<Json>() })],
         Kind::Word => Vec::new(),
         Kind::Name => vec![text()],
+        Kind::Numbers => vec![list(json!({ "type": "integer" }))],
         Kind::Names => vec![list(text())],
         Kind::NamePairs => vec![list(tuple(text(), 2, 2))],
         Kind::Point => vec![point()],

@@ -26,7 +26,7 @@ impl Arrivals {
             sources
                 .extend(timed.map(|(place, flow)| (Source::new(scenario, seed, id, place), mac.stream_of(id, flow))));
         }
-        let timers = mac.timers(scenario);
+        let timers = mac.timers(scenario, seed);
         Self { calendar: calendar(&timers, &sources), timers, sources }
     }
 

@@ -6,7 +6,7 @@ use super::shared::SharedMedium;
 use super::spatial::SpatialMedium;
 use super::trace::Trace;
 use crate::mac::{Backlog, EdcafId, MacLayer};
-use crate::units::Time;
+use crate::units::{ChannelId, Time};
 
 pub enum Medium {
     Shared(Box<SharedMedium>),
@@ -42,10 +42,10 @@ impl Medium {
         }
     }
 
-    pub fn take_airtime(&mut self, now: Time) -> Airtime {
+    pub fn take_airtime(&mut self, channel: ChannelId, now: Time) -> Airtime {
         match self {
             Self::Shared(medium) => medium.take_airtime(now),
-            Self::Spatial(medium) => medium.take_airtime(),
+            Self::Spatial(medium) => medium.take_airtime(channel),
         }
     }
 }

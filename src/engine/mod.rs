@@ -26,22 +26,23 @@ use self::shared::{SharedMedium, obstacle};
 use self::spatial::SpatialMedium;
 use self::trace::Trace;
 use crate::input::InputError;
-use crate::mac::{MacLayer, StreamId};
+use crate::mac::{MacLayer, Stage, StreamId};
 use crate::phy::Coverage;
 use crate::random::Seed;
 use crate::scenario::limits::RADIO_PAIRS;
 use crate::scenario::{Assignment, Scenario};
 use crate::stats::{ChannelMeasurement, DeadlineCounts, Delays, FrameRecord, Measurements, PacketBalance};
 use crate::traffic::Arrival;
-use crate::units::{ChannelId, Node, StationId, Time};
+use crate::units::{ChannelId, ChannelSet, Node, StationId, Time};
 
 /// One running network.
 pub struct Engine {
-    scenario: Scenario,
-    coverage: Coverage,
+    stage: Stage,
     mac: MacLayer,
+    /// One for each group of channels that overlap, and for each channel the place of its own.
     media: Vec<Medium>,
-    /// The link modes have the entry after the channels'.
+    medium_of: Vec<usize>,
+    /// The link modes have the entry after those of the media.
     channel_events: ChannelCalendar,
     arrivals: Arrivals,
     /// When each handover under way ends.
@@ -68,10 +69,10 @@ impl Engine {
     /// Refuses a network that only an obstacle keeps from the shared medium, and that is too large for the other.
     pub fn check_size(scenario: &Scenario) -> Result<(), InputError> {
         let mut pairs = 0;
-        for channel in (0..scenario.channels.len()).map(ChannelId) {
-            let Some(obstacle) = obstacle(scenario, channel) else { continue };
-            let has_channel = |&node: &Node| scenario.device(node).channels.contains(&channel);
-            pairs += (scenario.nodes().filter(has_channel).count() as u64).pow(2);
+        for channels in scenario.overlap_groups() {
+            let Some(obstacle) = obstacle(scenario, channels) else { continue };
+            let radios = |node: Node| (ChannelSet::from(&scenario.device(node).channels[..]) & channels).len() as u64;
+            pairs += scenario.nodes().map(radios).sum::<u64>().pow(2);
             if pairs > RADIO_PAIRS {
                 return Err(InputError::new(format!(
                     "with {obstacle}, the radios of each channel squared make {pairs} or more, and the most is \
@@ -84,20 +85,24 @@ impl Engine {
 
     fn assemble(scenario: &Scenario, coverage: &Coverage, seed: Seed, assignment: &Assignment, method: Method) -> Self {
         let mut mac = MacLayer::new(scenario, coverage, seed);
-        let (channels, coupled) = (scenario.channels.len(), mac.coupled_channels());
-        let medium = |channel: ChannelId| {
-            let shares_view = coverage.is_one_domain() && obstacle(scenario, channel).is_none();
-            if method.may_share && shares_view && !coupled.contains(channel) {
-                Medium::Shared(Box::new(SharedMedium::new(scenario, channel, &mut mac)))
-            } else {
-                Medium::Spatial(Box::new(SpatialMedium::new(scenario, coverage, channel, method.level, &mut mac)))
+        let (groups, coupled) = (scenario.overlap_groups(), mac.coupled_channels());
+        let medium = |&channels: &ChannelSet| {
+            let shares_view = coverage.is_one_domain() && obstacle(scenario, channels).is_none();
+            match channels.iter().next() {
+                Some(only) if method.may_share && shares_view && !coupled.contains(only) => {
+                    Medium::Shared(Box::new(SharedMedium::new(scenario, only, &mut mac)))
+                }
+                _ => {
+                    Medium::Spatial(Box::new(SpatialMedium::new(scenario, coverage, channels, method.level, &mut mac)))
+                }
             }
         };
+        let group_of = |channel| groups.iter().position(|group| group.contains(ChannelId(channel)));
         let mut engine = Self {
-            scenario: scenario.clone(),
-            coverage: coverage.clone(),
-            media: (0..channels).map(ChannelId).map(medium).collect(),
-            channel_events: ChannelCalendar::new(channels + usize::from(!coupled.is_empty())),
+            stage: Stage::new((scenario.clone(), coverage.clone())),
+            media: groups.iter().map(medium).collect(),
+            medium_of: (0..scenario.channels.len()).filter_map(group_of).collect(),
+            channel_events: ChannelCalendar::new(groups.len() + usize::from(!coupled.is_empty())),
             arrivals: Arrivals::new(scenario, seed, &mac),
             handovers: PriorityQueue::new(),
             trace: Trace::default(),
@@ -150,8 +155,7 @@ impl Engine {
             }
             Some(Medium::Spatial(medium)) => {
                 self.channel_events.set(channel, Moment::NEVER);
-                now =
-                    medium.run(self.channel_events.first().min(limit), &mut self.mac, &self.coverage, &mut self.trace);
+                now = medium.run(self.channel_events.first().min(limit), &mut self.mac, &self.stage.1, &mut self.trace);
                 self.channel_events.set(channel, medium.next());
             }
             None => self.mac.meet_mode_deadline(now),
@@ -183,14 +187,14 @@ impl Engine {
         for channel in 0..self.media.len() {
             if let Medium::Shared(medium) = &mut self.media[channel] {
                 medium.pause(now, &mut self.mac, &mut self.trace);
-                self.schedule(ChannelId(channel));
+                self.schedule(channel);
             }
         }
     }
 
     #[inline(always)]
-    fn schedule(&mut self, channel: ChannelId) {
-        self.channel_events.set(channel.0, self.media[channel.0].next());
+    fn schedule(&mut self, medium: usize) {
+        self.channel_events.set(medium, self.media[medium].next());
     }
 
     /// Passes on to the media what has changed in the MAC.
@@ -200,9 +204,9 @@ impl Engine {
             self.follow_modes(now);
         }
         while let Some((id, backlog)) = self.mac.next_backlog_change() {
-            let channel = self.mac.edcaf(id).channel();
-            self.media[channel.0].follow(id, backlog, now, &mut self.mac, &mut self.trace);
-            self.schedule(channel);
+            let medium = self.medium_of[self.mac.edcaf(id).channel().0];
+            self.media[medium].follow(id, backlog, now, &mut self.mac, &mut self.trace);
+            self.schedule(medium);
         }
     }
 
@@ -210,10 +214,10 @@ impl Engine {
     #[inline(never)]
     fn follow_modes(&mut self, now: Time) {
         while let Some((station, channel, sight)) = self.mac.next_sight_change() {
-            if let Medium::Spatial(medium) = &mut self.media[channel.0] {
-                medium.change_sight(station, sight, now);
+            if let Medium::Spatial(medium) = &mut self.media[self.medium_of[channel.0]] {
+                medium.change_sight((station, channel), sight, now);
             }
-            self.schedule(channel);
+            self.schedule(self.medium_of[channel.0]);
         }
         self.channel_events.set(self.media.len(), Moment::new(self.mac.next_mode_deadline(), Phase::Queue));
     }
@@ -233,7 +237,12 @@ impl Engine {
             if moves && handover > Time::ZERO {
                 self.handovers.push(station, Reverse((self.now + handover, station)));
             }
-            self.mac.associate((&self.scenario, &self.coverage), station, association, self.now);
+            for medium in &mut self.media {
+                if let Medium::Spatial(medium) = medium {
+                    medium.join_cell(station, association.map(|association| association.ap));
+                }
+            }
+            self.mac.associate(&self.stage, station, association, self.now);
             self.mac.set_connected(station, !self.handovers.contains(&station), self.now);
             self.follow_mac(self.now);
         }
@@ -241,19 +250,19 @@ impl Engine {
 
     /// Goes on under the settings of a `[[changes]]` entry.
     pub fn reconfigure(&mut self, scenario: &Scenario, coverage: &Coverage) {
-        (self.scenario, self.coverage) = (scenario.clone(), coverage.clone());
-        self.mac.reconfigure(scenario, coverage);
+        self.stage = Stage::new((scenario.clone(), coverage.clone()));
+        self.mac.reconfigure(&self.stage);
         self.arrivals.reconfigure(scenario, self.now);
     }
 
     /// What happened since the last call.
     pub fn take_measurements(&mut self) -> Measurements {
         let span = self.now - std::mem::replace(&mut self.measured_until, self.now);
-        let measure = |(channel, medium): (usize, &mut Medium)| {
-            let Airtime { busy, successful } = medium.take_airtime(self.now);
-            ChannelMeasurement { busy, successful, delays: self.mac.take_channel_delays(ChannelId(channel)) }
+        let measure = |(channel, &medium): (ChannelId, &usize)| {
+            let Airtime { busy, successful } = self.media[medium].take_airtime(channel, self.now);
+            ChannelMeasurement { busy, successful, delays: self.mac.take_channel_delays(channel) }
         };
-        let channels = self.media.iter_mut().enumerate().map(measure).collect();
+        let channels = (0..).map(ChannelId).zip(&self.medium_of).map(measure).collect();
         Measurements { span, channels, stations: self.mac.take_station_measurements(self.now) }
     }
 

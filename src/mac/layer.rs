@@ -3,9 +3,10 @@
 use std::ops::Range;
 
 use super::access::{Backlog, ChannelAccess, Edcaf};
-use super::exchange::{Exchanges, Frame, Opportunity, Outcome};
+use super::draws::first_beacon;
+use super::exchange::{Conditions, Exchanges, Frame, Opportunity, Outcome};
 use super::ids::{EdcafId, StreamId};
-use super::links::Links;
+use super::links::{Links, Stage};
 use super::meters::Meters;
 use super::modes::{Event, Holder, LinkModes, Sight, Terms};
 use super::queues::Queues;
@@ -13,7 +14,7 @@ use super::saturated::{Attempt, SaturatedSender};
 use super::steering::LinkSteering;
 use crate::phy::Coverage;
 use crate::random::Seed;
-use crate::scenario::{Assignment, Association, Flow, Scenario};
+use crate::scenario::{Assignment, Association, Flow, Scenario, Subchannels};
 use crate::stats::{DeadlineCounts, Delays, Fate, FrameRecord, PacketBalance, StationMeasurement};
 use crate::traffic::Arrival;
 use crate::units::{ChannelId, ChannelSet, Direction, Node, StationId, Time};
@@ -34,6 +35,8 @@ pub enum Timer {
     Expiry(StreamId),
     /// Of MCAB.
     PeriodEnd,
+    /// With its interval.
+    Beacon(EdcafId, Time),
 }
 
 /// Setting up, and what the controller changes.
@@ -44,7 +47,7 @@ impl MacLayer {
         Self {
             queues: Queues::new(scenario, seed, access.all()),
             links: Links::new(scenario, seed),
-            exchanges: Exchanges::new(scenario, access.all().len()),
+            exchanges: Exchanges::new(scenario, coverage, access.all()),
             modes: LinkModes::new(scenario, seed, access.all().len()),
             steering: LinkSteering::new(scenario, coverage, access.all()),
             meters: Meters::new(scenario.stations.len(), scenario.channels.len()),
@@ -62,14 +65,8 @@ impl MacLayer {
     }
 
     /// Gives a station other links. Its packets go along, and those in flight finish where they are.
-    pub fn associate(
-        &mut self,
-        (scenario, coverage): (&Scenario, &Coverage),
-        station: StationId,
-        association: Option<&Association>,
-        now: Time,
-    ) {
-        let ap = association.map(|association| association.ap);
+    pub fn associate(&mut self, stage: &Stage, station: StationId, association: Option<&Association>, now: Time) {
+        let (scenario, ap) = (&stage.0, association.map(|association| association.ap));
         for id in self.queues.of_station(station) {
             if self.queues.must_move(scenario, id, ap) {
                 self.queues[id].set_usable(ChannelSet::NONE);
@@ -80,7 +77,7 @@ impl MacLayer {
                 self.queues[id].set_window(scenario.block_ack_window(ap, station));
             }
         }
-        self.links.associate(scenario, coverage, station, association);
+        self.links.associate(stage, station, association);
     }
 
     /// Lets a station's traffic use its links, or holds it back for a handover. Follows `associate`.
@@ -101,9 +98,9 @@ impl MacLayer {
     }
 
     /// Takes over the PHY settings of a changed scenario.
-    pub fn reconfigure(&mut self, scenario: &Scenario, coverage: &Coverage) {
-        self.links.reconfigure(scenario, coverage);
-        self.steering.reconfigure(scenario, coverage, self.access.all());
+    pub fn reconfigure(&mut self, stage: &Stage) {
+        self.links.reconfigure(stage);
+        self.steering.reconfigure(&stage.0, &stage.1, self.access.all());
     }
 
     fn weigh_links(&mut self, id: StreamId) {
@@ -130,10 +127,14 @@ impl MacLayer {
     }
 
     /// Each with when it is first due.
-    pub fn timers(&self, scenario: &Scenario) -> Vec<(Timer, Time)> {
+    pub fn timers(&self, scenario: &Scenario, seed: Seed) -> Vec<(Timer, Time)> {
         let expiries = self.queues.ids().map(|id| (Timer::Expiry(id), self.queues[id].lifetime()));
         let period = scenario.mac.mcab_period.map(|period| (Timer::PeriodEnd, period));
-        expiries.filter(|timer| timer.1 < Time::NEVER).chain(period).collect()
+        let beacons = (0..).map(EdcafId).zip(self.access.all()).filter_map(|(id, edcaf)| {
+            let interval = scenario.beacon_interval(edcaf.node()).filter(|_| edcaf.category().is_none())?;
+            Some((Timer::Beacon(id, interval), first_beacon(scenario, seed, edcaf.node(), edcaf.channel(), interval)))
+        });
+        expiries.filter(|timer| timer.1 < Time::NEVER).chain(period).chain(beacons).collect()
     }
 
     /// Runs a timer that is due, and says when it is due again.
@@ -144,6 +145,13 @@ impl MacLayer {
                 let next = self.queues[id].expire(&mut self.meters, now);
                 self.publish(id, now);
                 next
+            }
+            Timer::Beacon(id, interval) => {
+                // A beacon that still waits stands for this one too.
+                if !self.access[id].is_backlogged() {
+                    self.access.offer(id, false, now);
+                }
+                now + interval
             }
             Timer::PeriodEnd => {
                 let next = self.steering.end_period(now);
@@ -182,17 +190,26 @@ impl MacLayer {
         self.access.has_changes() | self.modes.has_sight_changes() | (self.next_mode_deadline() <= next)
     }
 
-    /// Builds the exchange of an EDCA function whose counter has run out, or the next of its TXOP. False: it has
-    /// nothing to send, or nothing that fits.
+    /// Builds the exchange of an EDCA function that has `won_in` some conditions, or with `None` the next of its TXOP.
+    /// False: it has nothing to send, or nothing that fits.
     #[inline]
-    pub fn begin(&mut self, id: EdcafId, now: Time) -> bool {
+    pub fn begin(&mut self, id: EdcafId, won_in: Option<Conditions>, now: Time) -> bool {
+        if won_in.is_some() {
+            self.exchanges.begin_txop(id);
+        }
         while self.access[id].is_backlogged() {
             let edcaf = &self.access[id];
+            if edcaf.category().is_none() {
+                self.exchanges.build_beacon(id, now);
+                self.access[id].begin_exchange();
+                self.access.withdraw(id);
+                return true;
+            }
             let stream = self.queues.next_stream(id, edcaf.channel());
-            let (key, opens_access) = (self.queues[stream].key(), !edcaf.holds_txop());
+            let key = self.queues[stream].key();
             let holder = Holder { edcaf: id, channel: edcaf.channel(), direction: key.direction };
             let terms = self.modes.terms(key.station, holder, now);
-            let chance = Opportunity { id, edcaf, stream, opens_access, terms, now };
+            let chance = Opportunity { id, edcaf, stream, won_in, terms, now };
             if self.exchanges.build(&chance, &mut self.queues[stream], &mut self.links, &mut self.meters) {
                 self.access[id].begin_exchange();
                 self.publish(stream, now);
@@ -206,6 +223,9 @@ impl MacLayer {
             }
             // The stream has no room beside its station's exchange on another link, so the next in line gets the turn.
             self.tell_mode(key.station, Event::CannotJoin(holder.channel), now);
+        }
+        if won_in.is_some() {
+            self.exchanges.end_txop(id);
         }
         false
     }
@@ -224,16 +244,23 @@ impl MacLayer {
         self.exchanges[id].receive(place, &mut self.links, peak, during)
     }
 
+    /// The addressee of a frame that probes the width, and that it has received, found these subchannels idle.
+    pub fn narrow(&mut self, id: EdcafId, idle: Subchannels) {
+        self.exchanges.narrow(id, idle, &mut self.links);
+    }
+
     /// The holder learns the outcome. If its TXOP goes on, gives when to `begin` again; otherwise `end_txop` follows.
     #[inline]
     pub fn conclude(&mut self, id: EdcafId, outcome: Outcome, now: Time) -> Option<Time> {
         let (stream, channel) = (self.exchanges[id].stream(), self.access[id].channel());
+        let (start, end) = self.exchanges[id].span(outcome);
+        self.steering.note_exchange(id, start, end);
+        // A beacon has no stream, and no outcome.
+        self.access[id].category()?;
         if self.modes.are_used() && outcome.is_complete() {
             self.tell_mode(self.queues[stream].key().station, Event::Succeeded, now);
         }
-        let (start, end) = self.exchanges[id].span(outcome);
-        self.steering.note_exchange(id, start, end);
-        let report = self.exchanges[id].conclude(outcome, channel, &mut self.links);
+        let report = self.exchanges[id].conclude(outcome, &mut self.links, now);
         let is_retry = self.queues[stream].conclude(&report, &mut self.links, &mut self.meters, now);
         self.access[id].end_exchange(outcome.is_complete(), now);
         let is_retry = is_retry && self.queues.is_served_by(stream, id);
@@ -247,6 +274,7 @@ impl MacLayer {
         if self.modes.are_used() {
             self.change_partner(id, None, now);
         }
+        self.exchanges.end_txop(id);
         self.access[id].end_txop(now)
     }
 }
@@ -314,10 +342,10 @@ impl MacLayer {
 
 /// Lending senders to the short cut for saturated channels.
 impl MacLayer {
-    /// The streams that may use the link of an EDCA function.
-    pub fn streams_for(&self, id: EdcafId) -> impl Iterator<Item = StreamId> {
+    /// The streams that may use the link of an EDCA function. `None`: it sends beacons.
+    pub fn streams_for(&self, id: EdcafId) -> Option<impl Iterator<Item = StreamId>> {
         let uses_link = move |&stream: &StreamId| self.queues[stream].usable().contains(self.access[id].channel());
-        self.queues.served_by(id).iter().copied().filter(uses_link)
+        self.access[id].category().map(|_| self.queues.served_by(id).iter().copied().filter(uses_link))
     }
 
     /// For an EDCA function between exchanges that serves only `stream`, on a channel that is not coupled. Once it
@@ -327,12 +355,13 @@ impl MacLayer {
         let packet = self.queues[stream].plain_head(edcaf.channel())?;
         let link = self.links.of(key.station, key.direction, edcaf.channel());
         let state = &mut self.links[link];
-        state.take_up_changes();
+        state.prepare(false, Subchannels::ALL, Time::ZERO);
         let sends_one_packet = state.phy().ampdu_packets == 1 && edcaf.parameters().txop == Time::ZERO;
-        if !sends_one_packet || !state.keeps_control_frames() || self.steering.watches_airtime() {
+        if !sends_one_packet || state.adapts() || !state.keeps_control_frames() || self.steering.watches_airtime() {
             return None;
         }
-        let chance = Opportunity { id, edcaf, stream, opens_access: true, terms: Terms::default(), now: Time::ZERO };
+        let (won_in, terms) = (Some(Conditions::CLEAR), Terms::default());
+        let chance = Opportunity { id, edcaf, stream, won_in, terms, now: Time::ZERO };
         let frames = self.exchanges.preview(&chance, state, packet.payload_bytes);
         Some(SaturatedSender::new((id, stream, link), self.queues[stream].lend(packet), frames, state))
     }

@@ -14,6 +14,8 @@ mod access;
 
 mod steering;
 
+pub mod rate_control;
+
 mod links;
 
 mod queues;
@@ -27,8 +29,9 @@ mod saturated;
 mod layer;
 
 pub use access::{Backlog, Edcaf};
-pub use exchange::{Frame, Outcome, Repertoire};
+pub use exchange::{Conditions, Frame, Outcome, Repertoire};
 pub use ids::{EdcafId, StreamId};
 pub use layer::{MacLayer, Timer};
+pub use links::Stage;
 pub use modes::Sight;
 pub use saturated::{Attempt, SaturatedSender};

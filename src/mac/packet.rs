@@ -109,6 +109,8 @@ pub struct Mpdu {
 pub struct Payload {
     /// With none, it carries a Block Ack Request.
     pub mpdus: Vec<Mpdu>,
+    /// The packets that were taken for it, and no longer fitted after a narrower CTS.
+    pub left_out: Vec<u64>,
     /// What the Block Ack speaks of. `None`: the response is an ACK.
     pub bitmap: Option<Bitmap>,
     /// The end of its frame, once the addressee has decoded any of that.

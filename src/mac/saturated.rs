@@ -114,6 +114,7 @@ impl SaturatedSender {
 
     pub(super) fn hand_back(self, stream: &mut Stream, links: &mut Links, meters: &mut Meters) {
         *links[self.link].counters() += self.counters;
+        links[self.link].count_rate(self.counters.mpdus_sent);
         stream.take_back(&self.loan, meters);
     }
 }

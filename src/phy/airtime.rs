@@ -2,7 +2,7 @@
 
 use super::rates::{SYMBOL, bits_per_symbol, data_rate};
 use crate::scenario::{AckTimeout, Band, Framing, Mac, Scenario};
-use crate::units::{ChannelId, Time};
+use crate::units::{ChannelId, Mbps, Time};
 
 /// QoS header, LLC and FCS.
 pub const MPDU_OVERHEAD_BYTES: u32 = 38;
@@ -53,6 +53,11 @@ impl ChannelTiming {
         self.sifs + self.slot * aifsn
     }
 
+    /// How long a secondary channel must have been idle: PIFS, or DIFS at 2.4 GHz (802.11 10.23.2.5).
+    pub fn secondary_idle(&self, band: Band) -> Time {
+        self.aifs(if band == Band::Ghz2_4 { 2 } else { 1 })
+    }
+
     /// From the end of a frame until its sender gives up on a response that would last `response`.
     #[inline]
     pub fn timeout(&self, response: Time) -> Time {
@@ -64,9 +69,10 @@ impl ChannelTiming {
     }
 }
 
-/// The size and duration of data frames at one MCS on one channel.
+/// The size and duration of data frames at one MCS and width on one channel.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct DataFormat {
+    pub rate: Mbps,
     preamble: Time,
     trailer: Time,
     body: Body,
@@ -79,19 +85,19 @@ enum Body {
 }
 
 impl DataFormat {
-    pub fn new(scenario: &Scenario, channel: ChannelId, mcs: u8, streams: u32) -> Self {
+    pub fn new(scenario: &Scenario, channel: ChannelId, mcs: u8, width_mhz: u32, streams: u32) -> Self {
         let (channel, guard) = (&scenario.channels[channel.0], scenario.phy.guard);
-        let rate = data_rate(mcs, channel.width_mhz, streams, guard);
+        let rate = data_rate(mcs, width_mhz, streams, guard);
         let (preamble, body) = match scenario.mac.framing {
             Framing::Symbols => {
                 // One training field for one stream, and otherwise an even number of them.
                 let training_fields = if streams == 1 { 1 } else { streams.next_multiple_of(2) };
-                let bits = bits_per_symbol(mcs, channel.width_mhz, streams) as u32;
+                let bits = bits_per_symbol(mcs, width_mhz, streams) as u32;
                 (Time::micros(40) + Time::micros(8) * training_fields, Body::Symbols { symbol: SYMBOL + guard, bits })
             }
             Framing::Bits => (LEGACY_PREAMBLE, Body::Bits { ns_per_byte: 8e3 / rate.0 }),
         };
-        Self { preamble, trailer: trailer(&scenario.mac, channel.band), body }
+        Self { rate, preamble, trailer: trailer(&scenario.mac, channel.band), body }
     }
 
     /// The size of a PSDU of `psdu_bytes` (0 to begin with) once it holds one more MPDU.

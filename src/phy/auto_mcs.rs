@@ -5,7 +5,7 @@ use std::sync::{Arc, Mutex, PoisonError};
 
 use super::fading::FadingSetup;
 use super::{ChannelTiming, Exchange, Link, Losses};
-use crate::scenario::{Access, Category, Device, Flow, Scenario};
+use crate::scenario::{Access, Category, Device, Flow, Scenario, Subchannels};
 use crate::units::{ChannelId, Db};
 
 /// Links whose SNRs lie between two steps with the same best MCS share that answer.
@@ -17,6 +17,7 @@ const NO_TRAFFIC: (u32, Category) = (1500, Category::BestEffort);
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub(super) struct LinkKind {
     channel: ChannelId,
+    subchannels: Subchannels,
     streams: u32,
     fading: Option<FadingSetup>,
     ampdu_packets: u32,
@@ -29,7 +30,7 @@ pub(super) struct LinkKind {
 impl LinkKind {
     /// The longest packets of `flows` decide, since they are the first to be lost. `snrs` are there and back.
     pub fn new<'a>(
-        channel: ChannelId,
+        (channel, subchannels): (ChannelId, Subchannels),
         [sender, addressee]: [&Device; 2],
         fading: Option<FadingSetup>,
         flows: impl Iterator<Item = &'a Flow>,
@@ -39,6 +40,7 @@ impl LinkKind {
             flows.map(|flow| (flow.payload_bytes, flow.category)).max().unwrap_or(NO_TRAFFIC);
         Self {
             channel,
+            subchannels,
             fading,
             streams: sender.streams.min(addressee.streams),
             ampdu_packets: sender.ampdu_packets.min(addressee.ampdu_packets),
@@ -91,8 +93,7 @@ impl Ladder {
     fn new(scenario: &Scenario, kind: LinkKind, link_at: impl Fn(u8, Db) -> Link) -> Self {
         let timing = ChannelTiming::new(&scenario.mac, scenario.channels[kind.channel.0].band);
         let aifs = timing.aifs(scenario.mac.categories[kind.category as usize].aifsn);
-        let usable = (0..14).filter(|&mcs| scenario.phy.per_table.as_ref().is_none_or(|table| table.curves.has(mcs)));
-        let rungs = usable.map(|mcs| {
+        let rungs = scenario.phy.usable_mcs().map(|mcs| {
             let exchange = Exchange::full(scenario, &timing, &link_at(mcs, Db::default()), kind.payload_bytes);
             Rung { mcs, mpdus: exchange.mpdus, slots: (exchange.success + aifs).as_s() / timing.slot.as_s() }
         });

@@ -14,6 +14,7 @@ pub const RTS_BYTES: u32 = 20;
 pub const MU_RTS_BYTES: u32 = 33;
 /// A compressed Block Ack Request, and a compressed Block Ack without its bitmap.
 pub const REQUEST_BYTES: u32 = 24;
+pub const BEACON_BYTES: u32 = 224;
 /// A draw has 32 bits, so it never meets a lower probability.
 const NEGLIGIBLE: f64 = 1e-10;
 
@@ -79,6 +80,8 @@ pub struct ControlFrames {
     pub mu_rts: Time,
     pub mu_cts: Time,
     pub request: Time,
+    /// At the lowest rate.
+    pub beacon: Time,
     /// For each of [`BLOCK_ACK_WINDOWS`].
     block_acks: [Time; BLOCK_ACK_WINDOWS.len()],
     shortest_bitmap: u32,
@@ -109,6 +112,7 @@ impl ControlFrames {
             cts: frame(RESPONSE_BYTES),
             mu_rts: frame(MU_RTS_BYTES),
             mu_cts: legacy_frame(mac.framing, RESPONSE_BYTES, ControlRate::LOWEST_MBPS) + trailer,
+            beacon: legacy_frame(mac.framing, BEACON_BYTES, ControlRate::LOWEST_MBPS) + trailer,
             request: frame(REQUEST_BYTES),
             block_acks: BLOCK_ACK_WINDOWS.map(|bits| frame(BlockAck::bytes(bits))),
             shortest_bitmap: mac.block_ack_window.unwrap_or(0),

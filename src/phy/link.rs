@@ -4,12 +4,19 @@ use super::awgn::{Curve, threshold};
 use super::fading::FadingSetup;
 use super::sgn::{Fade, Fader};
 use super::{BlockAck, ControlFrames, ControlRate, DataFormat, MPDU_OVERHEAD_BYTES, RESPONSE_BYTES, measured_per};
+use crate::scenario::Subchannels;
 use crate::scenario::tables::PerTable;
 use crate::units::Db;
 
+/// A link at one MCS and one width.
 #[derive(Clone, Debug, PartialEq)]
 pub struct Link {
     pub mcs: u8,
+    pub subchannels: Subchannels,
+    /// For its sender and for its addressee: [`Coverage::gain`] at this width.
+    pub gains: [f32; 2],
+    /// The share of its power that the sender keeps after spatial reuse.
+    pub reuse_backoff: f32,
     pub format: DataFormat,
     /// The linear SINR from which a bystander decodes its data frames.
     pub decoding_margin: f32,
@@ -90,4 +97,10 @@ impl Link {
             (None, _) => 0.0,
         }
     }
+}
+
+/// The interference that does as much harm at full power as `interference` does at a share `backoff` of it.
+#[inline]
+pub fn at_capped_power(interference: f64, backoff: f32) -> f64 {
+    (1.0 + interference) / f64::from(backoff) - 1.0
 }

@@ -22,12 +22,12 @@ mod sgn;
 pub use airtime::{ChannelTiming, DataFormat, MAX_FRAME, MPDU_OVERHEAD_BYTES};
 pub use awgn::{awgn_per, threshold};
 pub use control::{
-    BlockAck, ControlFrames, ControlRate, MU_RTS_BYTES, REQUEST_BYTES, RESPONSE_BYTES, RTS_BYTES, control_rates,
-    noise_can_spoil_handshakes,
+    BEACON_BYTES, BlockAck, ControlFrames, ControlRate, MU_RTS_BYTES, REQUEST_BYTES, RESPONSE_BYTES, RTS_BYTES,
+    control_rates, noise_can_spoil_handshakes,
 };
 pub use coverage::{CAPTURE, Coverage, Crowd, Signals};
 pub use exchange::{Exchange, Losses};
-pub use link::Link;
+pub use link::{Link, at_capped_power};
 pub use positions::positions;
 pub use sgn::{Fade, log_sgn_per};
 

@@ -23,8 +23,9 @@ pub(super) const MODULATIONS: [(u32, u32, u32); 14] = [
     (12, 5, 6),
 ];
 
+/// A punctured 80 MHz segment has resource units of 242 tones, or of 484 and 242.
 fn data_tones(width_mhz: u32) -> u32 {
-    if width_mhz < 80 { 234 * width_mhz / 20 } else { 980 * width_mhz / 80 }
+    980 * (width_mhz / 80) + 234 * (width_mhz % 80 / 20)
 }
 
 /// Data bits in one symbol. At a code rate of 5/6 this may have a fraction.
@@ -33,7 +34,7 @@ pub(super) fn bits_per_symbol(mcs: u8, width_mhz: u32, streams: u32) -> f64 {
     f64::from(data_tones(width_mhz) * streams * bits * numerator) / f64::from(denominator)
 }
 
-/// The rate of a data frame's body, for MCS 0 to 13 and a width of 20, 40, 80, 160 or 320 MHz.
+/// The rate of a data frame's body, for MCS 0 to 13 and a width of up to 320 MHz, less what is punctured.
 pub fn data_rate(mcs: u8, width_mhz: u32, streams: u32, guard: Time) -> Mbps {
     Mbps(bits_per_symbol(mcs, width_mhz, streams) / (SYMBOL + guard).as_us())
 }

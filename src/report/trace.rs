@@ -77,6 +77,7 @@ fn line<'a>(scenario: &'a Scenario, frame: &FrameRecord) -> Line<'a> {
             FrameKind::Rts => "rts",
             FrameKind::MuRts => "mu-rts",
             FrameKind::Cts => "cts",
+            FrameKind::Beacon => "beacon",
         },
         category: frame.category.name(),
         fate: match frame.fate {

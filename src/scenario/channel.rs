@@ -1,21 +1,20 @@
-//! Channels and their bands.
+//! A channel: a width, and perhaps a place in its band.
+
+use super::spectrum::{Band, Spectrum};
 
 #[derive(Clone, Debug)]
 pub struct Channel {
     pub name: String,
     pub band: Band,
     pub width_mhz: u32,
+    /// The number of its primary 20 MHz. `None`: it overlaps no other, and `spectrum` is the lowest of its band.
+    pub primary: Option<u32>,
+    pub spectrum: Spectrum,
 }
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub enum Band {
-    Ghz2_4,
-    Ghz5,
-    Ghz6,
-}
-
-impl Band {
-    pub fn ghz(self) -> f64 {
-        [2.4, 5.0, 6.0][self as usize]
+impl Channel {
+    pub fn overlaps(&self, other: &Self) -> bool {
+        let are_placed = self.primary.is_some() && other.primary.is_some() && self.band == other.band;
+        are_placed && self.band.overlap_mhz(self.spectrum.block(), other.spectrum.block()) > 0
     }
 }

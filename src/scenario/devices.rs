@@ -18,6 +18,8 @@ pub struct Device {
     /// Present whenever the path model needs it.
     pub placement: Option<Placement>,
     pub tx_power: Dbm,
+    /// It uses no more of a channel than this, around the primary.
+    pub width_mhz: u32,
     /// A link uses the lesser of its two ends' `streams`, and of their `ampdu_packets`.
     pub streams: u32,
     pub ampdu_packets: u32,
@@ -30,6 +32,9 @@ pub struct Ap {
     pub device: Device,
     pub max_stations: Option<usize>,
     pub max_links: Option<usize>,
+    /// Its cell lets frames of other cells go that are weaker than this in each 20 MHz.
+    pub obss_pd: Option<Dbm>,
+    pub beacon_interval: Option<Time>,
 }
 
 #[derive(Clone, Debug)]

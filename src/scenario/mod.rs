@@ -14,10 +14,11 @@ mod propagation;
 mod resolved;
 mod routing;
 mod site;
+mod spectrum;
 pub mod tables;
 
 pub use assignment::{Assignment, Association};
-pub use channel::{Band, Channel};
+pub use channel::Channel;
 pub use controller::{Allocation, Controller, JointMethod, Pairing};
 pub use devices::{Ap, Device, Mode, Station};
 pub use flows::{Arrivals, Flow};
@@ -25,7 +26,8 @@ pub use mac::{Access, AckTimeout, BLOCK_ACK_WINDOWS, Category, Countdown, Framin
 pub use network::{Change, LinkOverride, Run, Scenario};
 pub use pattern::{OnOff, Pattern, Replay, Video};
 pub use phy::{ChannelModel, FadingMethod, Mcs, Phy};
-pub use propagation::{PathModel, Propagation};
+pub use propagation::{MissedPreamble, PathModel, Propagation};
 pub use resolved::Resolved;
 pub use routing::{Routing, Steering};
 pub use site::{Anchor, Building, Placement, Point, Scatter, Wall};
+pub use spectrum::{Band, Spectrum, Subchannels};

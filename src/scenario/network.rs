@@ -9,7 +9,8 @@ use super::mac::{BLOCK_ACK_WINDOWS, Mac};
 use super::phy::{Mcs, Phy};
 use super::propagation::Propagation;
 use super::resolved::Resolved;
-use crate::units::{ApId, ChannelId, Db, Node, StationId, Time};
+use super::spectrum::Subchannels;
+use crate::units::{ApId, ChannelId, ChannelSet, Db, Dbm, Node, StationId, Time};
 
 /// A network and how to run it, checked and immutable.
 #[derive(Clone, Debug)]
@@ -77,6 +78,41 @@ impl Scenario {
         let packets = |station: &Station| station.device.ampdu_packets.min(ap_packets);
         let stations = self.stations.iter().filter(|station| packets(station) > 1 || self.mac.requests_block_acks);
         stations.map(|station| self.window_for(station, packets(station), station.device.channels.len())).max()
+    }
+
+    /// The channels that overlap each other, directly or through others. Each is in one group, and the groups are in
+    /// the order of their first.
+    pub(crate) fn overlap_groups(&self) -> Vec<ChannelSet> {
+        let mut groups: Vec<ChannelSet> = Vec::new();
+        for (id, channel) in (0..).map(ChannelId).zip(&self.channels) {
+            let touches = |group: &mut ChannelSet| group.iter().any(|other| channel.overlaps(&self.channels[other.0]));
+            let joined = groups.extract_if(.., touches).fold(ChannelSet::only(id), |all, group| all | group);
+            groups.push(joined);
+        }
+        groups.sort_by_key(|group| group.iter().next());
+        groups
+    }
+
+    /// The part of a channel that a device has.
+    pub(crate) fn block_of(&self, node: Node, channel: ChannelId) -> Subchannels {
+        self.channels[channel.0].spectrum.block_within(self.device(node).width_mhz)
+    }
+
+    /// Of the frames to and from a station.
+    pub(crate) fn widest_frame(&self, station: StationId, channel: ChannelId) -> Subchannels {
+        self.channels[channel.0].spectrum.widest_within(self.block_of(Node::Station(station), channel))
+    }
+
+    pub(crate) fn beacon_interval(&self, node: Node) -> Option<Time> {
+        if let Node::Ap(ap) = node { self.aps[ap.0].beacon_interval } else { None }
+    }
+
+    /// The most that a device of a cell sends at, once it has let a frame of another go (802.11ax 26.10.2.4).
+    pub(crate) fn reuse_power_cap(&self, cell: ApId, sender: Node) -> Option<Dbm> {
+        const LEAST_LEVEL: Dbm = Dbm(-82.0);
+        let level = self.aps[cell.0].obss_pd.filter(|&level| level > LEAST_LEVEL)?;
+        let has_many_streams = matches!(sender, Node::Ap(_)) && self.device(sender).streams > 2;
+        Some(Dbm(if has_many_streams { 25.0 } else { 21.0 }) - (level - LEAST_LEVEL))
     }
 
     /// Whether signal levels differ from one replication to the next.

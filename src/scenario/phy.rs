@@ -23,6 +23,22 @@ pub enum Mcs {
     Fixed(u8),
     /// For each link and direction, the one with the best expected goodput.
     Auto,
+    /// Each sender adapts it to the responses that it gets.
+    Minstrel,
+    Thompson,
+}
+
+impl Mcs {
+    pub fn adapts(self) -> bool {
+        matches!(self, Self::Minstrel | Self::Thompson)
+    }
+}
+
+impl Phy {
+    /// Those that have an error curve, lowest first.
+    pub fn usable_mcs(&self) -> impl Iterator<Item = u8> {
+        (0..14).filter(|&mcs| self.per_table.as_ref().is_none_or(|table| table.curves.has(mcs)))
+    }
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

@@ -18,10 +18,24 @@ pub struct Propagation {
     /// Whether distant radios share the mean of a weak frame.
     pub far_field: bool,
     pub noise_figure: Db,
-    /// A frame this strong in each 20 MHz makes the medium busy, and can be received.
+    /// A frame this strong in each 20 MHz makes the medium busy.
     pub carrier_sense: Dbm,
+    /// No weaker one can be received.
+    pub sensitivity: Dbm,
+    pub missed_preamble: MissedPreamble,
     /// This much power in each 20 MHz, from all frames together, makes the medium busy.
     pub energy_detect: Dbm,
+}
+
+/// When frames that a radio has not locked on to make it busy.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum MissedPreamble {
+    /// One reaches the carrier-sense threshold.
+    Each,
+    /// Together they do.
+    Sum,
+    /// Only if together they reach the energy threshold.
+    Energy,
 }
 
 #[derive(Clone, Debug, PartialEq)]

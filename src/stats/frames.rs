@@ -1,6 +1,6 @@
 //! The record of one frame, for traces and timelines.
 
-use crate::scenario::Category;
+use crate::scenario::{Category, Subchannels};
 use crate::units::{ChannelId, Node, Time};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
@@ -13,6 +13,7 @@ pub enum FrameKind {
     /// The initial control frame that calls an EMLSR station to a link.
     MuRts,
     BlockAckRequest,
+    Beacon,
 }
 
 impl FrameKind {
@@ -40,6 +41,7 @@ pub struct FrameRecord {
     pub start: Time,
     pub channel: ChannelId,
     pub sender: Node,
+    /// For a beacon, which has none, its sender. Nor do its `category` and `fate` mean anything.
     pub addressee: Node,
     pub end: Time,
     pub kind: FrameKind,
@@ -56,6 +58,9 @@ pub struct FrameRecord {
     pub control_mbps: Option<u32>,
     /// For a Block Ack, and for its Request.
     pub bitmap: Option<Bitmap>,
+    pub subchannels: Subchannels,
+    /// Whether spatial reuse has lowered its power.
+    pub is_power_capped: bool,
 }
 
 /// The sequence numbers that a Block Ack speaks of.

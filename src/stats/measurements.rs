@@ -3,7 +3,7 @@
 use std::ops::AddAssign;
 
 use super::Delays;
-use crate::units::{ApId, ChannelId, Time};
+use crate::units::{ApId, ChannelId, Mbps, Time};
 
 /// Everything measured over one stretch of simulated time.
 #[derive(Clone, Debug, PartialEq)]
@@ -106,9 +106,21 @@ pub struct LinkCounters {
     pub delivered_bytes: u64,
     /// From the start of each exchange's first frame to the end of its last.
     pub airtime: Time,
+    /// `mpdus_sent` by MCS, and the sums over them of the PHY rate in kb/s and of the width.
+    pub mpdus_by_mcs: [u64; 14],
+    pub mpdu_kbps: u64,
+    pub mpdu_mhz: u64,
 }
 
 impl LinkCounters {
+    /// For MPDUs that were sent.
+    #[inline(always)]
+    pub fn count_rate(&mut self, mpdus: u64, mcs: u8, rate: Mbps, width_mhz: u32) {
+        self.mpdus_by_mcs[usize::from(mcs)] += mpdus;
+        self.mpdu_kbps += mpdus * (rate.0 * 1e3) as u32 as u64;
+        self.mpdu_mhz += mpdus * u64::from(width_mhz);
+    }
+
     #[inline(always)]
     pub fn count_exchange(&mut self, opens_access: bool, is_answered: bool, airtime: Time) {
         self.attempts += u64::from(opens_access);
@@ -150,6 +162,9 @@ impl AddAssign for LinkCounters {
         self.delivered_packets += other.delivered_packets;
         self.delivered_bytes += other.delivered_bytes;
         self.airtime += other.airtime;
+        self.mpdus_by_mcs.iter_mut().zip(other.mpdus_by_mcs).for_each(|(own, other)| *own += other);
+        self.mpdu_kbps += other.mpdu_kbps;
+        self.mpdu_mhz += other.mpdu_mhz;
     }
 }
 

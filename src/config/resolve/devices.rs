@@ -9,7 +9,9 @@ use crate::config::section::Section;
 use crate::input::document::{Item, Value};
 use crate::input::error::Fault;
 use crate::scenario::{Ap, Channel, Device, Mcs, Pairing, PathModel, Scenario, Station, limits};
-use crate::units::{ApId, ChannelId, Dbm};
+use crate::units::{ApId, ChannelId, Dbm, Time};
+
+const NEEDS_PATH_LOSS: &str = "has no effect when propagation.model is \"uniform\"; choose a model with path loss";
 
 /// Adds the APs and the stations to `scenario`, and returns their names.
 pub fn add(root: &mut Section, scenario: &mut Scenario, warnings: &mut Vec<Fault>) -> Result<Names, Fault> {
@@ -55,12 +57,38 @@ impl Reader<'_> {
             let devices = self.devices(name, &mut group, Role::Ap, &members, &channels)?;
             let max_stations = group.optional_number("max_stations").map(|most| most as usize);
             let max_links = self.max_links(&mut group)?;
-            self.scenario.aps.extend(devices.into_iter().map(|device| Ap { device, max_stations, max_links }));
+            super::channels::refuse_overlap(&group, &channels, &self.scenario.channels)?;
+            let obss_pd = self.obss_pd(&mut group)?;
+            let beacon_interval = group.optional_number("beacon_interval_ms").map(|ms| Time::from_us(ms * 1e3));
+            let ap = |device| Ap { device, max_stations, max_links, obss_pd, beacon_interval };
+            self.scenario.aps.extend(devices.into_iter().map(ap));
         }
         if self.scenario.aps.is_empty() {
             return Err(root.fault("aps", "a scenario needs an AP: add a table such as [aps.lobby]"));
         }
         Ok(())
+    }
+
+    fn obss_pd(&self, group: &mut Section) -> Result<Option<Dbm>, Fault> {
+        let is_uniform = matches!(self.scenario.propagation.model, PathModel::Uniform { .. });
+        if is_uniform && self.model_overridden {
+            group.retire("obss_pd_dbm");
+        }
+        match group.optional_number("obss_pd_dbm") {
+            Some(_) if is_uniform => Err(group.fault("obss_pd_dbm", NEEDS_PATH_LOSS)),
+            level => Ok(level.map(Dbm)),
+        }
+    }
+
+    /// The most that a group of stations uses of any channel.
+    fn width_mhz(&mut self, group: &mut Section, channels: &[ChannelId]) -> u32 {
+        let widest = channels.iter().map(|channel| self.scenario.channels[channel.0].width_mhz).max().unwrap_or(20);
+        let stated = group.optional_number("width_mhz").map_or(widest, |width| width as u32);
+        if stated > widest {
+            self.warnings
+                .push(group.fault("width_mhz", format!("has no effect, as its widest channel has {widest} MHz")));
+        }
+        stated
     }
 
     fn max_links(&self, group: &mut Section) -> Result<Option<usize>, Fault> {
@@ -158,7 +186,7 @@ impl Reader<'_> {
         pins.iter().flatten().for_each(|ap| pinned[ap.0] += 1);
         let key = if named.is_some() { "ap" } else { "placement" };
         for ap in pins.iter().flatten() {
-            let (Ap { device: Device { name, channels: offered, .. }, max_stations, max_links }, total) =
+            let (Ap { device: Device { name, channels: offered, .. }, max_stations, max_links, .. }, total) =
                 (&self.scenario.aps[ap.0], pinned[ap.0]);
             if channel_set(channels) & channel_set(offered) == 0 {
                 return Err(group.clash(&[key, "channels"], format!("the stations share no channel with \"{name}\"")));
@@ -191,6 +219,7 @@ impl Reader<'_> {
             return Err(group.clash(&["count", "placement"], format!("a scenario has at most {most} {what}")));
         }
         let tx_power = self.tx_power(group)?;
+        let width_mhz = if role == Role::Station { self.width_mhz(group, channels) } else { u32::MAX };
         let streams = self.streams.of_group(group, role);
         let antennas = self.antennas.of_group(group, streams, self.warnings)?;
         check_ampdu_fits(group, self.scenario)?;
@@ -209,6 +238,7 @@ impl Reader<'_> {
                 channels: channels.to_vec(),
                 placement: members.placement(index),
                 tx_power,
+                width_mhz,
                 streams,
                 antennas,
                 ampdu_packets,
@@ -227,14 +257,13 @@ impl Reader<'_> {
             }
             return Ok(Dbm(group.number("tx_power_dbm")));
         }
-        let no_effect = "has no effect when propagation.model is \"uniform\"; choose a model with path loss";
         if self.model_overridden {
             group.retire("tx_power_dbm");
         } else if let Some(name) = placed_by {
-            self.warnings.push(group.fault(name, no_effect));
+            self.warnings.push(group.fault(name, NEEDS_PATH_LOSS));
         }
         if group.states("tx_power_dbm") {
-            return Err(group.fault("tx_power_dbm", no_effect));
+            return Err(group.fault("tx_power_dbm", NEEDS_PATH_LOSS));
         }
         Ok(Dbm(group.default_of("tx_power_dbm")))
     }

@@ -2,6 +2,7 @@
 
 mod abilities;
 mod changes;
+mod channels;
 mod choices;
 mod devices;
 mod fading;
@@ -26,7 +27,7 @@ use super::section::Section;
 use crate::input::document::{Item, Table, Value};
 use crate::input::error::{Fault, Origin};
 use crate::scenario::{
-    Allocation, Band, Channel, ChannelModel, Controller, Mcs, Pairing, PathModel, Phy, Propagation, Run, Scenario,
+    Allocation, ChannelModel, Controller, Mcs, MissedPreamble, Pairing, PathModel, Phy, Propagation, Run, Scenario,
     limits,
 };
 use crate::units::{Db, Dbm, Time};
@@ -51,7 +52,7 @@ fn network(document: &mut Table, warnings: &mut Vec<Fault>) -> Result<Scenario, 
     let mut root = Section::root(document);
     root.get("format");
     let run = run(&mut root.table("run"));
-    let channels = channels(&mut root)?;
+    let channels = channels::resolve(&mut root, warnings)?;
     let mut scenario = Scenario {
         mac: mac::resolve(&mut root.table("mac"), &channels, warnings)?,
         phy: phy(&mut root.table("phy"))?,
@@ -71,6 +72,7 @@ fn network(document: &mut Table, warnings: &mut Vec<Fault>) -> Result<Scenario, 
     scenario.propagation.hidden = links::hidden(&mut root.table("propagation"), &scenario, &names, warnings)?;
     size::check(&root, &scenario)?;
     choices::warn_if_none(&root, &scenario, warnings);
+    routing::refuse_mcab_with_overlap(&root, &scenario)?;
     scenario.links = links::overrides(&mut root, &scenario, &names)?;
     scenario.propagation.loss_table = loss_table::resolve(&mut root, &scenario, warnings)?;
     scenario.phy.per_table = per_table::resolve(&mut root.table("phy"), &scenario, warnings)?;
@@ -126,6 +128,13 @@ fn propagation(section: &mut Section) -> Result<Propagation, Fault> {
         section.exclude("far_field", "model")?;
         (0.0, false)
     };
+    let missed_preamble = if uniform {
+        section.exclude("sensitivity_dbm", "model")?;
+        section.exclude("missed_preamble", "model").map(|()| MissedPreamble::Each)?
+    } else {
+        section.choice("missed_preamble", &keys::MISSED_PREAMBLES)
+    };
+    let sensitivity = section.optional_number("sensitivity_dbm");
     let mut level = |name| {
         if uniform {
             section.exclude(name, "model").map(|()| section.default_of(name))
@@ -133,6 +142,7 @@ fn propagation(section: &mut Section) -> Result<Propagation, Fault> {
             Ok(section.number(name))
         }
     };
+    let carrier_sense = level("carrier_sense_dbm")?;
     Ok(Propagation {
         model,
         hidden: Vec::new(),
@@ -142,31 +152,11 @@ fn propagation(section: &mut Section) -> Result<Propagation, Fault> {
         shadowing: Db(shadowing),
         far_field,
         noise_figure: Db(level("noise_figure_db")?),
-        carrier_sense: Dbm(level("carrier_sense_dbm")?),
+        carrier_sense: Dbm(carrier_sense),
+        sensitivity: Dbm(sensitivity.unwrap_or(carrier_sense.min(-82.0))),
+        missed_preamble,
         energy_detect: Dbm(level("energy_detect_dbm")?),
     })
-}
-
-fn channels(root: &mut Section) -> Result<Vec<Channel>, Fault> {
-    let channels = root.groups("channels").into_iter().map(|(name, mut channel)| {
-        let (band, widest) = match channel.number("band_ghz") {
-            ..3.0 => (Band::Ghz2_4, 40),
-            ..6.0 => (Band::Ghz5, 160),
-            _ => (Band::Ghz6, 320),
-        };
-        let width_mhz = channel.natural("width_mhz") as u32;
-        if width_mhz > widest {
-            let message = format!("a channel at {} GHz is at most {widest} MHz wide, not {width_mhz}", band.ghz());
-            return Err(channel.clash(&["width_mhz", "band_ghz"], message));
-        }
-        Ok(Channel { name: name.to_owned(), band, width_mhz })
-    });
-    let channels: Vec<Channel> = channels.collect::<Result<_, _>>()?;
-    if !(1..=limits::CHANNELS).contains(&channels.len()) {
-        let message = format!("a scenario has 1 to {} channels, not {}", limits::CHANNELS, channels.len());
-        return Err(root.fault("channels", message));
-    }
-    Ok(channels)
 }
 
 fn controller(root: &mut Section, run: &Run, warnings: &mut Vec<Fault>) -> Result<Controller, Fault> {

@@ -128,3 +128,11 @@ pub fn add_timers(mac: &mut Section, scenario: &mut Scenario, warnings: &mut Vec
         warnings.push(mac.fault("mcab_period_ms", "has no effect, as no group of stations has steering = \"mcab\""));
     }
 }
+
+/// MCAB's measure of free airtime knows only the exchanges of one channel.
+pub fn refuse_mcab_with_overlap(root: &Section, scenario: &Scenario) -> Result<(), Fault> {
+    if scenario.mac.mcab_period.is_some() && scenario.overlap_groups().len() < scenario.channels.len() {
+        return Err(root.fault("channels", "steering = \"mcab\" is not modelled with channels that overlap"));
+    }
+    Ok(())
+}

@@ -79,9 +79,9 @@ impl SharedCounters {
             let siblings = members.len()..members.len() + radio.len();
             for &(id, _) in radio {
                 let edcaf = mac.edcaf(id);
-                let wheel = categories.iter().position(|&known| known == edcaf.category()).unwrap_or_else(|| {
+                let wheel = categories.iter().position(|&known| known == edcaf.priority()).unwrap_or_else(|| {
                     let parameters = edcaf.parameters();
-                    categories.push(edcaf.category());
+                    categories.push(edcaf.priority());
                     wheels.push((Wheel::new(edcafs.len(), parameters.cw_max), rules.timing.aifs(parameters.aifsn)));
                     wheels.len() - 1
                 });

@@ -20,7 +20,7 @@ use super::airtime::Airtime;
 use super::calendar::{Moment, Phase};
 use super::countdown::SlotRules;
 use super::trace::Trace;
-use crate::mac::{EdcafId, MacLayer, Outcome};
+use crate::mac::{Conditions, EdcafId, MacLayer, Outcome};
 use crate::scenario::Scenario;
 use crate::stats::Fate;
 use crate::units::{ChannelId, Time};
@@ -178,7 +178,7 @@ impl SharedMedium {
                 *counter = mac.edcaf(id).lose_internal_collision(now);
                 continue;
             }
-            if !mac.begin(id, now) {
+            if !mac.begin(id, Some(Conditions::CLEAR), now) {
                 continue;
             }
             self.counters.hold_radio(member, now);
@@ -219,7 +219,7 @@ impl SharedMedium {
     #[inline(always)]
     fn resolve_alone(&mut self, id: EdcafId, mac: &mut MacLayer, trace: &mut Trace) {
         let lost = (0..mac.frames(id).len()).find(|&place| {
-            let is_received = mac.receive(id, place, 0.0, |_, _| 0.0);
+            let is_received = mac.frames(id)[place].addressee.is_none() || mac.receive(id, place, 0.0, |_, _| 0.0);
             trace.record(|| mac.record(id, place, if is_received { Fate::Received } else { Fate::Corrupted }));
             !is_received
         });
@@ -227,7 +227,7 @@ impl SharedMedium {
         let ending = outcome.ending(frames);
         // Bystanders defer for the NAV, whether or not the response comes.
         self.counters.view = View::until(ending.nav_until);
-        self.count_round(frames[0].start, ending.last_frame_end, outcome.is_complete());
+        self.count_round(frames[0].start, ending.last_frame_end, ending.is_acknowledged);
         self.wait(id, Some(outcome), ending.known_at, View::until(ending.last_frame_end));
     }
 
@@ -247,10 +247,10 @@ impl SharedMedium {
     }
 
     #[inline(always)]
-    fn count_round(&mut self, start: Time, end: Time, is_complete: bool) {
+    fn count_round(&mut self, start: Time, end: Time, is_acknowledged: bool) {
         self.last_round = (end, Airtime::default());
-        self.last_round.1.add(end - start, is_complete);
-        self.airtime.add(end - start, is_complete);
+        self.last_round.1.add(end - start, is_acknowledged);
+        self.airtime.add(end - start, is_acknowledged);
     }
 
     /// Of the rounds that have ended since the last call.
@@ -290,7 +290,7 @@ impl SharedMedium {
                 Some(next_start) => return self.wait(holder, None, next_start, view),
                 None => view = view.no_sooner_than(now),
             },
-            None if mac.begin(holder, now) => return self.join_round(holder, now, mac),
+            None if mac.begin(holder, None, now) => return self.join_round(holder, now, mac),
             None => {}
         }
         for member in self.counters.radio_of(self.member(holder)) {

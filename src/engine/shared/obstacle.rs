@@ -3,15 +3,17 @@
 use crate::engine::countdown::SlotRules;
 use crate::mac::Repertoire;
 use crate::scenario::Scenario;
-use crate::units::{ChannelId, Time};
+use crate::units::{ChannelSet, Time};
 
-/// Why all listeners of a channel may not share one view, even if they all hear each other alike.
-pub fn obstacle(scenario: &Scenario, channel: ChannelId) -> Option<&'static str> {
+/// Why all listeners of a group of channels may not share one view, even if they all hear each other alike.
+pub fn obstacle(scenario: &Scenario, channels: ChannelSet) -> Option<&'static str> {
+    let Some(channel) = channels.iter().next().filter(|_| channels.len() == 1) else {
+        return Some("channels that overlap (see channels.NAME.primary)");
+    };
     let (repertoire, timing) = (Repertoire::of(scenario, channel), SlotRules::new(scenario, channel).timing);
-    let flows = scenario.stations.iter().flat_map(|station| &station.flows);
-    let aifsn = flows.map(|flow| scenario.mac.categories[flow.category as usize].aifsn).min().unwrap_or(1);
     // Every NAV and EIFS must be over before a sender that timed out can start again.
-    let outlasts_timeout = |&response: &Time| response > timing.timeout(response) + timing.slot * aifsn;
+    let outlasts_timeout =
+        |&response: &Time| response > timing.timeout(response) + timing.slot * repertoire.least_aifsn;
     if repertoire.responses.iter().any(outlasts_timeout) {
         return Some("an ACK timeout that ends long before the ACK or Block Ack (see mac.ack_timeout_us)");
     }

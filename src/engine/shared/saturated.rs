@@ -39,7 +39,7 @@ pub fn run_ahead(
 ) {
     let Some(aifs) = counters.common_aifs() else { return };
     let borrow = |id| {
-        let streams: Vec<_> = mac.streams_for(id).take(2).collect();
+        let streams: Vec<_> = mac.streams_for(id)?.take(2).collect();
         match streams[..] {
             [] => Some(None),
             [only] => mac.lend_saturated(id, only).map(Some),

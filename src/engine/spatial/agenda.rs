@@ -17,10 +17,16 @@ impl Agenda {
         self.steps.last().map_or(Moment::NEVER, |step| Moment((step >> u64::BITS) as u64))
     }
 
-    /// Removes the first step if it is due, and gives its radio.
+    /// The radio of the first step, if that is due.
     #[inline]
-    pub fn take(&mut self, now: Moment) -> Option<usize> {
-        self.steps.pop_if(|step| (*step >> u64::BITS) as u64 <= now.0).map(|step| step as u32 as usize)
+    pub fn due(&self, now: Moment) -> Option<usize> {
+        self.steps.last().filter(|_| self.first() <= now).map(|&step| step as u32 as usize)
+    }
+
+    /// Removes the first step, and gives its radio.
+    #[inline]
+    pub fn take(&mut self) -> usize {
+        self.steps.pop().unwrap_or_default() as u32 as usize
     }
 
     /// Visits every step, which costs less than the mispredicted branch that would end a search.

@@ -6,25 +6,34 @@ use super::powers::Powers;
 use crate::engine::airtime::Airtime;
 use crate::random::scramble;
 use crate::stats::Union;
-use crate::units::{Node, Time};
+use crate::units::{ChannelId, Node, Time};
 
 const TURN: Time = Time(2_000_000);
 
 pub struct Watch {
-    /// The radios of the APs.
+    channel: ChannelId,
+    /// The radios of its APs: at least one.
     aps: Vec<usize>,
     /// The end of the turn last asked about, and its watcher.
     turn: (Time, usize),
     busy: Union,
     successful: Union,
+    airtime: Airtime,
 }
 
 impl Watch {
-    pub fn new(powers: &Powers) -> Self {
-        let mut aps: Vec<_> =
-            (0..powers.nodes().len()).filter(|&it| matches!(powers.nodes()[it], Node::Ap(_))).collect();
+    /// `None` for a channel that no AP has.
+    pub fn new(channel: ChannelId, powers: &Powers) -> Option<Self> {
+        let is_ap = |&it: &usize| matches!(powers.nodes()[it], Node::Ap(_)) && powers.tuning(it).channel == channel;
+        let mut aps: Vec<_> = (0..powers.nodes().len()).filter(is_ap).collect();
         aps.sort_unstable_by_key(|&radio| powers.nodes()[radio]);
-        Self { aps, turn: (Time::ZERO, 0), busy: Union::default(), successful: Union::default() }
+        let (busy, successful, airtime) = Default::default();
+        (!aps.is_empty()).then_some(Self { channel, aps, turn: (Time::ZERO, 0), busy, successful, airtime })
+    }
+
+    /// Since the last call, if it watches that channel.
+    pub fn take_airtime(&mut self, channel: ChannelId) -> Option<Airtime> {
+        (channel == self.channel).then(|| std::mem::take(&mut self.airtime))
     }
 
     /// Every AP has one turn in a round. Rounds start at a scrambled place, so that none keeps step with a source.
@@ -34,13 +43,7 @@ impl Watch {
     }
 
     /// Adds the parts of an exchange during which the watcher was one that `senses` it.
-    pub fn note(
-        &mut self,
-        (mut start, end): (Time, Time),
-        is_complete: bool,
-        senses: impl Fn(usize) -> bool,
-        airtime: &mut Airtime,
-    ) {
+    pub fn note(&mut self, (mut start, end): (Time, Time), is_acknowledged: bool, senses: impl Fn(usize) -> bool) {
         while start < end {
             if !(self.turn.0 - TURN..self.turn.0).contains(&start) {
                 let turn = start.0 / TURN.0;
@@ -48,9 +51,9 @@ impl Watch {
             }
             let until = end.min(self.turn.0);
             if senses(self.turn.1) {
-                airtime.busy += self.busy.add(start, until);
-                if is_complete {
-                    airtime.successful += self.successful.add(start, until);
+                self.airtime.busy += self.busy.add(start, until);
+                if is_acknowledged {
+                    self.airtime.successful += self.successful.add(start, until);
                 }
             }
             start = until;

@@ -3,12 +3,12 @@
 use super::SpatialMedium;
 use super::lanes::{NEVER, ns};
 use crate::mac::{MacLayer, Sight};
-use crate::units::{Node, StationId, Time};
+use crate::units::{ChannelId, Node, StationId, Time};
 
 impl SpatialMedium {
     /// The radio has no part in an exchange when this happens.
-    pub fn change_sight(&mut self, station: StationId, sight: Sight, now: Time) {
-        let radio = self.radio(Node::Station(station));
+    pub fn change_sight(&mut self, (station, channel): (StationId, ChannelId), sight: Sight, now: Time) {
+        let radio = self.radio(Node::Station(station), channel);
         if sight == Sight::Lost {
             self.listeners.hold(radio, now);
             self.listeners.deafen(radio, NEVER);
@@ -24,9 +24,10 @@ impl SpatialMedium {
 
     /// Ends the recovery of those who have decoded the frame that ends now.
     pub(super) fn synchronise(&mut self, now: Time, mac: &mut MacLayer) {
-        for (_, station) in self.recovering.extract_if(.., |&mut (radio, _)| self.listeners.has_decoded(radio, ns(now)))
+        for (radio, station) in
+            self.recovering.extract_if(.., |&mut (radio, _)| self.listeners.has_decoded(radio, ns(now)))
         {
-            mac.synchronise(station, self.powers.channel, now);
+            mac.synchronise(station, self.powers.tuning(radio).channel, now);
         }
     }
 }

@@ -32,6 +32,8 @@ pub struct FrameEnd {
     /// Decoding takes a power of `margin` x (`noise` + interference).
     pub margin: f32,
     pub noise: f32,
+    /// Whether that takes a radio as wide as the frame.
+    pub needs_width: bool,
     pub nav: f64,
     /// If `nav` is where the NAV is reset unless a frame follows: its end if one does.
     pub full_nav: Option<f64>,
@@ -88,14 +90,19 @@ impl CarrierSense {
         was_free & self.carrier
     }
 
+    /// Undoes [`CarrierSense::hear`]. [`CarrierSense::lower_carrier`] must follow.
+    #[inline(always)]
+    pub fn stop_hearing<S: Simd>(&mut self, simd: S, radios: Mask) {
+        let frames = u16x16::load_array_ref(simd, &self.audible_frames);
+        let frames = mask16x16::from_bitmask(simd, radios.into()).select(frames - 1, frames);
+        frames.store_array(&mut self.audible_frames);
+        self.hearing = bits(frames.simd_ne(0));
+    }
+
     /// A frame that the `audible` radios heard has ended. Some of those that were `locked` on to it `decoded` it.
     #[inline(always)]
     pub fn finish<S: Simd>(&mut self, simd: S, ending: &FrameEnd, audible: Mask, locked: Mask, decoded: Mask) {
-        let frames = u16x16::load_array_ref(simd, &self.audible_frames);
-        let frames = mask16x16::from_bitmask(simd, audible.into()).select(frames - 1, frames);
-        frames.store_array(&mut self.audible_frames);
-        self.hearing = bits(frames.simd_ne(0));
-
+        self.stop_hearing(simd, audible);
         let busy_until = self.busy_until.load(simd);
         let deferred = Wide::all(simd, ending.at).with(decoded, Wide::all(simd, ending.nav));
         self.busy_until.store(busy_until.with(audible, busy_until.max(deferred)));

@@ -1,4 +1,4 @@
-//! All radios of a channel, as listeners.
+//! All radios of a medium, as listeners.
 //!
 //! A frame costs one pass over the blocks that it reaches when it is sensed, and one when it ends.
 
@@ -9,7 +9,7 @@ use super::carrier_sense::{CarrierSense, FrameEnd, Nav};
 use super::counters::Counters;
 use super::lanes::{LANES, Mask, NEVER, bit, bits, place};
 use super::receivers::{Onset, Receivers, Serial};
-use super::row::Row;
+use super::row::{Hearers, Row};
 use crate::units::Time;
 
 pub struct Listeners {
@@ -21,6 +21,11 @@ pub struct Listeners {
     sensing: Vec<CarrierSense>,
     all_keep_nav: bool,
     energy_detect: f32,
+    /// Whether a frame keeps only those busy that lock on to it.
+    needs_lock: bool,
+    /// For each sender, the radios that its frame keeps busy, for each block that hears it. Empty if those are always
+    /// all that hear it.
+    kept_busy: Vec<Vec<Mask>>,
     cca: f64,
     /// For each block, the power of the frames to which it is far.
     far: Vec<i32>,
@@ -58,11 +63,14 @@ pub struct Layout {
     pub contending: usize,
     /// Whether a frame may need a clear NAV, even at a radio that does not contend.
     pub all_keep_nav: bool,
+    /// Whether a frame keeps only those busy that lock on to it, and whether they may let it go.
+    pub needs_lock: bool,
+    pub may_let_go: bool,
 }
 
 impl Listeners {
     pub fn new(layout: Layout, counters: Counters, energy_detect: f32, cca: f64, level: Level) -> Self {
-        let Layout { radios, contending, all_keep_nav } = layout;
+        let Layout { radios, contending, all_keep_nav, needs_lock, may_let_go } = layout;
         Self {
             level,
             counters,
@@ -70,6 +78,8 @@ impl Listeners {
             sensing: vec![CarrierSense::IDLE; if all_keep_nav { radios } else { contending }.div_ceil(LANES)],
             all_keep_nav,
             energy_detect,
+            needs_lock,
+            kept_busy: vec![Vec::new(); if needs_lock || may_let_go { radios } else { 0 }],
             cca,
             far: vec![0; radios.div_ceil(LANES)],
             serials: vec![Serial::FIRST; radios],
@@ -89,13 +99,13 @@ impl Listeners {
         self.recent.push((self.latest, start));
         dispatch!(self.level, simd => match frame.first_rival {
             // A copy of the pass without the contest.
-            None => self.sense_with(simd, row, Onset { first_rival: None, ..frame }, now),
-            Some(_) => self.sense_with(simd, row, frame, now),
+            None => self.sense_with(simd, (row, sender), Onset { first_rival: None, ..frame }, now),
+            Some(_) => self.sense_with(simd, (row, sender), frame, now),
         })
     }
 
     #[inline(always)]
-    fn sense_with<S: Simd>(&mut self, simd: S, row: &Row, frame: Onset, now: f64) -> Time {
+    fn sense_with<S: Simd>(&mut self, simd: S, (row, sender): (&Row, usize), frame: Onset, now: f64) -> Time {
         for (far, &power) in self.far.iter_mut().zip(&row.far) {
             *far += i32::from(power);
         }
@@ -103,8 +113,13 @@ impl Listeners {
         let (receivers, sensing, counters) = (&mut self.receivers[..], &mut self.sensing[..], &mut self.counters);
         let mut changed = Changed { list: &mut self.changed, count: 0 };
         let (energy_detect, all_keep_nav) = (self.energy_detect, self.all_keep_nav);
-        for (index, audible, powers) in row.audible() {
-            let (locked, others) = receivers[index].sense(frame, powers.load(simd), audible, far[index] as f32);
+        let mut kept_busy = self.kept_busy.get_mut(sender);
+        for (index, Hearers { mut audible, lockable, .. }, powers) in row.audible() {
+            let (locked, others) = receivers[index].sense(frame, powers.load(simd), lockable, far[index] as f32);
+            if let Some(kept_busy) = &mut kept_busy {
+                audible = if self.needs_lock { locked } else { audible };
+                kept_busy.push(audible);
+            }
             let Some(sensing) = sensing.get_mut(index) else { continue };
             sensing.hear(simd, audible);
             let turned = sensing.raise_carrier(bits(others.simd_ge(energy_detect)));
@@ -130,22 +145,26 @@ impl Listeners {
     /// A frame leaves the air. Gives the next access.
     #[inline]
     pub fn end(&mut self, row: &Row, sender: usize, ending: &FrameEnd) -> Time {
-        dispatch!(self.level, simd => self.end_with(simd, row, self.serials[sender], *ending))
+        dispatch!(self.level, simd => self.end_with(simd, (row, sender), *ending))
     }
 
     #[inline(always)]
-    fn end_with<S: Simd>(&mut self, simd: S, row: &Row, frame: Serial, ending: FrameEnd) -> Time {
+    fn end_with<S: Simd>(&mut self, simd: S, (row, sender): (&Row, usize), ending: FrameEnd) -> Time {
+        let frame = self.serials[sender];
         for (far, &power) in self.far.iter_mut().zip(&row.far) {
             *far -= i32::from(power);
         }
         let (receivers, sensing, counters) = (&mut self.receivers[..], &mut self.sensing[..], &mut self.counters);
         let mut changed = Changed { list: &mut self.changed, count: 0 };
         let energy_detect = self.energy_detect;
-        for (index, audible, powers) in row.audible() {
+        let kept_busy = self.kept_busy.get(sender).map_or(&[][..], Vec::as_slice);
+        for (place, (index, hearers, powers)) in row.audible().enumerate() {
+            let audible = kept_busy.get(place).copied().unwrap_or(hearers.audible);
+            let able = if ending.needs_width { hearers.wide_enough } else { Mask::MAX };
             let (receivers, powers) = (&mut receivers[index], powers.load(simd));
             let (locked, others) = receivers.end(frame, powers);
             let Some(sensing) = sensing.get_mut(index) else { continue };
-            let decoded = locked & receivers.had_margin(powers, ending.margin, ending.noise);
+            let decoded = locked & able & receivers.had_margin(powers, ending.margin, ending.noise);
             sensing.finish(simd, &ending, audible, locked, decoded);
             let freed = sensing.lower_carrier(simd, bits(others.simd_ge(energy_detect)), audible, ending.at);
             changed.note(index, freed, counters);
@@ -161,7 +180,29 @@ impl Listeners {
         for (index, _) in changed.blocks() {
             counters.refresh(simd, index, &sensing[index]);
         }
+        if let Some(kept_busy) = self.kept_busy.get_mut(sender) {
+            kept_busy.clear();
+        }
         counters.next_access(simd)
+    }
+
+    /// Those of the radios locked on to a frame that `lets_go`, by its power, treat it as interference from `now`.
+    /// Gives the next access.
+    pub fn let_go(&mut self, row: &Row, sender: usize, now: f64, mut lets_go: impl FnMut(usize, f32) -> bool) -> Time {
+        dispatch!(self.level, simd => {
+            for ((index, ..), kept_busy) in row.audible().zip(&mut self.kept_busy[sender]) {
+                let receivers = &mut self.receivers[index];
+                let gone = receivers.let_go(simd, self.serials[sender], |lane, power| lets_go(index * LANES + lane, power));
+                *kept_busy &= !gone;
+                let Some(sensing) = self.sensing.get_mut(index).filter(|_| gone != 0) else { continue };
+                sensing.stop_hearing(simd, gone);
+                let freed = sensing.lower_carrier(simd, receivers.reach(simd, self.energy_detect), 0, now);
+                if self.counters.concerns(index, freed) {
+                    self.counters.refresh(simd, index, sensing);
+                }
+            }
+            self.counters.next_access(simd)
+        })
     }
 
     /// Takes in what has changed for one radio alone. Gives the next access, if that may have changed.
@@ -284,17 +325,27 @@ mod tests {
     fn row(snr_at: impl Fn(usize) -> f32) -> Row {
         let snrs: Vec<_> = (0..RADIOS).map(snr_at).collect();
         let heard = snrs.iter().map(|&snr| snr >= 16.0).collect();
-        dispatch!(Level::new(), simd => Row::new(simd, Signals { snrs, heard }, true))
+        dispatch!(Level::new(), simd => Row::new(simd, Signals { snrs, heard }, true, |_, all| Hearers::all(all)))
     }
 
     fn listeners() -> Listeners {
         let rules = SlotRules::new(&Scenario::from_toml("[stations.one]", &[]).unwrap(), ChannelId(0));
-        let layout = Layout { radios: RADIOS, contending: 0, all_keep_nav: false };
+        let layout =
+            Layout { radios: RADIOS, contending: 0, all_keep_nav: false, needs_lock: false, may_let_go: false };
         Listeners::new(layout, Counters::new(0, Vec::new(), rules), 1e6, 4.0, Level::new())
     }
 
     fn ending(at: f64) -> FrameEnd {
-        FrameEnd { at, margin: 1.0, noise: 0.0, nav: at, full_nav: None, eifs_until: at, always_eifs: false }
+        FrameEnd {
+            at,
+            margin: 1.0,
+            noise: 0.0,
+            needs_width: false,
+            nav: at,
+            full_nav: None,
+            eifs_until: at,
+            always_eifs: false,
+        }
     }
 
     #[test]

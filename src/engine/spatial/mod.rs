@@ -1,4 +1,4 @@
-//! A channel on which each radio has its own view: hidden nodes, overlapping cells and capture.
+//! A channel, or several that overlap, on which each radio has its own view: hidden nodes, overlapping cells and capture.
 //!
 //! An exchange runs frame by frame, since any may be disturbed.
 
@@ -14,7 +14,12 @@ mod overlap;
 mod powers;
 mod receivers;
 mod reception;
+mod reuse;
 mod row;
+mod secondaries;
+
+use std::cmp::Reverse;
+use std::collections::BTreeMap;
 
 use fearless_simd::Level;
 
@@ -23,38 +28,46 @@ use self::airtime::Watch;
 use self::counters::Counters;
 use self::lanes::{NEVER, ns};
 use self::listeners::{Layout, Listeners};
-use self::neighbours::group_neighbours;
+use self::neighbours::arrange;
 use self::overlap::Levels;
 use self::powers::Powers;
+use self::reuse::Reuse;
+use self::secondaries::Secondaries;
 use super::airtime::Airtime;
-use super::calendar::{Moment, Phase};
+use super::calendar::{Moment, Phase, access_rank};
 use super::countdown::SlotRules;
 use super::trace::Trace;
-use crate::mac::{Edcaf, EdcafId, Frame, MacLayer, Outcome, Repertoire};
+use crate::mac::{Conditions, Edcaf, EdcafId, Frame, MacLayer, Outcome, Repertoire};
 use crate::phy::Coverage;
-use crate::scenario::{Category, Scenario};
-use crate::units::{ChannelId, Node, StationId, Time};
+use crate::scenario::{MissedPreamble, Scenario, Subchannels};
+use crate::units::{ApId, ChannelId, ChannelSet, Node, StationId, Time};
+
+/// Enough to number the radios of a medium.
+const RANK_BITS: u32 = 20;
 
 pub struct SpatialMedium {
-    airtime: Airtime,
+    channels: ChannelSet,
     rules: SlotRules,
     /// The radios that have decoded no frame since they were blind, each with its station.
     recovering: Vec<(usize, StationId)>,
     powers: Powers,
     listeners: Listeners,
-    /// Those in use, higher ones first, each with its EDCA function on each radio that has one.
-    categories: Vec<(Category, Vec<Option<EdcafId>>)>,
+    /// `None` where all frames take the same subchannels.
+    secondaries: Option<Box<Secondaries>>,
+    reuse: Option<Box<Reuse>>,
+    /// The priorities in use, higher ones first, each with its EDCA function on each radio that has one.
+    categories: Vec<(usize, Vec<Option<EdcafId>>)>,
     radios: Vec<Radio>,
-    /// The radio of each node, of which the first `aps` are APs.
-    radio_of: Vec<usize>,
+    /// By channel, for those of this medium: the radio of each node, of which the first `aps` are APs.
+    radio_of: Vec<Vec<Option<u32>>>,
     aps: usize,
     /// By the radio that began the exchange. The phase tells which step is next.
     steps: Agenda,
     /// No counter runs out before this.
     next_access: Time,
-    /// The radios whose exchanges have a frame with subframes on the air.
-    aggregating: Vec<usize>,
-    watch: Watch,
+    /// The radios whose exchanges have a frame with subframes on the air, each with its addressee.
+    aggregating: Vec<(usize, usize)>,
+    watches: Vec<Watch>,
     due: Vec<(usize, usize)>,
 }
 
@@ -62,12 +75,16 @@ pub struct SpatialMedium {
 struct Radio {
     /// Its place in the scenario's order, those that contend first. It settles simultaneous events.
     rank: usize,
-    /// Of the exchange that it began: the holder, the addressee of the first frame, the place of the latest frame with
-    /// its sender and addressee, and how it went.
+    channel: ChannelId,
+    /// Of the exchange that it began: the holder, and the row and the addressee of the first frame.
     holder: EdcafId,
-    peer: usize,
+    opening: (usize, Option<usize>),
+    /// The place of its latest frame, the sender and the addressee of that, and its row.
     place: usize,
-    ends: (usize, usize),
+    ends: (usize, Option<usize>),
+    row: usize,
+    /// What the addressee of a frame that probes the width has found idle.
+    found_idle: Subchannels,
     outcome: Outcome,
     levels: Levels,
     /// Until then it is in a SIFS gap: after a response that a frame follows, or between the exchanges of its TXOP.
@@ -75,50 +92,67 @@ struct Radio {
 }
 
 impl Radio {
-    fn new(rank: usize) -> Self {
-        let (holder, outcome, levels) = (EdcafId(0), Outcome::Complete, Levels::default());
-        Self { rank, holder, peer: 0, place: 0, ends: (0, 0), outcome, levels, gap_until: Time::ZERO }
+    fn new(rank: usize, channel: ChannelId) -> Self {
+        Self {
+            rank,
+            channel,
+            holder: EdcafId(0),
+            opening: (0, None),
+            place: 0,
+            ends: (0, None),
+            row: 0,
+            found_idle: Subchannels::ALL,
+            outcome: Outcome::Complete,
+            levels: Levels::default(),
+            gap_until: Time::ZERO,
+        }
     }
 }
 
 impl SpatialMedium {
-    pub fn new(scenario: &Scenario, coverage: &Coverage, channel: ChannelId, level: Level, mac: &mut MacLayer) -> Self {
-        let rules = SlotRules::new(scenario, channel);
-        let edcafs: Vec<_> = mac.edcafs_on(channel).map(EdcafId).collect();
-        let mut nodes: Vec<_> = edcafs.iter().map(|&id| mac.edcaf(id).node()).collect();
-        nodes.dedup();
-        let contending = nodes.len();
-        let only_listens = |node: &Node| {
-            scenario.device(*node).channels.contains(&channel) && nodes[..contending].binary_search(node).is_err()
-        };
-        let listening: Vec<_> = scenario.nodes().filter(only_listens).collect();
-        nodes.extend(listening);
-
-        let mut ranked: Vec<_> =
-            nodes.iter().map(|&node| coverage.position(node).unwrap_or_default()).zip(0..).collect();
-        group_neighbours(&mut ranked[..contending], 0);
-        group_neighbours(&mut ranked[contending..], contending);
-        let nodes: Vec<_> = ranked.iter().map(|&(_, rank)| nodes[rank]).collect();
-        let mut radio_of = vec![0; scenario.nodes().count()];
-        for (radio, &node) in nodes.iter().enumerate() {
-            radio_of[scenario.node_index(node)] = radio;
+    pub fn new(
+        scenario: &Scenario,
+        coverage: &Coverage,
+        channels: ChannelSet,
+        level: Level,
+        mac: &mut MacLayer,
+    ) -> Self {
+        let rules = SlotRules::new(scenario, channels.iter().next().expect("a medium has a channel"));
+        let edcafs: Vec<_> = channels.iter().flat_map(|channel| mac.edcafs_on(channel)).map(EdcafId).collect();
+        let mut senders: Vec<_> = edcafs.iter().map(|&id| (mac.edcaf(id).channel(), mac.edcaf(id).node())).collect();
+        senders.dedup();
+        let (radios, ranks) = arrange(scenario, coverage, channels, &senders);
+        let mut radio_of = vec![Vec::new(); scenario.channels.len()];
+        channels.iter().for_each(|channel| radio_of[channel.0] = vec![None; scenario.nodes().count()]);
+        for (radio, &(channel, node)) in (0..).zip(&radios) {
+            radio_of[channel.0][scenario.node_index(node)] = Some(radio);
         }
-        let is_used = |&category: &Category| edcafs.iter().any(|&id| mac.edcaf(id).category() == category);
-        let categories: Vec<_> = Category::ALL.into_iter().rev().filter(is_used).collect();
-        let aifs = |&category: &Category| ns(rules.timing.aifs(scenario.mac.categories[category as usize].aifsn));
-        let counters = Counters::new(contending, categories.iter().map(aifs).collect(), rules);
-        let all_keep_nav = Repertoire::of(scenario, channel).may_need_clear_nav;
-        let layout = Layout { radios: nodes.len(), contending, all_keep_nav };
-        let powers = Powers::new(coverage, channel, nodes, scenario.propagation.far_field);
+        let aifsn = |&id: &EdcafId| (Reverse(mac.edcaf(id).priority()), mac.edcaf(id).parameters().aifsn);
+        let aifsns: BTreeMap<_, _> = edcafs.iter().map(aifsn).collect();
+        let counters =
+            Counters::new(senders.len(), aifsns.values().map(|&n| ns(rules.timing.aifs(n))).collect(), rules);
+        let repertoires: Vec<_> = channels.iter().map(|channel| Repertoire::of(scenario, channel)).collect();
+        let powers = Powers::new(scenario, coverage, &radios);
+        let reuse = Reuse::new(scenario, coverage, powers.nodes()).map(Box::new);
+        let layout = Layout {
+            radios: radios.len(),
+            contending: senders.len(),
+            all_keep_nav: repertoires.iter().any(|it| it.may_need_clear_nav),
+            needs_lock: scenario.propagation.missed_preamble == MissedPreamble::Energy,
+            may_let_go: reuse.is_some(),
+        };
+        let are_all_alike = channels.len() == 1 && !repertoires[0].has_several_widths;
         let mut medium = Self {
-            airtime: Airtime::default(),
+            channels,
             rules,
             recovering: Vec::new(),
             listeners: Listeners::new(layout, counters, powers.energy_detect, ns(rules.timing.cca), level),
-            watch: Watch::new(&powers),
-            radios: ranked.iter().map(|&(_, rank)| Radio::new(rank)).collect(),
+            secondaries: (!are_all_alike).then(|| Box::new(Secondaries::new(&rules.timing, &powers, coverage))),
+            reuse,
+            watches: channels.iter().filter_map(|channel| Watch::new(channel, &powers)).collect(),
+            radios: ranks.into_iter().zip(&radios).map(|(rank, radio)| Radio::new(rank, radio.0)).collect(),
             powers,
-            categories: categories.into_iter().map(|category| (category, vec![None; contending])).collect(),
+            categories: aifsns.keys().map(|priority| (priority.0, vec![None; senders.len()])).collect(),
             radio_of,
             aps: scenario.aps.len(),
             steps: Agenda::default(),
@@ -137,17 +171,24 @@ impl SpatialMedium {
     /// The place of its category, and its radio.
     #[inline]
     fn counter_of(&self, edcaf: &Edcaf) -> (usize, usize) {
-        let category = self.categories.iter().position(|known| known.0 == edcaf.category());
-        (category.expect("the category of each EDCA function is in use"), self.radio(edcaf.node()))
+        let category = self.categories.iter().position(|known| known.0 == edcaf.priority());
+        (category.expect("the category of each EDCA function is in use"), self.radio(edcaf.node(), edcaf.channel()))
     }
 
     #[inline(always)]
-    fn radio(&self, node: Node) -> usize {
-        self.radio_of[node.index(self.aps)]
+    fn radio(&self, node: Node, channel: ChannelId) -> usize {
+        self.radio_of[channel.0][node.index(self.aps)].expect("a link is on a channel that both ends have") as usize
     }
 
-    pub fn take_airtime(&mut self) -> Airtime {
-        std::mem::take(&mut self.airtime)
+    /// A station takes the colour of an AP.
+    pub fn join_cell(&mut self, station: StationId, ap: Option<ApId>) {
+        let Some(reuse) = &mut self.reuse else { return };
+        let radios = self.channels.iter().filter_map(|it| self.radio_of[it.0][Node::Station(station).index(self.aps)]);
+        radios.for_each(|radio| reuse.join(radio as usize, ap));
+    }
+
+    pub fn take_airtime(&mut self, channel: ChannelId) -> Airtime {
+        self.watches.iter_mut().find_map(|watch| watch.take_airtime(channel)).unwrap_or_default()
     }
 
     #[inline]
@@ -172,14 +213,24 @@ impl SpatialMedium {
     #[inline(always)]
     fn step(&mut self, moment: Moment, mac: &mut MacLayer, coverage: &Coverage, trace: &mut Trace) {
         let now = moment.time();
-        let Some(radio) = self.steps.take(moment) else { return self.access(now, mac) };
-        if moment.is(Phase::FrameEnd) {
-            self.end_frame(radio, mac, coverage, trace);
+        if self.steps.first() > moment
+            || (self.channels.len() > 1 && moment.is(Phase::Access) && self.next_access == now)
+        {
+            self.find_due(moment);
+            if !self.due.is_empty() || self.steps.first() > moment {
+                return self.access(now, mac);
+            }
+        }
+        let radio = self.steps.take();
+        if moment.is(Phase::FrameEnd) && self.reuse.is_some() && now < self.frame(radio, mac).end {
+            self.read_colour(radio, now, mac);
+        } else if moment.is(Phase::FrameEnd) {
+            self.end_frame(radio, mac, trace);
         } else if moment.is(Phase::Sense) {
             self.sense_frame(radio, now, mac, coverage);
         } else if moment.is(Phase::Queue) {
             self.conclude(radio, now, mac);
-        } else if !self.begin(radio, self.radios[radio].holder, now, mac) {
+        } else if !self.begin(radio, self.radios[radio].holder, None, now, mac) {
             self.radios[radio].gap_until = now;
             self.end_txop(radio, now, mac);
         }
@@ -209,18 +260,47 @@ impl SpatialMedium {
         self.listeners.counters.set_backlogged(category, radio, false);
     }
 
-    fn access(&mut self, now: Time, mac: &mut MacLayer) {
+    /// Lists the counters that run out now.
+    #[inline(always)]
+    fn find_due(&mut self, moment: Moment) {
         self.due.clear();
-        self.next_access = self.listeners.take_due(ns(now), &mut self.due);
+        self.next_access = self.listeners.take_due(ns(moment.time()), &mut self.due);
         self.due.sort_unstable_by_key(|&(category, radio)| (category, self.radios[radio].rank));
+        if self.channels.len() > 1 {
+            self.leave_other_channels(moment);
+        }
+    }
+
+    fn access(&mut self, now: Time, mac: &mut MacLayer) {
         for place in 0..self.due.len() {
             let (category, radio) = self.due[place];
             let Some(id) = self.categories[category].1[radio] else { continue };
             if self.listeners.idle_from(radio) == NEVER && mac.edcaf(id).is_backlogged() {
                 self.listeners.counters.set(category, radio, mac.edcaf(id).lose_internal_collision(now));
-            } else if !self.begin(radio, id, now, mac) {
+            } else if !self.begin(radio, id, Some(self.conditions(radio, now)), now, mac) {
                 self.listeners.counters.set_backlogged(category, radio, false);
             }
+        }
+    }
+
+    /// Channels take their turns one by one, since a device may have a link on each. A TXOP goes on before any counter
+    /// of its channel.
+    fn leave_other_channels(&mut self, moment: Moment) {
+        let turn = |radio: usize| (access_rank(moment.time(), self.radios[radio].channel), self.radios[radio].channel);
+        let of_txop = self.steps.due(moment).map(turn);
+        let first =
+            self.due.iter().map(|&(_, radio)| turn(radio)).min().filter(|&it| of_txop.is_none_or(|txop| it < txop));
+        for (category, radio) in self.due.extract_if(.., |&mut (_, radio)| Some(turn(radio)) != first) {
+            let idle_from = self.listeners.idle_from(radio);
+            self.next_access = self.next_access.min(self.listeners.counters.note(category, radio, idle_from));
+        }
+    }
+
+    #[inline(always)]
+    fn conditions(&self, radio: usize, now: Time) -> Conditions {
+        Conditions {
+            idle: self.secondaries.as_ref().map_or(Subchannels::ALL, |it| it.idle(radio, now, &self.powers)),
+            has_reused: self.reuse.as_ref().is_some_and(|reuse| reuse.has_reused(radio)),
         }
     }
 
@@ -231,14 +311,24 @@ impl SpatialMedium {
     }
 
     /// False: the MAC has no exchange for it.
-    fn begin(&mut self, radio: usize, holder: EdcafId, now: Time, mac: &mut MacLayer) -> bool {
-        if !mac.begin(holder, now) {
+    fn begin(
+        &mut self,
+        radio: usize,
+        holder: EdcafId,
+        won_in: Option<Conditions>,
+        now: Time,
+        mac: &mut MacLayer,
+    ) -> bool {
+        if !mac.begin(holder, won_in, now) {
             return false;
         }
         self.listeners.hold(radio, now);
         self.radios[radio].holder = holder;
         self.send(radio, 0, now, mac);
-        self.radios[radio].peer = self.radios[radio].ends.1;
+        // A frame for all is no TXOP.
+        if let Some(reuse) = self.reuse.as_mut().filter(|_| won_in.and(self.radios[radio].ends.1).is_some()) {
+            reuse.begin_txop(radio);
+        }
         true
     }
 
@@ -251,10 +341,10 @@ impl SpatialMedium {
     /// Puts a frame of that exchange on the air.
     #[inline(always)]
     fn send(&mut self, radio: usize, place: usize, now: Time, mac: &mut MacLayer) {
-        let holder = self.radios[radio].holder;
+        let Radio { holder, channel, .. } = self.radios[radio];
         let frames = mac.frames(holder);
         let (frame, cca) = (&frames[place], self.rules.timing.cca);
-        let ends = (self.radio(frame.sender), self.radio(frame.addressee));
+        let ends = (self.radio(frame.sender, channel), frame.addressee.map(|node| self.radio(node, channel)));
         (self.radios[radio].place, self.radios[radio].ends) = (place, ends);
         if let Some(next) = frames.get(place + 1).filter(|_| ends.0 != radio) {
             self.radios[ends.0].gap_until = next.start + cca;
@@ -276,7 +366,9 @@ impl SpatialMedium {
         // The gap takes in the arrivals of its last instant.
         self.radios[radio].gap_until = next_start + Time(1);
         self.listeners.deafen(radio, ns(next_start));
-        self.schedule(radio, next_start, Phase::Access);
+        let Radio { rank, channel, .. } = self.radios[radio];
+        let turn = (access_rank(next_start, channel) as usize) << RANK_BITS;
+        self.steps.add(Moment::new(next_start, Phase::Access), turn | rank, radio);
     }
 
     /// The radio gives up the medium, and its counters resume.

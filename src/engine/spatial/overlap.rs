@@ -2,7 +2,7 @@
 
 use crate::units::Time;
 
-/// The interference at the addressee of an A-MPDU, each level with the time from which it holds.
+/// The interference at the addressee of a frame, each level with the time from which it holds.
 #[derive(Default)]
 pub struct Levels(Vec<(Time, f64)>);
 

@@ -3,7 +3,7 @@
 use fearless_simd::prelude::*;
 use fearless_simd::{f32x16, i32x16};
 
-use super::lanes::{LANES, Lanes, Mask, Wide, bits, mask};
+use super::lanes::{LANES, Lanes, Mask, Wide, bit, bits, each_lane, mask};
 use crate::phy::CAPTURE;
 
 /// From here on an `f32` no longer holds every whole number.
@@ -58,16 +58,16 @@ impl Receivers {
         deaf_until: Lanes([0.0; LANES]),
     };
 
-    /// Senses a frame that reaches the carrier-sense threshold at the `audible` radios, above the `far` field. Gives
+    /// Senses a frame that the `lockable` radios could receive, above the `far` field. Gives
     /// the radios that lock on to it, and the power of the other frames.
     #[inline(always)]
-    pub fn sense<S: Simd>(&mut self, frame: Onset, powers: f32x16<S>, audible: Mask, far: f32) -> (Mask, f32x16<S>) {
+    pub fn sense<S: Simd>(&mut self, frame: Onset, powers: f32x16<S>, lockable: Mask, far: f32) -> (Mask, f32x16<S>) {
         let simd = powers.simd;
         self.contest(frame, powers, far);
         let listening = self.deaf_until.load(simd).at_most(Wide::all(simd, frame.start));
         let lock = self.lock.load(simd);
         let stands_out = powers.simd_ge((self.others.load(simd) + far) * CAPTURE as f32);
-        let captured = mask(simd, audible & listening) & lock.simd_eq(UNLOCKED) & stands_out;
+        let captured = mask(simd, lockable & listening) & lock.simd_eq(UNLOCKED) & stands_out;
         let others = self.add(captured.select(f32x16::splat(simd, 0.0), powers));
         self.interference.store(captured.select(others + far, self.interference.load(simd).max(others + far)));
         self.lock_power.store(captured.select(powers, self.lock_power.load(simd)));
@@ -148,6 +148,25 @@ impl Receivers {
     #[inline]
     pub fn reception(&self, lane: usize, frame: Serial) -> Option<(f32, f32)> {
         (self.lock.0[lane] == frame.0).then(|| (self.lock_power.0[lane], self.interference.0[lane]))
+    }
+
+    /// Takes from a frame those of the radios locked on to it that `lets_go`, by their lane and its power, and gives them.
+    #[inline(always)]
+    pub fn let_go<S: Simd>(&mut self, simd: S, frame: Serial, mut lets_go: impl FnMut(usize, f32) -> bool) -> Mask {
+        let lock = self.lock.load(simd);
+        let locked = each_lane(bits(lock.simd_eq(frame.0)));
+        let gone = locked.filter(|&lane| lets_go(lane, self.lock_power.0[lane])).fold(0, |all, lane| all | bit(lane));
+        if gone != 0 {
+            self.add(mask(simd, gone).select(self.lock_power.load(simd), f32x16::splat(simd, 0.0)));
+            self.lock.store(mask(simd, gone).select(i32x16::splat(simd, UNLOCKED), lock));
+        }
+        gone
+    }
+
+    /// The radios at which the frames that they do not receive reach a level together.
+    #[inline(always)]
+    pub fn reach<S: Simd>(&self, simd: S, level: f32) -> Mask {
+        bits(self.others.load(simd).simd_ge(level))
     }
 
     #[inline]

@@ -13,45 +13,68 @@ use crate::units::Time;
 
 impl SpatialMedium {
     pub(super) fn sense_frame(&mut self, radio: usize, now: Time, mac: &MacLayer, coverage: &Coverage) {
-        let (frame, (sender, _)) = (self.frame(radio, mac), self.radios[radio].ends);
-        let row = self.powers.row(sender, coverage);
-        self.next_access = self.listeners.sense(row, sender, ns(frame.start), ns(now));
-        if frame.subframes_from.is_some() {
-            self.radios[radio].levels.clear();
-            self.aggregating.push(radio);
+        let (frame, ends) = (self.frame(radio, mac), self.radios[radio].ends);
+        let own = &mut self.radios[radio];
+        own.row = self.powers.find_row(frame, ends, coverage);
+        if own.place == 0 {
+            own.opening = (own.row, ends.1);
+        }
+        self.next_access = self.listeners.sense(self.powers.row(own.row), ends.0, ns(frame.start), ns(now));
+        own.levels.clear();
+        if let Some(secondaries) = &mut self.secondaries {
+            if let Some(addressee) = ends.1.filter(|_| frame.probes_width) {
+                own.found_idle = secondaries.idle(addressee, frame.start, &self.powers);
+            }
+            self.powers.survey(ends.0, coverage);
+            secondaries.sense(radio, frame, ends, &self.powers, |it, level| self.radios[it].levels.note(now, level));
+        } else if let Some(addressee) = ends.1.filter(|_| frame.subframes_from.is_some()) {
+            self.aggregating.push((radio, addressee));
         }
         self.note_levels(now);
+        let colour_known_at =
+            self.reuse.as_ref().filter(|_| frame.colour.is_some()).map(|it| it.colour_known_at(frame.start));
+        self.schedule(radio, colour_known_at.map_or(frame.end, |at| at.min(frame.end)), Phase::FrameEnd);
+    }
+
+    /// Those who are locked on to the frame learn its colour, and may let it go.
+    pub(super) fn read_colour(&mut self, radio: usize, now: Time, mac: &MacLayer) {
+        let (frame, Radio { row, ends, .. }) = (self.frame(radio, mac), &self.radios[radio]);
+        if let Some((reuse, colour)) = self.reuse.as_mut().zip(frame.colour) {
+            let lets_go = |listener, power| reuse.lets_go(listener, colour, power);
+            self.next_access = self.listeners.let_go(self.powers.row(*row), ends.0, ns(now), lets_go);
+        }
         self.schedule(radio, frame.end, Phase::FrameEnd);
     }
 
     /// A frame with subframes loses only those that interference meets, so its history is kept.
     #[inline]
     fn note_levels(&mut self, now: Time) {
-        for &radio in &self.aggregating {
-            let own = &mut self.radios[radio];
-            own.levels.note(now, self.listeners.present_interference(own.ends.1));
+        for &(radio, addressee) in &self.aggregating {
+            self.radios[radio].levels.note(now, self.listeners.present_interference(addressee));
         }
     }
 
-    pub(super) fn end_frame(&mut self, radio: usize, mac: &mut MacLayer, coverage: &Coverage, trace: &mut Trace) {
-        let Radio { holder, place, ends: (sender, addressee), .. } = self.radios[radio];
-        let mut fate = self.fate(radio, mac);
-        if fate != Fate::Received && !self.powers.is_audible(sender, addressee) {
+    pub(super) fn end_frame(&mut self, radio: usize, mac: &mut MacLayer, trace: &mut Trace) {
+        let Radio { holder, place, ends: (sender, addressee), row, found_idle, .. } = self.radios[radio];
+        let fate = addressee.map_or(Fate::Received, |addressee| match self.fate(radio, addressee, mac) {
             // Too weak to lock on to, whatever else was on the air.
-            fate = Fate::Corrupted;
-        }
+            Fate::Collided if !self.powers.row(row).is_lockable(addressee) => Fate::Corrupted,
+            fate => fate,
+        });
         trace.record(|| mac.record(holder, place, fate));
 
-        let (nav, frame) = (self.listeners.nav(addressee), self.frame(radio, mac));
-        let (now, frame_end) = (frame.end, self.frame_end(frame));
-        self.next_access = self.listeners.end(self.powers.row(sender, coverage), sender, &frame_end);
-        if let Some(nav) = nav.filter(|_| fate == Fate::Received) {
+        let (nav, frame) = (addressee.and_then(|it| self.listeners.nav(it)), self.frame(radio, mac));
+        let (now, frame_end, probes_width) = (frame.end, self.frame_end(frame), frame.probes_width);
+        self.next_access = self.listeners.end(self.powers.row(row), sender, &frame_end);
+        if let Some((addressee, nav)) = addressee.zip(nav).filter(|_| fate == Fate::Received) {
             self.listeners.accept(addressee, nav, ns(now));
         }
         if !self.recovering.is_empty() {
             self.synchronise(now, mac);
         }
-        if let Some(place) = self.aggregating.iter().position(|&other| other == radio) {
+        if let Some(secondaries) = &mut self.secondaries {
+            secondaries.end(radio, &self.powers, |other, level| self.radios[other].levels.note(now, level));
+        } else if let Some(place) = self.aggregating.iter().position(|other| other.0 == radio) {
             self.aggregating.swap_remove(place);
         }
         self.note_levels(now);
@@ -60,20 +83,27 @@ impl SpatialMedium {
         match mac.frames(holder).get(place + 1) {
             None if fate == Fate::Received => self.close_exchange(radio, Outcome::Complete, mac),
             Some(next) if fate == Fate::Received && !(next.needs_clear_nav && has_nav) => {
+                if probes_width {
+                    mac.narrow(holder, found_idle);
+                }
                 self.send(radio, place + 1, now, mac);
             }
             _ => self.close_exchange(radio, Outcome::StoppedAt(place), mac),
         }
-        self.reconsider(addressee);
+        if let Some(addressee) = addressee {
+            self.reconsider(addressee);
+        }
     }
 
     /// No frame follows. The holder learns so now, or when its timeout runs out.
     fn close_exchange(&mut self, radio: usize, outcome: Outcome, mac: &MacLayer) {
         self.radios[radio].outcome = outcome;
-        let Radio { holder, peer, .. } = self.radios[radio];
+        let Radio { holder, opening: (row, peer), .. } = self.radios[radio];
         let (start, ending) = (mac.frames(holder)[0].start, outcome.ending(mac.frames(holder)));
-        let senses = |ap| ap == radio || ap == peer || self.powers.is_audible(radio, ap);
-        self.watch.note((start, ending.last_frame_end), outcome.is_complete(), senses, &mut self.airtime);
+        let senses = |ap| ap == radio || Some(ap) == peer || self.powers.row(row).is_audible(ap);
+        for watch in &mut self.watches {
+            watch.note((start, ending.last_frame_end), ending.is_acknowledged, senses);
+        }
         self.schedule(radio, ending.known_at, Phase::Queue);
     }
 
@@ -86,6 +116,7 @@ impl SpatialMedium {
             at: ns(frame.end),
             margin,
             noise,
+            needs_width: frame.colour.is_some() && !self.powers.is_uniform,
             nav: ns(frame.nav_reset_at.unwrap_or(frame.nav_until)),
             full_nav: frame.nav_reset_at.map(|_| ns(frame.nav_until)),
             eifs_until: ns(frame.eifs_until),
@@ -95,10 +126,12 @@ impl SpatialMedium {
 
     /// What becomes, at its addressee, of the frame that ends now in the exchange that `radio` began.
     #[inline(always)]
-    fn fate(&self, radio: usize, mac: &mut MacLayer) -> Fate {
-        let Radio { holder, place, ends: (sender, addressee), ref levels, .. } = self.radios[radio];
+    fn fate(&self, radio: usize, addressee: usize, mac: &mut MacLayer) -> Fate {
+        let Radio { holder, place, ends: (sender, _), ref levels, .. } = self.radios[radio];
         let Some((power, peak)) = self.listeners.reception(addressee, sender) else { return Fate::Collided };
         let frame = self.frame(radio, mac);
+        let is_wide = self.secondaries.is_some() && frame.colour.is_some();
+        let peak = if is_wide { levels.peak(frame.start, frame.end) } else { peak };
         if frame.subframes_from.is_some_and(|preamble_end| power < CAPTURE * levels.peak(frame.start, preamble_end)) {
             return Fate::Collided;
         }

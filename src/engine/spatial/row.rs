@@ -21,13 +21,20 @@ const LEAST_NEAR_BLOCKS: usize = 32;
 
 #[derive(Default)]
 pub struct Row {
-    /// First the blocks in which a radio hears the sender, with those radios, and then the other near ones.
-    /// Both parts are in order.
-    blocks: Box<[(u16, Mask)]>,
+    /// First the blocks in which a radio hears the sender, and then the other near ones. Both parts are in order.
+    blocks: Box<[(u16, Hearers)]>,
     powers: Box<[Packed]>,
     audible_blocks: usize,
     /// For every block, its mean power if it is far, and 0 if it is near. Empty if none is far.
     pub far: Box<[u16]>,
+}
+
+/// The radios of a block that hear a frame, those of them that can lock on to it, and those that are wide enough for it.
+#[derive(Clone, Copy)]
+pub struct Hearers {
+    pub audible: Mask,
+    pub lockable: Mask,
+    pub wide_enough: Mask,
 }
 
 /// The powers of one block.
@@ -56,8 +63,14 @@ impl Packed {
 
 impl Row {
     /// With `has_far_field`, a block whose radios all get the frame below the noise, and much alike, keeps only their mean.
+    /// `narrow_down` is given the first radio of a block and all there that hear the frame.
     #[inline(always)]
-    pub fn new<S: Simd>(simd: S, Signals { mut snrs, mut heard }: Signals, has_far_field: bool) -> Self {
+    pub fn new<S: Simd>(
+        simd: S,
+        Signals { mut snrs, mut heard }: Signals,
+        has_far_field: bool,
+        narrow_down: impl Fn(usize, Mask) -> Hearers,
+    ) -> Self {
         let radios = snrs.len();
         snrs.resize(radios.next_multiple_of(LANES), 0.0);
         heard.resize(snrs.len(), false);
@@ -91,7 +104,9 @@ impl Row {
         let in_order =
             || reached.iter().filter(|it| it.audible != 0).chain(reached.iter().filter(|it| it.audible == 0));
         Self {
-            blocks: in_order().map(|reach| (reach.block as u16, reach.audible)).collect(),
+            blocks: in_order()
+                .map(|reach| (reach.block as u16, narrow_down(reach.block * LANES, reach.audible)))
+                .collect(),
             powers: in_order().map(|reach| reach.packed).collect(),
             audible_blocks: reached.iter().filter(|reach| reach.audible != 0).count(),
             far: far.into(),
@@ -100,9 +115,9 @@ impl Row {
 
     /// The blocks in which some radios hear the sender, with those radios.
     #[inline(always)]
-    pub fn audible(&self) -> impl Iterator<Item = (usize, Mask, &Packed)> {
+    pub fn audible(&self) -> impl Iterator<Item = (usize, Hearers, &Packed)> {
         let blocks = self.blocks[..self.audible_blocks].iter().zip(&self.powers);
-        blocks.map(|(&(block, audible), powers)| (block.into(), audible, powers))
+        blocks.map(|(&(block, hearers), powers)| (block.into(), hearers, powers))
     }
 
     /// The other near blocks.
@@ -115,9 +130,25 @@ impl Row {
     /// Whether the sender reaches the carrier-sense threshold at `radio`.
     #[inline]
     pub fn is_audible(&self, radio: usize) -> bool {
+        self.has(radio, |hearers| hearers.audible)
+    }
+
+    #[inline]
+    pub fn is_lockable(&self, radio: usize) -> bool {
+        self.has(radio, |hearers| hearers.lockable)
+    }
+
+    #[inline(always)]
+    fn has(&self, radio: usize, among: impl Fn(Hearers) -> Mask) -> bool {
         let ((block, lane), blocks) = (place(radio), &self.blocks[..self.audible_blocks]);
         let found = blocks.binary_search_by_key(&block, |&(block, _)| block.into());
-        found.is_ok_and(|found| blocks[found].1 & bit(lane) != 0)
+        found.is_ok_and(|found| among(blocks[found].1) & bit(lane) != 0)
+    }
+}
+
+impl Hearers {
+    pub fn all(audible: Mask) -> Self {
+        Self { audible, lockable: audible, wide_enough: audible }
     }
 }
 
@@ -148,7 +179,7 @@ mod tests {
 
     fn row(snrs: Vec<f32>, has_far_field: bool) -> Row {
         let heard = snrs.iter().map(|&snr| snr >= 16.0).collect();
-        dispatch!(Level::new(), simd => Row::new(simd, Signals { snrs, heard }, has_far_field))
+        dispatch!(Level::new(), simd => Row::new(simd, Signals { snrs, heard }, has_far_field, |_, all| Hearers::all(all)))
     }
 
     fn powers(packed: &Packed) -> [f32; LANES] {
@@ -159,7 +190,7 @@ mod tests {
     fn a_power_is_a_whole_number_of_eleven_bits() {
         let units = [0.49, 0.51, 1.0, 2047.4, 2049.1, 4099.0, 1e6, 1e30];
         let row = row(units.map(|units| units / NOISE).into(), false);
-        let (_, audible, packed) = row.audible().next().unwrap();
+        let (_, Hearers { audible, .. }, packed) = row.audible().next().unwrap();
         assert_eq!(powers(packed)[..8], [0.0, 1.0, 1.0, 2047.0, 2050.0, 4100.0, 999_936.0, 1192.0 * 2f32.powi(33)]);
         assert_eq!(audible, 0b1100_0000);
     }

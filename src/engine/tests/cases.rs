@@ -9,7 +9,7 @@ use proptest::sample::select;
 use crate::phy::Coverage;
 use crate::random::Seed;
 use crate::scenario::{Assignment, Association, Scenario};
-use crate::units::{ApId, ChannelId, Time};
+use crate::units::{ApId, Time};
 
 /// A network, and what is done to it while it runs.
 #[derive(Clone)]
@@ -32,6 +32,13 @@ pub enum Action {
 }
 
 impl Case {
+    /// The settings after so many changes.
+    pub fn stage(&self, changes: usize) -> (&Scenario, &Coverage) {
+        let changed =
+            self.script.iter().filter_map(|step| if let Action::Reconfigure(it) = &step.1 { Some(it) } else { None });
+        changed.take(changes).last().map_or((&self.scenario, &self.coverage), |it| (&it.0, &it.1))
+    }
+
     /// A network whose stations take the APs in turn, on the first channel, and stay there.
     pub fn steady(text: &str, end: Time) -> Self {
         let (scenario, seed) = (Scenario::from_toml(text, &[]).unwrap(), Seed { seed: 1, replication: 0 });
@@ -56,6 +63,9 @@ pub enum Layout {
     AllInRange,
     HiddenPairs,
     PathLoss,
+    /// With path loss, and without.
+    Overlapping,
+    OverlappingInRange,
 }
 
 #[derive(Clone, Copy, PartialEq)]
@@ -68,6 +78,16 @@ pub enum Modes {
 const MOST_STATIONS: usize = 5;
 /// Off the grid of the other times, because a run stops partway through the events of its last instant.
 const END: Time = Time(12_000_001);
+
+/// The first AP has `c0`, and the second the other two, which do not overlap each other.
+const OVERLAPPING: [&str; 5] = [
+    "[channels]\nc0 = { primary = 36, width_mhz = 80 }\nc1 = { primary = 40 }\nc2 = { primary = 48, width_mhz = 40 }",
+    "[channels]\nc0 = { primary = 36, width_mhz = 80 }\nc1 = { primary = 44, width_mhz = 80 }\nc2 = { band_ghz = 6 }",
+    "[channels]\nc0 = { primary = 36, width_mhz = 160, puncturing = 'dynamic' }\nc1 = { primary = 36 }\nc2 = { primary = 56 }",
+    "[channels]\nc0 = { band_ghz = 2.4, primary = 1, width_mhz = 40 }\nc1 = {}\nc2 = { band_ghz = 2.4, primary = 3 }",
+    "[channels.c0]\nband_ghz = 6\nprimary = 5\nwidth_mhz = 320\npunctured = [9, 13]\n\
+     [channels.c1]\nband_ghz = 6\nprimary = 37\nwidth_mhz = 320\ncenter = 63\n[channels.c2]\nband_ghz = 6\nprimary = 13",
+];
 
 /// A line that sets `key` to one of `values`, or, `unset` times as often as any one of them, nothing.
 fn key(key: &'static str, unset: usize, values: &[&'static str]) -> BoxedStrategy<String> {
@@ -140,8 +160,13 @@ fn routing() -> BoxedStrategy<String> {
 }
 
 fn position(layout: Layout) -> BoxedStrategy<String> {
-    let line =
-        move |(x, y)| if layout == Layout::PathLoss { format!("position_m = [{x}, {y}]\n") } else { String::new() };
+    let line = move |(x, y)| {
+        if matches!(layout, Layout::PathLoss | Layout::Overlapping) {
+            format!("position_m = [{x}, {y}]\n")
+        } else {
+            String::new()
+        }
+    };
     (0..70, 0..20).prop_map(line).boxed()
 }
 
@@ -175,12 +200,20 @@ fn text(layout: Layout, modes: Modes) -> impl Strategy<Value = String> {
     };
     let channel = one_of(&["", "width_mhz = 80", "band_ghz = 2.4", "band_ghz = 6\nwidth_mhz = 320"]);
     let channel = joined(vec![one_of(&["[channels.NAME]"]), channel]);
-    let ap = joined(vec![one_of(&["[aps.NAME]"]), position(layout)]);
-    let mcs = key("mcs", 3, &["0", "1", "3", "9"]);
+    let overlaps = matches!(layout, Layout::Overlapping | Layout::OverlappingInRange);
+    let reuse = match layout {
+        Layout::PathLoss | Layout::Overlapping => key("obss_pd_dbm", 2, &["-72", "-62"]),
+        _ => one_of(&[""]),
+    };
+    let own_channels = one_of(&[if overlaps { "channels = OWN-NAME" } else { "" }]);
+    let beacons = key("beacon_interval_ms", 6, &["1.5", "4"]);
+    let ap = joined(vec![one_of(&["[aps.NAME]"]), position(layout), reuse, beacons, own_channels]);
+    let mcs = key("mcs", 4, &["0", "1", "3", "9", "'minstrel'", "'thompson'"]);
     let station = joined(vec![
         one_of(&["[stations.NAME]"]),
         position(layout),
         mcs,
+        key("width_mhz", 5, &["20", "40"]),
         links(modes),
         flow("uplink"),
         flow("downlink"),
@@ -188,10 +221,13 @@ fn text(layout: Layout, modes: Modes) -> impl Strategy<Value = String> {
     let propagation = match layout {
         Layout::AllInRange => key("snr_db", 3, &["17", "9"]),
         Layout::HiddenPairs => one_of(&["hidden = [['s0', 's1']]", "hidden = [['s0', 's1'], ['s1', 'a0']]"]),
-        Layout::PathLoss => joined(vec![
+        Layout::OverlappingInRange => one_of(&["", "hidden = [['a0', 'a1']]"]),
+        Layout::PathLoss | Layout::Overlapping => joined(vec![
             one_of(&["model = 'log-distance'", "model = 'log-distance'\nexponent = 3.5", "model = 'tgax-enterprise'"]),
             key("carrier_sense_dbm", 2, &["-70"]),
             key("energy_detect_dbm", 2, &["-70"]),
+            key("sensitivity_dbm", 6, &["-70", "-88"]),
+            key("missed_preamble", 2, &["'sum'", "'energy'"]),
         ]),
     };
     joined(vec![
@@ -212,8 +248,8 @@ fn text(layout: Layout, modes: Modes) -> impl Strategy<Value = String> {
         ),
         one_of(&["[propagation]"]),
         propagation,
-        joined(vec(channel, 1..=3).prop_map(named("c"))),
-        joined(vec(ap, 1..=2).prop_map(named("a"))),
+        if overlaps { one_of(&OVERLAPPING) } else { joined(vec(channel, 1..=3).prop_map(named("c"))) },
+        joined(vec(ap, 1 + usize::from(overlaps)..=2).prop_map(named("a"))),
         joined(vec(station, 2..=MOST_STATIONS).prop_map(named("s"))),
     ])
 }
@@ -224,11 +260,12 @@ fn picks() -> impl Strategy<Value = Vec<Option<(usize, usize)>>> {
 }
 
 fn assignment(scenario: &Scenario, picks: &[Option<(usize, usize)>]) -> Assignment {
-    let count = scenario.channels.len();
     let association = |(ap, bits): (usize, usize)| {
-        let bits = bits % ((1 << count) - 1) + 1;
-        let channels = (0..count).filter(|channel| bits >> channel & 1 == 1).map(ChannelId).collect();
-        Association { ap: ApId(ap % scenario.aps.len()), channels }
+        let ap = ApId(ap % scenario.aps.len());
+        let offered = &scenario.aps[ap.0].device.channels;
+        let bits = bits % ((1 << offered.len()) - 1) + 1;
+        let channels = (0..offered.len()).filter(|place| bits >> place & 1 == 1).map(|place| offered[place]).collect();
+        Association { ap, channels }
     };
     picks[..scenario.stations.len()].iter().map(|pick| pick.map(association)).collect()
 }
@@ -238,6 +275,10 @@ pub fn cases(layout: Layout, modes: Modes) -> impl Strategy<Value = Case> {
     (text(layout, modes), 0..1000u64, picks(), vec(step, 0..=4)).prop_map(|(text, seed, picks, steps)| {
         let seed = Seed { seed, replication: 0 };
         let text = match text.matches("[channels.").count() {
+            _ if text.contains("OWN-") => {
+                let own = text.replace("OWN-a0", "['c0']").replace("OWN-a1", "['c1', 'c2']");
+                own.replace("LAST", "c2").replace("'mcab'", "'split'")
+            }
             1 => text.replace(", { channel = 'LAST', weight = 0.7 }", "").replace("LAST", "c0"),
             channels => text.replace("LAST", &format!("c{}", channels - 1)),
         };

@@ -14,7 +14,7 @@ use super::mode_invariants;
 use super::slotted::{Outcome, simulate};
 use crate::engine::{Engine, Method};
 use crate::stats::{Delays, Fate, FrameKind, FrameRecord, PacketBalance};
-use crate::units::{Node, Time};
+use crate::units::{ChannelId, Node, Time};
 
 /// Link modes make the slot-by-slot simulator slower.
 fn cases_for(modes: Modes) -> u32 {
@@ -101,6 +101,7 @@ fn events(outcome: &Outcome) -> impl Iterator<Item = &'static str> {
         ("a lost MU-RTS", any(|frame| frame.kind == FrameKind::MuRts && frame.fate != Fate::Received)),
         ("a lost ACK", any(|frame| frame.kind == FrameKind::Ack && frame.fate != Fate::Received)),
         ("a lost Request", any(|frame| frame.kind == FrameKind::BlockAckRequest && frame.fate != Fate::Received)),
+        ("a beacon", any(|frame| frame.kind == FrameKind::Beacon)),
         ("a retry", any(|frame| frame.mpdus.iter().any(|mpdu| mpdu.attempt > 1))),
         ("a part of an A-MPDU lost", any(|f| f.fate == Fate::Received && f.mpdus.iter().any(|mpdu| !mpdu.decoded))),
         ("a deadline met and one missed", outcome.deadlines.iter().any(|it| (1..it.judged).contains(&it.missed))),
@@ -110,7 +111,8 @@ fn events(outcome: &Outcome) -> impl Iterator<Item = &'static str> {
     events.into_iter().filter(|event| event.1).map(|event| event.0).chain(outcome.seen.keys().copied())
 }
 
-const EVERYWHERE: [&str; 19] = [
+const EVERYWHERE: [&str; 20] = [
+    "a beacon",
     "a lost Request",
     "a Request closed a hole",
     "a Request lost its link",
@@ -155,7 +157,9 @@ fn check(layout: Layout, modes: Modes, also: &[&str]) {
     });
     result.unwrap_or_else(|failure| panic!("{failure}"));
     let seen = seen.into_inner();
-    for event in EVERYWHERE.iter().chain(also) {
+    // MCAB is not modelled where channels overlap.
+    let is_possible = |event: &&&str| !event.contains("MCAB") || !also.contains(&"a narrower frame");
+    for event in EVERYWHERE.iter().filter(is_possible).chain(also) {
         assert!(seen.get(event).is_some_and(|&cases| cases >= 3), "too few cases with {event}: {seen:#?}");
     }
 }
@@ -175,8 +179,22 @@ fn with_path_loss() {
     check(
         Layout::PathLoss,
         Modes::Str,
-        &["an EIFS", "a lost ACK", "a NAV forbade a CTS", "a later frame captured a radio", "a late acknowledgement"],
+        &["an EIFS", "a lost ACK", "a NAV forbade a CTS", "a later frame captured a radio"],
     );
+}
+
+#[test]
+fn with_overlapping_channels() {
+    check(
+        Layout::Overlapping,
+        Modes::Mixed,
+        &["a narrower frame", "a narrower CTS", "a frame was let go", "a capped frame"],
+    );
+}
+
+#[test]
+fn with_overlapping_channels_in_range() {
+    check(Layout::OverlappingInRange, Modes::Mixed, &["a narrower frame"]);
 }
 
 const WITH_MODES: [&str; 6] = [
@@ -219,6 +237,27 @@ fn with_two_cells_that_hear_each_other_yet_capture() {
     }
 }
 
+/// At 6.8 dB MCS 1 is safe, and 24 Mb/s loses many a Block Ack.
+#[test]
+fn with_block_acks_that_are_often_lost() {
+    for missed in ["retry", "request"] {
+        let text = format!(
+            "mac = {{ ampdu_packets = 3, missed_block_ack = '{missed}' }}
+            phy = {{ mcs = 1, control_rate_mbps = 24, per = 0.2 }}
+            propagation.snr_db = 6.8
+            channels = {{ one = {{}}, two = {{ width_mhz = 80 }} }}
+            stations.both = {{ count = 2, uplink = {{ kind = 'poisson', packets_per_s = 4000, payload_bytes = 300 }} }}"
+        );
+        let mut case = Case::steady(&text, Time(50_000_001));
+        case.assignment.iter_mut().flatten().for_each(|links| links.channels.push(ChannelId(1)));
+        let expected = simulate(&case);
+        assert!(expected.seen["a late acknowledgement"] > 3);
+        for may_share in [true, false] {
+            compare(missed, &run(&case, may_share, case.end), &expected).unwrap();
+        }
+    }
+}
+
 /// The random cases fit into one block of radios. These floors fill several, of which some get a frame faintly.
 #[test]
 fn on_floors_of_many_blocks_with_every_instruction_set() {
@@ -230,6 +269,8 @@ fn on_floors_of_many_blocks_with_every_instruction_set() {
         ("", ""),
         ("mac.always_eifs = true\npropagation.energy_detect_dbm = -80", both_ways),
         ("mac.rts = true\npropagation.shadowing_db = 6", ""),
+        ("aps.cell.obss_pd_dbm = -70\naps.cell.beacon_interval_ms = 5\nphy.mcs = 'thompson'", both_ways),
+        ("propagation.missed_preamble = 'energy'\npropagation.carrier_sense_dbm = -75", ""),
         ("mac.ampdu_packets = 4\nmac.cca_us = 8\npropagation.shadowing_db = 6", both_ways),
     ] {
         let text = format!(

@@ -27,6 +27,8 @@
 mod access;
 mod ageing;
 mod aggregation;
+mod beacons;
+mod bonding;
 mod cases;
 mod edca;
 mod equivalence;
@@ -36,6 +38,7 @@ mod modes;
 mod protection;
 mod queues;
 mod recovery;
+mod reuse;
 mod rig;
 mod short_cut;
 mod sinr;

@@ -12,18 +12,18 @@ use crate::units::{ApId, Node, Time};
 
 const PATH_LOSS_DB: f64 = 46.425;
 
-fn room() -> Rig {
+pub fn room() -> Rig {
     Rig::new().set("propagation.model=log-distance").set("aps.ap.position_m=[0,0]").set("mac.max_attempts=1")
 }
 
 /// Adds a station with one packet, which everyone receives at `level_dbm`.
-fn sender(rig: Rig, name: &str, level_dbm: f64, counter: u32) -> Rig {
+pub fn sender(rig: Rig, name: &str, level_dbm: f64, counter: u32) -> Rig {
     let (power, uplink) = (level_dbm + PATH_LOSS_DB, packets_at(&[0.0]));
     let table = format!("[stations.{name}]\nposition_m = [0, 0]\ntx_power_dbm = {power}\nuplink = {uplink}");
     rig.with(&table).draws(name, 0, BestEffort, &[counter])
 }
 
-fn data_of(rig: &Rig, name: &str) -> String {
+pub fn data_of(rig: &Rig, name: &str) -> String {
     rig.timeline().into_iter().find(|line| line.contains(&format!(" {name} Data"))).unwrap()
 }
 
@@ -58,7 +58,10 @@ fn the_noise_figure_decides_a_marginal_frame() {
 fn a_frame_is_sensed_only_from_the_carrier_sense_threshold() {
     let pair = |level| sender(sender(room(), "a", level, 1), "b", -50.0, 5);
     assert_eq!(data_of(&pair(-82.1), "b"), "79 b Data");
-    assert_eq!(data_of(&pair(-81.9).set("propagation.carrier_sense_dbm=-81"), "b"), "79 b Data");
+    assert_eq!(
+        data_of(&pair(-81.9).set("propagation.carrier_sense_dbm=-81").set("propagation.sensitivity_dbm=-81"), "b"),
+        "79 b Data"
+    );
     // b fails to decode a, and waits EIFS = 16 + 28 + 34 and its 3 slots left.
     assert_eq!(data_of(&pair(-81.9), "b"), "359.2 b Data");
 }
@@ -66,7 +69,8 @@ fn a_frame_is_sensed_only_from_the_carrier_sense_threshold() {
 /// With carrier sense out of reach, one frame at -64 dBm is below -62 and two make -60.99.
 #[test]
 fn energy_is_detected_in_the_sum_of_frames() {
-    let rig = sender(room().set("propagation.carrier_sense_dbm=-50"), "c", -30.0, 5);
+    let rig =
+        sender(room().set("propagation.carrier_sense_dbm=-50").set("propagation.sensitivity_dbm=-50"), "c", -30.0, 5);
     let one = sender(rig, "a", -64.0, 1);
     assert_eq!(data_of(&one, "c"), "79 c Data");
     // The frames end at 254.2; then come AIFS and the 3 slots left.
@@ -124,4 +128,34 @@ fn the_far_field_of_a_large_floor_leaves_a_remote_cell_alone() {
     let mut frames = engine.take_last_frames();
     frames.retain(|frame| frame.sender == Node::Ap(ApId(625)));
     assert!(frames.len() > 20 && frames.iter().all(|frame| frame.fate == Fate::Received), "{frames:?}");
+}
+
+/// With carrier sense at -60 dBm, nobody defers to `a` at -70, but its AP still receives it.
+#[test]
+fn only_its_addressee_receives_a_frame_between_the_sensitivity_and_the_carrier_sense_threshold() {
+    let alone = sender(room().set("propagation.carrier_sense_dbm=-60"), "a", -70.0, 1);
+    assert_eq!(data_of(&alone, "a"), "43 a Data");
+    assert_eq!(data_of(&sender(alone.clone(), "b", -50.0, 5), "b"), "79 b Data lost");
+    assert_eq!(data_of(&alone.set("propagation.sensitivity_dbm=-69"), "a"), "43 a Data lost");
+}
+
+/// Two frames at -84 dBm make -81, and end at 254.2. Then come AIFS and the 3 slots left.
+#[test]
+fn frames_too_weak_to_lock_on_to_are_busy_only_by_their_sum() {
+    let rig = sender(sender(sender(room(), "a", -84.0, 1), "b", -84.0, 1), "c", -30.0, 5);
+    let start = |rule| data_of(&rig.clone().set(&format!("propagation.missed_preamble={rule}")), "c");
+    assert_eq!(["each", "sum", "energy"].map(start), ["79 c Data", "315.2 c Data", "79 c Data"]);
+}
+
+/// ```text
+/// a   |data at -70 dBm                   |
+/// c   |data|ACK  |AIFS|data, or else     |AIFS|data
+///     34   109.2 153.2 187.2             245.2 279.2
+/// ```
+#[test]
+fn a_frame_whose_preamble_was_missed_is_busy_by_the_rule_that_is_chosen() {
+    let short = packets_at(&[0.0; 2]).replace("kind", "payload_bytes = 100, kind");
+    let rig = sender(room(), "a", -70.0, 0).sender("c", &short, &[0, 0]).with("position_m = [0, 0]");
+    let second = |rule| rig.clone().set(&format!("propagation.missed_preamble={rule}")).timeline().remove(3);
+    assert_eq!(["each", "sum", "energy"].map(second), ["279.2 c Data", "279.2 c Data", "187.2 c Data"]);
 }

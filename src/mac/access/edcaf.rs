@@ -6,11 +6,14 @@ use crate::scenario::{Access, Category, Scenario};
 use crate::stats::Backoff;
 use crate::units::{ChannelId, Node, Time};
 
+const BEACON_ACCESS: Access = Access { aifsn: 1, cw_min: 1, cw_max: 1, txop: Time::ZERO };
+
 /// It keeps the contention window and draws the counters. Its medium counts them down.
 pub struct Edcaf {
     node: Node,
     channel: ChannelId,
-    category: Category,
+    /// `None`: it sends beacons, after PIFS and with no backoff.
+    category: Option<Category>,
     parameters: Access,
     backoff: Backoff,
     /// How many streams have something that it could send.
@@ -27,12 +30,18 @@ pub struct Edcaf {
 }
 
 impl Edcaf {
-    pub(super) fn new(scenario: &Scenario, seed: Seed, node: Node, channel: ChannelId, category: Category) -> Self {
+    pub(super) fn new(
+        scenario: &Scenario,
+        seed: Seed,
+        node: Node,
+        channel: ChannelId,
+        category: Option<Category>,
+    ) -> Self {
         Self {
             node,
             channel,
             category,
-            parameters: scenario.mac.categories[category as usize],
+            parameters: category.map_or(BEACON_ACCESS, |category| scenario.mac.categories[category as usize]),
             backoff: Backoff::default(),
             backlog: 0,
             is_asleep: false,
@@ -55,8 +64,14 @@ impl Edcaf {
     }
 
     #[inline(always)]
-    pub fn category(&self) -> Category {
+    pub fn category(&self) -> Option<Category> {
         self.category
+    }
+
+    /// Of two on one radio, the higher wins an internal collision. Those with the same have the same parameters.
+    #[inline(always)]
+    pub fn priority(&self) -> usize {
+        self.category.map_or(Category::ALL.len(), |category| category as usize)
     }
 
     #[inline(always)]

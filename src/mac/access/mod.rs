@@ -43,7 +43,8 @@ impl ChannelAccess {
                     Node::Ap(_) => of_aps,
                     Node::Station(station) => categories_of(station.0..station.0 + 1, Direction::Uplink),
                 };
-                let categories = Category::ALL.into_iter().filter(|&category| sends[category as usize]);
+                let categories = Category::ALL.into_iter().filter(|&category| sends[category as usize]).map(Some);
+                let categories = categories.chain(scenario.beacon_interval(node).map(|_| None));
                 edcafs.extend(categories.map(|category| Edcaf::new(scenario, seed, node, channel, category)));
             }
         }
@@ -93,7 +94,9 @@ impl ChannelAccess {
 
     #[inline(always)]
     pub fn next_change(&mut self) -> Option<(EdcafId, Backlog)> {
-        self.changes.pop_front()
+        // A backlog that came and went within one event is none.
+        std::iter::from_fn(|| self.changes.pop_front())
+            .find(|&(id, change)| !matches!(change, Backlog::Begun) || self.edcafs[id.0].is_backlogged())
     }
 }
 

@@ -26,12 +26,19 @@ pub fn first_link_rank(seed: Seed, station: &Station) -> u64 {
     Lot::new(seed, &["first link", &station.device.name]).at(Time::ZERO)
 }
 
+/// When an AP first has a beacon to send on a channel: uniform over its first interval.
+pub fn first_beacon(scenario: &Scenario, seed: Seed, ap: Node, channel: ChannelId, interval: Time) -> Time {
+    let labels = ["beacon", &scenario.device(ap).name, &scenario.channels[channel.0].name];
+    Time((Lot::new(seed, &labels).at(Time::ZERO) % interval.0 as u64) as i64)
+}
+
 /// The backoff counters of one EDCA function.
 pub struct RandomBackoffs(Generator);
 
 impl RandomBackoffs {
-    pub fn new(scenario: &Scenario, seed: Seed, node: Node, channel: ChannelId, category: Category) -> Self {
-        let labels = ["backoff", &scenario.device(node).name, &scenario.channels[channel.0].name, category.name()];
+    pub fn new(scenario: &Scenario, seed: Seed, node: Node, channel: ChannelId, category: Option<Category>) -> Self {
+        let queue = category.map_or("beacons", Category::name);
+        let labels = ["backoff", &scenario.device(node).name, &scenario.channels[channel.0].name, queue];
         Self(seed.stream(&labels))
     }
 

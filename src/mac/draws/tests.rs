@@ -29,8 +29,8 @@ impl ScriptedDraws {
         built
     }
 
-    pub fn new(scenario: &Scenario, seed: Seed, node: Node, channel: ChannelId, category: Category) -> Self {
-        let is_own = |it: &mut Script| (&it.0, it.1, it.2) == (&scenario.device(node).name, channel, category);
+    pub fn new(scenario: &Scenario, seed: Seed, node: Node, channel: ChannelId, category: Option<Category>) -> Self {
+        let is_own = |it: &mut Script| (&it.0, it.1, Some(it.2)) == (&scenario.device(node).name, channel, category);
         let script = SCRIPTS.with_borrow_mut(|scripts| scripts.extract_if(.., is_own).flat_map(|it| it.3).collect());
         Self { script, afterwards: RandomBackoffs::new(scenario, seed, node, channel, category) }
     }

@@ -6,7 +6,7 @@ use crate::mac::meters::Meters;
 use crate::mac::modes::Terms;
 use crate::mac::packet::{Mpdu, Payload};
 use crate::mac::queues::Stream;
-use crate::phy::{ChannelTiming, MAX_FRAME, REQUEST_BYTES};
+use crate::phy::{BlockAck, ChannelTiming, MAX_FRAME, REQUEST_BYTES};
 use crate::stats::Bitmap;
 use crate::units::{ChannelId, Time};
 
@@ -22,6 +22,7 @@ pub struct Builder<'a> {
     pub opens_access: bool,
     pub rts_threshold_bytes: u32,
     pub terms: Terms,
+    pub is_capped: bool,
 }
 
 impl Builder<'_> {
@@ -35,6 +36,7 @@ impl Builder<'_> {
         meters: &mut Meters,
     ) -> Option<Plan> {
         payload.mpdus.clear();
+        payload.left_out.clear();
         payload.received_at = None;
         match stream.request_since(self.channel) {
             Some(_) => self.fill_with_request(payload, stream, link),
@@ -43,12 +45,13 @@ impl Builder<'_> {
     }
 
     #[inline(always)]
-    pub fn protection(&self, bytes: u32) -> Protection {
-        match self.terms.padding {
+    pub fn plan(&self, bytes: u32, data: Option<Time>, block_ack: Option<BlockAck>) -> Plan {
+        let protection = match self.terms.padding {
             Some(padding) => Protection::MuRts(padding),
             None if self.terms.handshake || bytes >= self.rts_threshold_bytes => Protection::Rts,
             None => Protection::None,
-        }
+        };
+        Plan { protection, data, block_ack, is_capped: self.is_capped }
     }
 
     #[inline(always)]
@@ -60,7 +63,7 @@ impl Builder<'_> {
     fn fill_with_request(&self, payload: &mut Payload, stream: &mut Stream, link: &LinkState) -> Option<Plan> {
         let span = stream.outstanding();
         let block_ack = link.phy().control.block_ack((span.end - span.start) as u32);
-        let plan = Plan { protection: self.protection(REQUEST_BYTES), data: None, block_ack: Some(block_ack) };
+        let plan = self.plan(REQUEST_BYTES, None, Some(block_ack));
         if self.terms.aligned_end.is_some() || !(self.opens_access || self.fits_txop(&plan, link)) {
             return None;
         }
@@ -79,17 +82,18 @@ impl Builder<'_> {
     ) -> Option<Plan> {
         let (mut filled, mut psdu_bytes, mut start, mut next) = (None, 0, None, 0);
         while let Some(head) = stream.head(next, self.channel) {
-            let (sequence, payload_bytes) = (head.sequence, head.packet.payload_bytes);
+            let (sequence, payload_bytes) = (head.sequence, head.arrival.payload_bytes);
             let end_byte = link.phy().format.append(psdu_bytes, payload_bytes);
-            let (mut data, protection) = (link.airtime(end_byte), self.protection(end_byte));
+            let block_ack = start.map(|start| link.phy().control.block_ack((sequence + 1 - start) as u32));
+            let mut data = link.airtime(end_byte);
+            let mut plan = self.plan(end_byte, Some(data), block_ack);
             if let Some(end) = self.terms.aligned_end {
-                if !matches!(protection, Protection::None) || self.now + data > end {
+                if !matches!(plan.protection, Protection::None) || self.now + data > end {
                     break;
                 }
                 data = end - self.now;
+                plan.data = Some(data);
             }
-            let block_ack = start.map(|start| link.phy().control.block_ack((sequence + 1 - start) as u32));
-            let plan = Plan { protection, data: Some(data), block_ack };
             // A won access always carries one packet, because packets are not fragmented.
             if !(start.is_none() && self.opens_access) && (data > MAX_FRAME || !self.fits_txop(&plan, link)) {
                 break;
@@ -103,5 +107,22 @@ impl Builder<'_> {
         }
         payload.bitmap = start.zip(filled?.block_ack).map(|(start, it)| Bitmap { start, bits: it.bitmap_bits });
         filled
+    }
+}
+
+/// For a link that has been narrowed since its plan was made: leaves out the packets that would make the exchange
+/// last longer than `duration`, but for the first.
+#[cold]
+pub fn shorten(plan: &mut Plan, payload: &mut Payload, link: &mut LinkState, timing: &ChannelTiming, duration: Time) {
+    while let [first, ..] = payload.mpdus[..] {
+        let last = payload.mpdus[payload.mpdus.len() - 1];
+        let span = (last.sequence + 1 - first.sequence) as u32;
+        plan.data = Some(link.airtime(last.end_byte));
+        plan.block_ack = (span > 1).then(|| link.phy().control.block_ack(span));
+        payload.bitmap = plan.block_ack.map(|it| Bitmap { start: first.sequence, bits: it.bitmap_bits });
+        if span == 1 || plan.duration(link.phy(), timing) <= duration {
+            return;
+        }
+        payload.left_out.extend(payload.mpdus.pop().map(|mpdu| mpdu.sequence));
     }
 }

@@ -1,15 +1,24 @@
 //! A frame, as a medium needs to know it.
 
+use crate::scenario::Subchannels;
 use crate::stats::FrameKind;
-use crate::units::{Node, Time};
+use crate::units::{ApId, Node, Time};
 
 /// An exchange is a list of these. Each is sent if the one before it was received; otherwise the exchange ends there.
 #[derive(Clone, Copy)]
 pub struct Frame {
     pub sender: Node,
-    pub addressee: Node,
+    /// `None`: it is for all, and counts as received.
+    pub addressee: Option<Node>,
     pub start: Time,
     pub end: Time,
+    pub subchannels: Subchannels,
+    /// Its power in each 20 MHz, as a multiple of that of its sender's frames at the channel's full width.
+    pub gain: f32,
+    /// Its BSS colour. A frame with none is repeated in each 20 MHz, and can be decoded from any.
+    pub colour: Option<ApId>,
+    /// Whether the rest of the exchange must keep to the subchannels that its addressee found idle.
+    pub probes_width: bool,
     /// Whether it is withheld if its sender's NAV is set.
     pub needs_clear_nav: bool,
     /// If it has subframes that fare each on its own: where its preamble ends.
@@ -37,6 +46,19 @@ pub enum Rate {
     },
 }
 
+/// What a radio knows of its medium as it wins access.
+#[derive(Clone, Copy)]
+pub struct Conditions {
+    /// Beside the primary.
+    pub idle: Subchannels,
+    /// Whether it has ignored a frame of another cell since its last TXOP.
+    pub has_reused: bool,
+}
+
+impl Conditions {
+    pub const CLEAR: Self = Self { idle: Subchannels::ALL, has_reused: false };
+}
+
 /// How far an exchange got.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Outcome {
@@ -53,6 +75,8 @@ pub struct Ending {
     pub nav_until: Time,
     /// When the holder of the TXOP learns the outcome.
     pub known_at: Time,
+    /// Whether it was complete, and its last frame had an addressee.
+    pub is_acknowledged: bool,
 }
 
 impl Outcome {
@@ -70,6 +94,7 @@ impl Outcome {
     pub fn ending(self, frames: &[Frame]) -> Ending {
         let last = &frames[if let Self::StoppedAt(place) = self { place } else { frames.len() - 1 }];
         let known_at = if self.is_complete() { last.end } else { last.timeout_at };
-        Ending { last_frame_end: last.end, nav_until: last.nav_until, known_at }
+        let is_acknowledged = self.is_complete() && last.addressee.is_some();
+        Ending { last_frame_end: last.end, nav_until: last.nav_until, known_at, is_acknowledged }
     }
 }

@@ -9,8 +9,9 @@ use crate::units::{Node, Time};
 /// How long a receiver takes to report that a frame has begun (aRxPHYStartDelay).
 const RX_START_DELAY: Time = Time::micros(20);
 
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, Default)]
 pub enum Protection {
+    #[default]
     None,
     Rts,
     /// With so much padding.
@@ -18,13 +19,15 @@ pub enum Protection {
 }
 
 /// What it takes to lay an exchange out.
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, Default)]
 pub struct Plan {
     pub protection: Protection,
     /// The airtime of the data frame. `None`: a Block Ack Request goes in its place.
     pub data: Option<Time>,
     /// `None`: the response is an ACK.
     pub block_ack: Option<BlockAck>,
+    /// Whether the holder's frames go at the power that spatial reuse allows.
+    pub is_capped: bool,
 }
 
 /// A frame, before it has a place in time.
@@ -86,60 +89,75 @@ impl Plan {
     pub fn lay_out(&self, link: &LinkState, timing: &ChannelTiming, start: Time, frames: &mut Vec<Frame>) -> usize {
         let phy = link.phy();
         let nav_until = start + self.duration(phy, timing);
-        let mut pairs = Pairs { ends: link.ends(), timing, ack: phy.control.ack, nav_until, start };
+        let gains = [phy.gains[0] * if self.is_capped { phy.reuse_backoff } else { 1.0 }, phy.gains[1]];
+        let (pairs, sifs) = (Pairs { ends: link.ends(), phy, gains, timing, nav_until }, timing.sifs);
         frames.clear();
+        let mut start = start;
         if let Some(handshake) = self.handshake(phy) {
-            let [mut rts, mut cts] = pairs.next(handshake);
+            pairs.add(frames, handshake, start);
+            start = frames[1].end + sifs;
             // 802.11 10.3.2.4 and 10.3.2.9.
-            rts.nav_reset_at = Some(nav_until.min(cts.end + timing.sifs + RX_START_DELAY + timing.slot * 2));
-            cts.needs_clear_nav = true;
-            frames.extend([rts, cts]);
+            frames[0].nav_reset_at = Some(nav_until.min(start + RX_START_DELAY + timing.slot * 2));
+            (frames[0].probes_width, frames[1].needs_clear_nav) = (true, true);
         }
-        let [mut first, response] = pairs.next(self.transfer(phy));
-        if self.data.is_some() && self.block_ack.is_some() {
-            first.subframes_from = Some(first.start + phy.format.preamble());
+        let carrier = frames.len();
+        pairs.add(frames, self.transfer(phy), start);
+        if self.data.is_some() {
+            frames[carrier].colour = Some(link.key().ap);
+            frames[carrier].subframes_from = self.block_ack.map(|_| start + phy.format.preamble());
         }
-        frames.extend([first, response]);
-        frames.len() - 2
+        carrier
     }
 }
 
-/// Places frames and their responses one after another, a SIFS apart.
+/// What the frames of one exchange have in common.
 struct Pairs<'a> {
+    /// The holder and its peer, like `gains`.
     ends: (Node, Node),
+    gains: [f32; 2],
+    phy: &'a Link,
     timing: &'a ChannelTiming,
-    /// What EIFS leaves room for after a frame that asks for no response.
-    ack: Time,
     nav_until: Time,
-    start: Time,
 }
 
 impl Pairs<'_> {
+    /// Adds a frame of the holder, and its response a SIFS later.
     #[inline(always)]
-    fn next(&mut self, [first, response]: [Part; 2]) -> [Frame; 2] {
-        let (sifs, (holder, peer), nav_until) = (self.timing.sifs, self.ends, self.nav_until);
-        let (start, first_end) = (self.start, self.start + first.airtime);
-        let (response_end, timeout_at) =
+    fn add(&self, frames: &mut Vec<Frame>, [first, response]: [Part; 2], start: Time) {
+        let (sifs, first_end) = (self.timing.sifs, start + first.airtime);
+        let (end, timeout_at) =
             (first_end + sifs + response.airtime, first_end + self.timing.timeout(response.airtime));
-        self.start = response_end + sifs;
-        let frame = |part: Part, (sender, addressee), start: Time, eifs_until, timeout_at| Frame {
+        frames.push(self.frame(first, false, start, (end, timeout_at)));
+        // After a frame that asks for no response, EIFS leaves room for an ACK.
+        frames.push(self.frame(
+            response,
+            true,
+            first_end + sifs,
+            (end + sifs + self.phy.control.ack, timeout_at.max(end)),
+        ));
+    }
+
+    #[inline(always)]
+    fn frame(&self, part: Part, is_response: bool, start: Time, (eifs_until, timeout_at): (Time, Time)) -> Frame {
+        let (sender, addressee) = if is_response { (self.ends.1, self.ends.0) } else { self.ends };
+        Frame {
             sender,
-            addressee,
+            addressee: Some(addressee),
             start,
             end: start + part.airtime,
+            subchannels: self.phy.subchannels,
+            gain: self.gains[usize::from(is_response)],
+            colour: None,
+            probes_width: false,
             needs_clear_nav: false,
             subframes_from: None,
             decoding_margin: part.decoding_margin,
-            nav_until,
+            nav_until: self.nav_until,
             nav_reset_at: None,
             eifs_until,
             timeout_at,
             kind: part.kind,
             rate: part.rate,
-        };
-        [
-            frame(first, (holder, peer), start, response_end, timeout_at),
-            frame(response, (peer, holder), first_end + sifs, self.start + self.ack, timeout_at.max(response_end)),
-        ]
+        }
     }
 }

@@ -5,14 +5,12 @@ mod link;
 use std::collections::BTreeMap;
 use std::ops::{Index, IndexMut};
 
-use self::link::LinkKey;
-pub use self::link::LinkState;
+pub use self::link::{LinkState, Stage};
 use super::ids::{LinkId, StreamKey};
-use crate::phy::Coverage;
 use crate::random::Seed;
 use crate::scenario::{Assignment, Association, Scenario};
 use crate::stats::LinkMeasurement;
-use crate::units::{ChannelId, Direction, Node, StationId};
+use crate::units::{ChannelId, Direction, LinkKey, Node, StationId};
 
 pub struct Links {
     assignment: Assignment,
@@ -48,20 +46,14 @@ impl Links {
     }
 
     /// Sets up a station's links, in the directions in which it has flows.
-    pub fn associate(
-        &mut self,
-        scenario: &Scenario,
-        coverage: &Coverage,
-        station: StationId,
-        new: Option<&Association>,
-    ) {
+    pub fn associate(&mut self, stage: &Stage, station: StationId, new: Option<&Association>) {
         self.assignment[station.0] = new.cloned();
         let Some(&Association { ap, ref channels }) = new else { return };
-        for direction in scenario.stations[station.0].flows.iter().map(|flow| flow.direction) {
+        for direction in stage.0.stations[station.0].flows.iter().map(|flow| flow.direction) {
             for &channel in channels {
                 let key = LinkKey { station, ap, channel, direction };
                 let id = self.ids.entry(key).or_insert_with(|| {
-                    self.links.push(LinkState::new(scenario, coverage, self.seed, key));
+                    self.links.push(LinkState::new(stage, self.seed, key));
                     self.links.len() as u32 - 1
                 });
                 self.present[station.0 * self.channels + channel.0][direction as usize] = *id;
@@ -75,8 +67,8 @@ impl Links {
         LinkId(self.present[station.0 * self.channels + channel.0][direction as usize] as usize)
     }
 
-    pub fn reconfigure(&mut self, scenario: &Scenario, coverage: &Coverage) {
-        self.links.iter_mut().for_each(|link| link.reconfigure(scenario, coverage));
+    pub fn reconfigure(&mut self, stage: &Stage) {
+        self.links.iter_mut().for_each(|link| link.reconfigure(stage));
     }
 
     /// For each station, its present links and any others that ended an exchange since the last call.

@@ -129,8 +129,8 @@ impl BlockAckAgreement {
 
     /// Gives a packet the next sequence number, as it is first sent.
     #[inline(always)]
-    pub fn add_in_flight(&mut self, packet: Packet) {
-        self.window.push_back(Numbered { packet, state: State::InFlight, link: None });
+    pub fn add_in_flight(&mut self, packet: Packet) -> &mut Packet {
+        &mut self.window.push_back_mut(Numbered { packet, state: State::InFlight, link: None }).packet
     }
 
     /// The same for one that is to wait for one channel.

@@ -76,12 +76,14 @@ impl DeviceQueue {
         self.turns[channel.0][place] = turn;
     }
 
-    /// For a channel for which some stream has something: the one whose turn it is.
+    /// At an AP, for a channel for which some stream has something: the one whose turn it is.
     #[inline(always)]
     pub fn next_stream(&self, channel: ChannelId) -> StreamId {
-        let Some(turns) = self.turns.get(channel.0) else { return self.streams[0] };
         // One key for the turn and the stream spares an unpredictable branch.
-        let keys = turns.iter().zip(&self.streams).map(|(turn, id)| i128::from(turn.0) << u64::BITS | id.0 as i128);
+        let keys = self.turns[channel.0]
+            .iter()
+            .zip(&self.streams)
+            .map(|(turn, id)| i128::from(turn.0) << u64::BITS | id.0 as i128);
         StreamId(keys.min().unwrap_or_default() as usize)
     }
 }

@@ -31,8 +31,10 @@ pub struct Queues {
     of_station: Vec<Range<usize>>,
     /// Four for each node, then four that hold the downlink of stations with no AP.
     queues: Vec<DeviceQueue>,
-    /// For each EDCA function.
+    /// For each EDCA function; meaningless for one that sends beacons.
     served_by: Vec<usize>,
+    /// The same: a station's has one stream, whose turn it always is.
+    only_stream: Vec<Option<u32>>,
     room: u32,
 }
 
@@ -60,10 +62,16 @@ impl Queues {
             members: Vec::new(),
             of_station: Vec::new(),
             queues: vec![DeviceQueue::default(); queue_of(scenario, None, Category::Voice) + 1],
-            served_by: edcafs.iter().map(|edcaf| queue_of(scenario, Some(edcaf.node()), edcaf.category())).collect(),
+            served_by: edcafs
+                .iter()
+                .map(|it| queue_of(scenario, Some(it.node()), it.category().unwrap_or(Category::Voice)))
+                .collect(),
+            only_stream: Vec::new(),
             room: scenario.mac.queue_packets,
         };
-        for (id, (edcaf, &queue)) in edcafs.iter().zip(&own.served_by).enumerate() {
+        for (id, (edcaf, &queue)) in
+            edcafs.iter().zip(&own.served_by).enumerate().filter(|it| it.1.0.category().is_some())
+        {
             own.queues[queue].add_edcaf(edcaf.channel(), EdcafId(id), matches!(edcaf.node(), Node::Ap(_)));
         }
         for station in (0..scenario.stations.len()).map(StationId) {
@@ -73,6 +81,9 @@ impl Queues {
                 own[id].add_flow(flow);
             }
         }
+        let only_stream =
+            |queue: &DeviceQueue| queue.streams().first().filter(|_| !queue.has_turns()).map(|id| id.0 as u32);
+        own.only_stream = own.served_by.iter().map(|&queue| only_stream(&own.queues[queue])).collect();
         own
     }
 
@@ -128,7 +139,8 @@ impl Queues {
     /// For an EDCA function that is backlogged: the stream whose turn it is.
     #[inline(always)]
     pub fn next_stream(&self, edcaf: EdcafId, channel: ChannelId) -> StreamId {
-        self.queues[self.served_by[edcaf.0]].next_stream(channel)
+        let only = self.only_stream[edcaf.0].map(|id| StreamId(id as usize));
+        only.unwrap_or_else(|| self.queues[self.served_by[edcaf.0]].next_stream(channel))
     }
 
     /// Queues a packet, or drops it if the queue is full.
@@ -219,7 +231,7 @@ impl Member {
         }
         for channel in self.offered_on.iter() {
             let request = self.stream.request_since(channel);
-            let since = request.or_else(|| self.stream.head_since(channel));
+            let since = request.or_else(|| Some(self.stream.head(0, channel)?.arrival.at));
             let turn = since.map_or(Turn::NONE, |since| Turn::new(since, request.is_some(), self.lot));
             queue.set_turn(self.place, channel, turn);
         }

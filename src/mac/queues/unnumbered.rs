@@ -46,19 +46,20 @@ impl Unnumbered {
         self.saturated_since = now;
     }
 
+    /// With whether it is of a timed flow.
     #[inline(always)]
-    pub fn oldest(&self) -> Option<Packet> {
+    pub fn oldest(&self) -> Option<(Arrival, bool)> {
         let at = self.saturated_since;
         match (self.timed.front(), self.saturated.get(self.turn)) {
-            (Some(&timed), saturated) if saturated.is_none() || timed.at <= at => Some(Packet::new(timed, true)),
-            (_, bytes) => bytes.map(|&payload_bytes| Packet::new(Arrival { at, payload_bytes, deadline_us: 0 }, false)),
+            (Some(&timed), saturated) if saturated.is_none() || timed.at <= at => Some((timed, true)),
+            (_, bytes) => bytes.map(|&payload_bytes| (Arrival { at, payload_bytes, deadline_us: 0 }, false)),
         }
     }
 
     /// Removes what [`Unnumbered::oldest`] gave.
     #[inline(always)]
-    pub fn remove(&mut self, oldest: &Packet) {
-        if oldest.is_timed {
+    pub fn remove(&mut self, is_timed: bool) {
+        if is_timed {
             self.timed.pop_front();
         } else {
             self.turn = if self.turn + 1 == self.saturated.len() { 0 } else { self.turn + 1 };

@@ -44,8 +44,21 @@ impl Coverage {
     pub fn signals(&self, from: Node, channel: ChannelId, crowd: &Crowd) -> Signals {
         let mut signals = dispatch!(Level::new(), _ => self.signals_by_formula(from, channel, crowd))
             .unwrap_or_else(|| self.signals_one_by_one(from, channel, crowd));
-        if let Some(own) = crowd.nodes.iter().position(|&node| node == from) {
+        for own in (0..crowd.nodes.len()).filter(|&place| crowd.nodes[place] == from) {
             (signals.snrs[own], signals.heard[own]) = (0.0, false);
+        }
+        signals
+    }
+
+    /// [`Coverage::signals`] for a frame whose power in each 20 MHz is `gain` times that of one at the full width.
+    pub fn signals_with(&self, from: Node, channel: ChannelId, crowd: &Crowd, gain: f32) -> Signals {
+        let mut signals = self.signals(from, channel, crowd);
+        if gain != 1.0 {
+            let threshold = self.carrier_sense.linear() as f32;
+            for (snr, heard) in signals.snrs.iter_mut().zip(&mut signals.heard) {
+                *snr *= gain;
+                *heard = *snr >= threshold;
+            }
         }
         signals
     }

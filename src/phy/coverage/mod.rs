@@ -8,10 +8,10 @@ use super::measured_loss::MeasuredLoss;
 use super::obstacles::Obstacles;
 use super::pairs::{HiddenPairs, LinkOverrides, LinkSettings};
 use super::path_loss::{DistanceLoss, first_metre};
-use super::positions;
+use super::positions::positions;
 use crate::random::Seed;
-use crate::scenario::{PathModel, Scenario};
-use crate::units::{ApId, ChannelId, Db, Dbm, Node, StationId};
+use crate::scenario::{Mcs, MissedPreamble, PathModel, Scenario};
+use crate::units::{ApId, ChannelId, Db, Dbm, LinkKey, Node, StationId};
 
 /// A preamble or control frame must be this many times (4 dB) stronger than all others together.
 pub const CAPTURE: f64 = 2.511_886_431_509_58;
@@ -30,7 +30,11 @@ pub struct Coverage {
     sites: Vec<Site>,
     /// For each channel, the transmit power that gives an SNR of 0 dB at 1 m.
     floors: Vec<Dbm>,
+    widths_mhz: Vec<u32>,
+    /// In 20 MHz. The thresholds are above this.
+    noise: Dbm,
     carrier_sense: Db,
+    sensitivity: Db,
     energy_detect: Db,
     hidden: HiddenPairs,
     overrides: LinkOverrides,
@@ -43,6 +47,8 @@ pub struct Coverage {
 struct Site {
     position_m: Option<[f64; 3]>,
     tx_power: Dbm,
+    /// The widest that it can use.
+    width_mhz: u32,
     /// A bit for each channel that the node can use.
     channels: u64,
 }
@@ -59,10 +65,15 @@ impl Coverage {
             scenario.nodes().map(|node| scenario.device(node)).zip(&positions).map(|(device, &position_m)| Site {
                 position_m,
                 tx_power: device.tx_power,
+                width_mhz: device.width_mhz,
                 channels: device.channels.iter().fold(0, |bits, channel| bits | 1 << channel.0),
             });
         let (distance_loss, measured) = (DistanceLoss::new(&propagation.model), MeasuredLoss::new(scenario, noise));
         let has_exceptions = !propagation.hidden.is_empty() || scenario.links.iter().any(|link| link.snr.is_some());
+        let energy_detect = match propagation.missed_preamble {
+            MissedPreamble::Sum => Dbm(propagation.energy_detect.0.min(propagation.carrier_sense.0)),
+            MissedPreamble::Each | MissedPreamble::Energy => propagation.energy_detect,
+        };
         Self {
             has_exceptions: has_exceptions || measured.is_some(),
             distance_loss,
@@ -73,7 +84,10 @@ impl Coverage {
             sites: sites.collect(),
             floors: scenario.channels.iter().map(|c| noise(c.width_mhz) + first_metre(c.band)).collect(),
             carrier_sense: propagation.carrier_sense - noise(20),
-            energy_detect: propagation.energy_detect - noise(20),
+            sensitivity: propagation.sensitivity - noise(20),
+            energy_detect: energy_detect - noise(20),
+            widths_mhz: scenario.channels.iter().map(|channel| channel.width_mhz).collect(),
+            noise: noise(20),
             hidden: HiddenPairs::new(scenario),
             overrides: LinkOverrides::new(scenario),
             auto_mcs: AutoMcs::default(),
@@ -138,7 +152,7 @@ impl Coverage {
         if self.is_uniform() { Some(self.uniform_snr) } else { Some(arriving()? - self.floors[channel.0]) }
     }
 
-    /// Whether a frame of `from` makes the medium busy at `to`, and can be received there.
+    /// Whether a frame of `from` at the channel's full width makes the medium busy at `to`.
     #[inline]
     pub fn hears(&self, from: Node, to: Node, channel: ChannelId) -> bool {
         if self.is_uniform() {
@@ -157,11 +171,46 @@ impl Coverage {
         self.energy_detect
     }
 
-    /// Whether both have the channel and hear each other on it.
+    /// The weakest frame that can be received, above the channel's noise.
+    pub fn sensitivity(&self) -> Db {
+        self.sensitivity
+    }
+
+    /// A power in each 20 MHz, above the noise there.
+    pub fn above_noise(&self, level: Dbm) -> Db {
+        level - self.noise
+    }
+
+    /// Of a frame of that width.
+    pub fn tx_power(&self, node: Node, _channel: ChannelId, _width_mhz: u32) -> Dbm {
+        self.sites[self.index(node)].tx_power
+    }
+
+    /// How much better a frame's SNR is at a width than at the channel's, since its power is less spread.
+    pub fn gain(&self, node: Node, channel: ChannelId, width_mhz: u32) -> Db {
+        let full_mhz = self.widths_mhz[channel.0];
+        if self.is_uniform() || width_mhz == full_mhz {
+            return Db(0.0);
+        }
+        let powers = self.tx_power(node, channel, width_mhz) - self.tx_power(node, channel, full_mhz);
+        powers + Db::from_linear(f64::from(full_mhz) / f64::from(width_mhz))
+    }
+
+    /// Whether both have the channel, and can receive each other's frames on it at the width that they share.
     pub fn reachable(&self, ap: ApId, station: StationId, channel: ChannelId) -> bool {
         let (ap, station) = (Node::Ap(ap), Node::Station(station));
-        let shared = self.sites[self.index(ap)].channels & self.sites[self.index(station)].channels;
-        shared & 1 << channel.0 != 0 && self.hears(ap, station, channel) && self.hears(station, ap, channel)
+        let (of_ap, of_station) = (&self.sites[self.index(ap)], &self.sites[self.index(station)]);
+        let width_mhz = self.widths_mhz[channel.0].min(of_station.width_mhz);
+        let receives = |from, to| {
+            let is_enough = |snr| self.is_uniform() || snr + self.gain(from, channel, width_mhz) >= self.sensitivity;
+            self.snr(from, to, channel).is_some_and(is_enough)
+        };
+        of_ap.channels & of_station.channels & 1 << channel.0 != 0 && receives(ap, station) && receives(station, ap)
+    }
+
+    /// What the scenario asks of a link.
+    pub fn stated_mcs(&self, scenario: &Scenario, key: LinkKey) -> Mcs {
+        self.settings(key.ap, key.station, key.channel).mcs.unwrap_or(scenario.stations[key.station.0].mcs)
     }
 
     pub(super) fn settings(&self, ap: ApId, station: StationId, channel: ChannelId) -> LinkSettings {

@@ -96,7 +96,7 @@ fn data_frames_last_as_long_as_in_ns3() {
     ];
     for (band, width, mcs, streams, mpdus, bytes, ns) in frames {
         let network = Network::new(&[&format!("channels.a.band_ghz={band}"), &format!("channels.a.width_mhz={width}")]);
-        let format = DataFormat::new(&network.scenario, A, mcs, streams);
+        let format = DataFormat::new(&network.scenario, A, mcs, width, streams);
         let psdu_bytes = (0..mpdus).fold(0, |psdu_bytes, _| format.append(psdu_bytes, 1500));
         assert_eq!((psdu_bytes, format.airtime(psdu_bytes)), (bytes, Time(ns)));
     }

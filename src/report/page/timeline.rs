@@ -112,7 +112,7 @@ fn class(frame: &FrameRecord) -> usize {
     match (frame.fate, frame.kind) {
         (Fate::Received, FrameKind::Data) => 0,
         (Fate::Received, FrameKind::Ack | FrameKind::BlockAck | FrameKind::BlockAckRequest) => 1,
-        (Fate::Received, FrameKind::Rts | FrameKind::MuRts | FrameKind::Cts) => 2,
+        (Fate::Received, FrameKind::Rts | FrameKind::MuRts | FrameKind::Cts | FrameKind::Beacon) => 2,
         (Fate::Collided, _) => 3,
         (Fate::Corrupted, _) => 4,
     }

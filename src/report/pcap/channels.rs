@@ -1,4 +1,4 @@
-//! Gives the scenario's channels, which have only a band and a width, places in the real channel plan.
+//! Gives channels that have only a band and a width places in the real channel plan.
 
 use crate::scenario::{Band, Channel};
 
@@ -14,10 +14,13 @@ fn places(band: Band, width_mhz: u32) -> Vec<u32> {
     stretches.iter().flat_map(|&(first, last)| (first..=last + 20 - width_mhz).step_by(width_mhz as usize)).collect()
 }
 
-/// The primary frequency of each channel, in MHz: its band's lowest free place. A full band starts over.
+/// The primary frequency of each channel, in MHz: its own, or else its band's lowest free place. A full band starts over.
 pub fn frequencies_mhz(channels: &[Channel]) -> Vec<u16> {
     let mut free_from = [0; 3];
     let place = |channel: &Channel| {
+        if let Some(number) = channel.primary {
+            return channel.band.frequency_mhz(number) as u16;
+        }
         let (places, free_from) = (places(channel.band, channel.width_mhz), &mut free_from[channel.band as usize]);
         let primary = places.iter().copied().find(|place| place >= free_from).unwrap_or(places[0]);
         *free_from = primary + channel.width_mhz;

@@ -8,6 +8,7 @@ use crate::stats::{Bitmap, FrameKind, FrameRecord, MpduRecord};
 use crate::units::{ChannelId, Node};
 
 /// The first byte of a frame: its subtype and type.
+const BEACON: u8 = 0x80;
 const TRIGGER: u8 = 0x24;
 const QOS_DATA: u8 = 0x88;
 const BLOCK_ACK_REQUEST: u8 = 0x84;
@@ -78,8 +79,23 @@ impl<'a> MacFrames<'a> {
             FrameKind::Ack => start(frame, [ACK, 0], &[frame.addressee]),
             FrameKind::BlockAck => self.block_ack(frame),
             FrameKind::BlockAckRequest => block_ack_fields(frame, BLOCK_ACK_REQUEST, 0),
+            FrameKind::Beacon => self.beacon(frame),
             FrameKind::Data => unreachable!("data frames have a record for each MPDU"),
         }
+    }
+
+    /// Up to its first element, a hidden SSID.
+    fn beacon(&self, frame: &FrameRecord) -> Vec<u8> {
+        const TIME_UNIT_US: f64 = 1024.0;
+        const IS_AP: u16 = 1;
+        let interval = self.scenario.beacon_interval(frame.sender).unwrap_or_default().as_us() / TIME_UNIT_US;
+        let mut bytes = start(frame, [BEACON, 0], &[]);
+        bytes.extend(
+            [BROADCAST, address(frame.sender, frame.channel), address(frame.sender, frame.channel)].as_flattened(),
+        );
+        bytes.extend(sequence_control(0).to_le_bytes().into_iter().chain((frame.start.as_us() as u64).to_le_bytes()));
+        bytes.extend([interval.round() as u16, IS_AP, 0].map(u16::to_le_bytes).as_flattened());
+        bytes
     }
 
     /// A broadcast that names its station by association ID.

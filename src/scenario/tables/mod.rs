@@ -8,7 +8,7 @@ use std::sync::Arc;
 
 use self::losses::{Level, Losses};
 use self::per::PerCurves;
-use super::channel::Band;
+use super::spectrum::Band;
 use crate::units::{ChannelId, Db};
 
 /// Error curves in the place of the built-in ones. Every fixed MCS of the scenario has one.

@@ -106,8 +106,9 @@ impl<'a> Evidence<'a> {
         if !coverage.is_uniform() {
             settings.extend(["propagation.carrier_sense_dbm", "the cells' channels"]);
             settings.push(match scenario.stations[used.station.0].mcs {
-                Mcs::Auto => "a lower, fixed mcs, since \"auto\" does not allow for interference",
+                Mcs::Auto => "mcs = \"minstrel\" or \"thompson\", since \"auto\" does not allow for interference",
                 Mcs::Fixed(_) => "a lower mcs",
+                Mcs::Minstrel | Mcs::Thompson => "the senders' tx_power_dbm",
             });
         }
         let [busiest, sender] = [*busiest, sender].map(|node| &scenario.device(node).name);

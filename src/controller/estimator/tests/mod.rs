@@ -50,6 +50,7 @@ impl Bench {
             delivered_packets: delivered,
             delivered_bytes: delivered * 1500,
             airtime: Time::from_us(EXCHANGE_US * sent as f64),
+            ..LinkCounters::default()
         };
         let link = LinkMeasurement { ap: ApId(0), channel: ChannelId(0), counters: [uplink, LinkCounters::default()] };
         let mut station = StationMeasurement { links: vec![link], ..StationMeasurement::default() };

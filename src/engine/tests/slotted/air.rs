@@ -1,32 +1,39 @@
 //! The frames on the air, and who senses and decodes them.
 
 use super::Simulator;
+use super::spectrum::{Emission, overlap_mhz};
 use crate::mac::draws::{FadeDraws, LossDraws};
-use crate::phy::{Fade, threshold};
+use crate::phy::{ControlRate, Fade, at_capped_power, threshold};
+use crate::scenario::MissedPreamble;
 use crate::stats::{Fate, FrameKind, FrameRecord};
 use crate::units::{ChannelId, Db, Node, Time};
 
 /// Powers are whole multiples of noise / `NOISE`, as in the engine.
-const NOISE: f64 = 1024.0;
+pub const NOISE: f64 = 1024.0;
 const CAPTURE: Db = Db(4.0);
 
 pub struct Frame {
     pub record: FrameRecord,
     pub sensed_at: Time,
-    sender: usize,
+    pub sender: usize,
     sensed: bool,
-    /// At each radio; 0 at the sender and on other channels.
-    powers: Vec<f64>,
-    heard: Vec<bool>,
-    /// Every frame that shared the air with it: from when, until when, and its `powers`.
-    others: Vec<(Time, Time, Vec<f64>)>,
+    /// On each radio's primary; 0 at the sender and in other groups of channels.
+    pub powers: Vec<f64>,
+    lockable: Vec<bool>,
+    pub keeps_busy: Vec<bool>,
+    emission: Emission,
+    /// Every frame that shared the air with it: from when, until when, its `powers`, and its mean over this frame's
+    /// width at the addressee.
+    others: Vec<(Time, Time, Vec<f64>, f64)>,
 }
 
 impl Frame {
-    /// The greatest sum of the other frames' powers at a radio, from `from` until just before `to`.
-    fn worst_interference(&self, radio: usize, from: Time, to: Time) -> f64 {
+    /// The greatest sum of the other frames' powers from `from` until just before `to`: on the primary of a radio, or
+    /// with `None` over its own width at its addressee.
+    fn worst_interference(&self, radio: Option<usize>, from: Time, to: Time) -> f64 {
         let sum_at = |time| {
-            self.others.iter().filter(|other| (other.0..other.1).contains(&time)).map(|other| other.2[radio]).sum()
+            let present = self.others.iter().filter(|other| (other.0..other.1).contains(&time));
+            present.map(|other| radio.map_or(other.3, |radio| other.2[radio])).sum()
         };
         let rises = self.others.iter().map(|other| other.0).filter(|time| (from..to).contains(time));
         rises.chain([from]).map(sum_at).fold(0.0, f64::max)
@@ -35,6 +42,10 @@ impl Frame {
     /// Who began its exchange.
     fn owner(&self) -> Node {
         if self.record.kind.is_response() { self.record.addressee } else { self.record.sender }
+    }
+
+    fn harm(&self, interference: f64, backoff: f32) -> f64 {
+        if self.record.is_power_capped { at_capped_power(interference, backoff) } else { interference }
     }
 
     fn stands_out(&self, radio: usize, interference: f64) -> bool {
@@ -50,24 +61,79 @@ fn quantise(snr: f32) -> f64 {
 }
 
 impl Simulator<'_> {
+    /// A frame's power in each 20 MHz, against that of one at its channel's full width.
+    fn gain(&mut self, record: &FrameRecord) -> f32 {
+        if record.kind == FrameKind::Beacon {
+            return self.coverage.gain(record.sender, record.channel, 20).linear() as f32;
+        }
+        let is_response = record.kind.is_response();
+        let link = self.exchange_of(if is_response { record.addressee } else { record.sender }, record).link();
+        link.gains[usize::from(is_response)] * if record.is_power_capped { link.reuse_backoff } else { 1.0 }
+    }
+
     pub(super) fn send(&mut self, sender: usize, record: FrameRecord) {
-        let (coverage, from, channel) = (self.coverage, record.sender, record.channel);
-        let (mut powers, mut heard) = (Vec::new(), Vec::new());
+        let (gain, coverage, from, channel) = (self.gain(&record), self.coverage, record.sender, record.channel);
+        let (is_uniform, propagation) = (coverage.is_uniform(), &self.scenario.propagation);
+        let sensitivity = coverage.sensitivity().linear() as f32;
+        let (mut powers, mut lockable, mut keeps_busy, mut levels) = (Vec::new(), Vec::new(), Vec::new(), Vec::new());
         for radio in &self.radios {
-            let snr =
-                coverage.snr(from, radio.node, channel).filter(|_| radio.channel == channel && radio.node != from);
             // The same single-precision signal as the engine's, which a test in `phy` holds to `snr`.
-            let signal = || coverage.signals(from, channel, &coverage.crowd(vec![radio.node])).snrs[0];
-            let power = snr.map_or(0.0, |_| if coverage.is_uniform() { NOISE } else { quantise(signal()) });
-            let is_heard = snr.is_some() && coverage.hears(from, radio.node, channel);
+            let signal = |gain| match radio.group == self.radios[sender].group {
+                true => Some(coverage.signals_with(from, channel, &coverage.crowd(vec![radio.node]), gain))
+                    .map_or((0.0, false), |it| (if is_uniform { it.heard[0].into() } else { it.snrs[0] }, it.heard[0])),
+                false => (0.0, false),
+            };
+            let ((snr, is_loud), own) = (signal(gain), &self.scenario.channels[radio.channel.0]);
+            levels.push(f64::from(if gain == 1.0 { snr } else { signal(1.0).0 }) * f64::from(gain) * NOISE);
+            let covers = record.subchannels.contains(own.spectrum.primary);
+            let overlap = if covers { 20 } else { overlap_mhz(own.band, record.subchannels, own.spectrum.primary) };
+            let is_for_it = (radio.node, radio.channel) == (record.addressee, channel);
+            let is_faint_but_its_own =
+                is_for_it && propagation.sensitivity < propagation.carrier_sense && snr >= sensitivity;
+            let is_heard =
+                if is_uniform { is_loud && overlap > 0 } else { covers && (is_loud || is_faint_but_its_own) };
+            let power = quantise(snr * if is_uniform { overlap.min(1) as f32 } else { overlap as f32 / 20.0 });
             powers.push(if is_heard { power.max(1.0) } else { power });
-            heard.push(is_heard);
+            lockable.push(
+                is_heard && covers && (propagation.sensitivity <= propagation.carrier_sense || snr >= sensitivity),
+            );
+            keeps_busy.push(is_heard && propagation.missed_preamble != MissedPreamble::Energy);
+        }
+        if record.is_power_capped {
+            self.note("a capped frame");
         }
         let radio = &mut self.radios[sender];
         assert!(radio.sending_until <= self.now, "a radio sends one frame at a time");
         (radio.sending_until, radio.deaf_until, radio.locked) = (record.end, record.end, None);
-        let sensed_at = self.now + radio.timing.cca;
-        self.air.push(Frame { record, sensed_at, sender, sensed: false, powers, heard, others: Vec::new() });
+        let (sensed_at, others) = (self.now + radio.timing.cca, Vec::new());
+        let emission = Emission { subchannels: record.subchannels, start: record.start, end: record.end, levels };
+        self.emissions.retain(|earlier| earlier.end + Time::micros(1000) > self.now);
+        self.emissions.push(emission.clone());
+        self.air.push(Frame {
+            record,
+            sensed_at,
+            sender,
+            sensed: false,
+            powers,
+            lockable,
+            keeps_busy,
+            emission,
+            others,
+        });
+    }
+
+    pub(super) fn energy_threshold(&self) -> f64 {
+        let own = &self.scenario.propagation;
+        let sums = own.missed_preamble == MissedPreamble::Sum && own.carrier_sense < own.energy_detect;
+        (self.coverage.above_noise(if sums { own.carrier_sense } else { own.energy_detect }).linear() * NOISE)
+            .round()
+            .max(1.0)
+    }
+
+    /// Of the frames that are due, that of the first radio to have begun an exchange.
+    fn first_frame(&self, is_due: impl Fn(&Frame) -> bool) -> Option<usize> {
+        let owner = |&at: &usize| self.radio_of(self.air[at].owner(), self.air[at].record.channel);
+        (0..self.air.len()).filter(|&at| is_due(&self.air[at])).min_by_key(owner)
     }
 
     fn power_at(&self, radio: usize) -> f64 {
@@ -75,43 +141,49 @@ impl Simulator<'_> {
     }
 
     pub(super) fn carrier_is_busy(&self, radio: usize) -> bool {
-        let enough = || (self.coverage.energy_detect().linear() * NOISE).round().max(1.0);
-        self.air.iter().any(|frame| frame.sensed && frame.heard[radio])
-            || !self.coverage.is_uniform() && self.power_at(radio) >= enough()
+        self.air.iter().any(|frame| frame.sensed && frame.keeps_busy[radio])
+            || !self.coverage.is_uniform() && self.power_at(radio) >= self.energy_threshold()
     }
 
     pub(super) fn sense_frames(&mut self) {
         let now = self.now;
-        while let Some(new) = self.air.iter().position(|frame| !frame.sensed && frame.sensed_at == now) {
+        while let Some(new) = self.first_frame(|frame| !frame.sensed && frame.sensed_at == now) {
             for old in 0..self.air.len() {
                 if self.air[old].sensed {
                     for (one, other) in [(new, old), (old, new)] {
-                        let overlap = (now, self.air[other].record.end, self.air[other].powers.clone());
+                        let FrameRecord { addressee, channel, subchannels, .. } = self.air[one].record;
+                        let (victim, band) =
+                            (self.radio_of(addressee, channel), self.scenario.channels[channel.0].band);
+                        let wide = self.air[other].emission.power(victim, band, subchannels);
+                        let overlap = (now, self.air[other].record.end, self.air[other].powers.clone(), wide);
                         self.air[one].others.push(overlap);
                     }
                 }
             }
             self.air[new].sensed = true;
             for radio in 0..self.radios.len() {
-                if self.radios[radio].channel == self.air[new].record.channel {
+                if self.radios[radio].group == self.radios[self.air[new].sender].group {
                     self.try_to_lock(radio, new);
                 }
             }
         }
     }
 
-    fn try_to_lock(&mut self, index: usize, new: usize) {
-        let (now, radio, new) = (self.now, &self.radios[index], &self.air[new]);
+    fn try_to_lock(&mut self, index: usize, place: usize) {
+        let (now, radio, new) = (self.now, &self.radios[index], &self.air[place]);
         let present = self.air.iter().find(|frame| Some(frame.sender) == radio.locked);
         if new.record.start < radio.deaf_until || present.is_some_and(|present| new.record.start >= present.sensed_at) {
             return;
         }
-        let passes =
-            |frame: &&Frame| frame.heard[index] && frame.stands_out(index, self.power_at(index) - frame.powers[index]);
+        let passes = |frame: &&Frame| {
+            frame.lockable[index] && frame.stands_out(index, self.power_at(index) - frame.powers[index])
+        };
         let locked = present.into_iter().chain([new]).find(passes).map(|frame| frame.sender);
-        if present.is_some() && locked == Some(new.sender) {
+        let (had_one, takes_new) = (present.is_some(), locked == Some(new.sender));
+        if had_one && takes_new {
             self.note("a later frame captured a radio");
         }
+        self.air[place].keeps_busy[index] |= takes_new;
         let radio = &mut self.radios[index];
         radio.locked = locked;
         if let Some((end, _)) = radio.rts_nav.take_if(|&mut (_, lapse)| locked.is_some() && now <= lapse) {
@@ -121,10 +193,7 @@ impl Simulator<'_> {
 
     pub(super) fn end_frames(&mut self) {
         let now = self.now;
-        let first = |air: &[Frame]| {
-            (0..air.len()).filter(|&at| air[at].record.end == now).min_by_key(|&at| air[at].record.channel)
-        };
-        while let Some(place) = first(&self.air) {
+        while let Some(place) = self.first_frame(|frame| frame.record.end == now) {
             let mut frame = self.air.remove(place);
             for radio in 0..self.radios.len() {
                 self.finish_listening(radio, &mut frame);
@@ -137,24 +206,31 @@ impl Simulator<'_> {
         let radio = &mut self.radios[index];
         let (now, timing) = (self.now, radio.timing);
         let was_locked = radio.locked.take_if(|sender| *sender == frame.sender).is_some();
-        let is_addressee = (radio.node, radio.channel) == (frame.record.addressee, frame.record.channel);
-        let interference = frame.worst_interference(index, frame.sensed_at, now);
-        if !frame.heard[index] && !is_addressee {
+        let kind = frame.record.kind;
+        let is_addressee =
+            (radio.node, radio.channel) == (frame.record.addressee, frame.record.channel) && kind != FrameKind::Beacon;
+        if !frame.keeps_busy[index] && !is_addressee {
             return;
         }
-        let kind = frame.record.kind;
-        let exchange = self.exchange_of(frame.owner(), &frame.record);
-        let margin = frame.record.mcs.map_or(exchange.rate(kind).decoding_margin, |mcs| threshold(mcs).linear());
-        let response = exchange.frame_after(kind).filter(|_| !kind.is_response());
-        let response = response.map_or(exchange.link().control.ack, |response| response.1);
+        let is_wide_enough = self.scenario.block_of(radio.node, radio.channel).contains(frame.record.subchannels);
+        let interference = frame.worst_interference(Some(index), frame.sensed_at, now);
+        let (margin, response) = if kind == FrameKind::Beacon {
+            (ControlRate::new(6).decoding_margin, self.beacon_frames(index).ack)
+        } else {
+            let exchange = self.exchange_of(frame.owner(), &frame.record);
+            let response = exchange.frame_after(kind).filter(|_| !kind.is_response());
+            let margin = frame.record.mcs.map_or(exchange.rate(kind).decoding_margin, |mcs| threshold(mcs).linear());
+            (margin, response.map_or(exchange.link().control.ack, |response| response.1))
+        };
         let decoded = was_locked
+            && (is_wide_enough || kind != FrameKind::Data || self.coverage.is_uniform())
             && match self.coverage.is_uniform() {
                 true => frame.stands_out(index, interference),
                 false => frame.powers[index] >= margin * (NOISE + interference),
             };
         if is_addressee {
             frame.record.fate = match kind {
-                _ if !frame.heard[index] => Fate::Corrupted,
+                _ if !frame.lockable[index] => Fate::Corrupted,
                 _ if !was_locked => Fate::Collided,
                 FrameKind::Data => self.decode_mpdus(index, frame),
                 _ => self.decode_control(frame, interference / NOISE),
@@ -169,7 +245,7 @@ impl Simulator<'_> {
             self.act_on(index, &frame.record);
         } else if decoded {
             self.set_nav(index, &frame.record, response);
-        } else if self.scenario.mac.always_eifs && frame.heard[index] && self.radios[index].decoded_at != now {
+        } else if self.scenario.mac.always_eifs && frame.keeps_busy[index] && self.radios[index].decoded_at != now {
             let radio = &mut self.radios[index];
             radio.eifs_until = radio.eifs_until.max(now + timing.sifs + response);
         } else if was_locked {
@@ -206,7 +282,8 @@ impl Simulator<'_> {
             FrameKind::BlockAck => 24 + exchange.bitmap().unwrap().bits / 8,
             _ => 14,
         };
-        let loss = exchange.link().control_loss(&exchange.rate(kind), bytes, kind.is_response(), interference);
+        let harm = frame.harm(interference, exchange.link().reuse_backoff);
+        let loss = exchange.link().control_loss(&exchange.rate(kind), bytes, kind.is_response(), harm);
         let is_fatal = self.coverage.is_uniform() && interference > 0.0;
         let peer = if kind.is_response() { sender } else { addressee };
         if !is_fatal && !self.draws(frame.owner(), peer, channel)[1].is_lost(loss) {
@@ -223,16 +300,18 @@ impl Simulator<'_> {
     fn decode_mpdus(&mut self, index: usize, frame: &mut Frame) -> Fate {
         let FrameRecord { start, end, sender, addressee, channel, .. } = frame.record;
         let link = self.exchange_of(sender, &frame.record).link().clone();
+        let key = self.exchange_of(sender, &frame.record).key();
+        let (widest, at) = (self.widest_link(key), Some(index).filter(|_| self.has_one_width(index)));
         self.draws(sender, addressee, channel);
         let draws = &mut self.losses.get_mut(&(sender, addressee, channel)).unwrap()[0];
         // A lone MPDU meets whatever meets its frame.
         let body = if frame.record.mpdus.len() == 1 { start } else { start + link.format.preamble() };
-        if !frame.stands_out(index, frame.worst_interference(index, start, body)) {
+        if !frame.stands_out(index, frame.worst_interference(at, start, body)) {
             return Fate::Collided;
         }
         let fades = self.fades.entry((sender, addressee, channel));
-        let fades =
-            fades.or_insert_with(|| FadeDraws::new(self.scenario, self.case.seed, &link, (sender, addressee), channel));
+        let fades = fades
+            .or_insert_with(|| FadeDraws::new(self.scenario, self.case.seed, &widest, (sender, addressee), channel));
         let fade = fades.as_mut().map_or(&Fade::Unknown, |fades| {
             fades.meet_frame(end, frame.record.mpdus.len());
             &fades.fade
@@ -243,14 +322,15 @@ impl Simulator<'_> {
             let payload = frame.record.mpdus[place].payload_bytes;
             bytes = link.format.append(bytes, payload);
             let to = body + Time((end - body).0 * i64::from(bytes) / i64::from(total));
-            let interference = frame.worst_interference(index, from, to) / NOISE;
+            let interference = frame.worst_interference(at, from, to) / NOISE;
             let is_fatal = self.coverage.is_uniform() && interference > 0.0;
-            frame.record.mpdus[place].decoded = !is_fatal && !draws.is_lost(link.loss_in(fade, payload, interference));
+            let loss = link.loss_in(fade, payload, frame.harm(interference, link.reuse_backoff));
+            frame.record.mpdus[place].decoded = !is_fatal && !draws.is_lost(loss);
             from = to;
         }
         if frame.record.mpdus.iter().any(|mpdu| mpdu.decoded) {
             Fate::Received
-        } else if frame.worst_interference(index, start, end) >= NOISE {
+        } else if frame.worst_interference(at, start, end) >= NOISE {
             Fate::Collided
         } else {
             Fate::Corrupted

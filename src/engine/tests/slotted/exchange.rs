@@ -4,9 +4,9 @@ use super::Simulator;
 use super::modes::Opening;
 use super::queues::Stream;
 use crate::phy::{ControlRate, Link, MAX_FRAME};
-use crate::scenario::Category;
+use crate::scenario::{Category, Subchannels};
 use crate::stats::{Backoff, Bitmap, Fate, FrameKind, FrameRecord, MpduRecord};
-use crate::units::{Node, StationId, Time};
+use crate::units::{LinkKey, Node, StationId, Time};
 
 pub struct Exchange {
     pub category: Category,
@@ -34,6 +34,8 @@ enum Access {
     Kept {
         since: Time,
         partner: StationId,
+        subchannels: Subchannels,
+        has_reused: bool,
     },
 }
 
@@ -41,9 +43,14 @@ pub struct Plan {
     addressee: Node,
     /// As it was when the exchange started.
     link: Link,
+    pub key: LinkKey,
+    /// How many changes there had been by its start.
+    changes: usize,
+    has_reused: bool,
     pub stream: usize,
     /// None in the exchange of a Block Ack Request.
     pub mpdus: Vec<MpduRecord>,
+    pub left_out: Vec<u64>,
     pub bitmap: Option<Bitmap>,
     /// Of the data frame or Request.
     pub was_sent: bool,
@@ -81,6 +88,14 @@ impl Exchange {
         &self.plan.link
     }
 
+    pub fn key(&self) -> LinkKey {
+        self.plan.key
+    }
+
+    pub fn is_capped(&self) -> bool {
+        self.plan.has_reused && self.plan.link.reuse_backoff < 1.0
+    }
+
     pub fn bitmap(&self) -> Option<Bitmap> {
         self.plan.bitmap
     }
@@ -108,7 +123,9 @@ impl Simulator<'_> {
             self.send_own(index, kind, None);
         } else if let Some(last) = radio.exchange.take_if(|exchange| exchange.step == Step::NextDue(now)) {
             let partner = self.station_in(&last);
-            if self.start_exchange(index, last.category, Access::Kept { since: last.access_start, partner }) {
+            let (subchannels, has_reused) = (last.plan.link.subchannels, last.plan.has_reused);
+            let kept = Access::Kept { since: last.access_start, partner, subchannels, has_reused };
+            if self.start_exchange(index, last.category, kept) {
                 self.note("a TXOP went on");
             } else {
                 self.radios[index].contender(last.category).draw(now);
@@ -122,6 +139,11 @@ impl Simulator<'_> {
             }
             let mut has_begun = false;
             for (category, backoff) in due {
+                let Some(category) = category else {
+                    self.send_beacon(index);
+                    has_begun = true;
+                    continue;
+                };
                 if !has_begun {
                     has_begun = self.start_exchange(index, category, Access::Won(backoff));
                 } else if self
@@ -174,19 +196,31 @@ impl Simulator<'_> {
 
     /// Returns whether anything was waiting and fitted.
     fn start_exchange(&mut self, index: usize, category: Category, access: Access) -> bool {
-        let (access_start, won, partner) = match access {
-            Access::Won(backoff) => (self.now, Some(backoff), None),
-            Access::Kept { since, partner } => (since, None, Some(partner)),
+        let (access_start, won, partner, allowed, has_reused) = match access {
+            Access::Won(backoff) => {
+                (self.now, Some(backoff), None, self.idle_subchannels(index, self.now), self.radios[index].has_reused)
+            }
+            Access::Kept { since, partner, subchannels, has_reused } => {
+                (since, None, Some(partner), subchannels, has_reused)
+            }
         };
         let radio = &mut self.radios[index];
         let (node, channel, contender) = (radio.node, radio.channel, radio.contender(category));
         let (txop, free_since) = (contender.access.txop, contender.free_since);
         let Some(stream) = self.queues.next_stream(node, channel, category) else { return false };
         let &Stream { ap: Some(ap), station, direction, .. } = &self.queues.streams[stream] else { unreachable!() };
-        let (link, (_, addressee)) = (self.link(ap, station, channel, direction), direction.ends(ap, station));
+        let (key, (_, addressee)) = (LinkKey { station, ap, channel, direction }, direction.ends(ap, station));
+        let link = self.choose_link(key, !self.queues.streams[stream].owes_request(channel), allowed);
+        if link.subchannels != self.widest_link(key).subchannels {
+            self.note("a narrower frame");
+        }
         let mut plan = Plan {
             addressee,
             link,
+            key,
+            changes: self.changes,
+            has_reused,
+            left_out: Vec::new(),
             stream,
             mpdus: Vec::new(),
             bitmap: None,
@@ -241,6 +275,7 @@ impl Simulator<'_> {
             self.note("a full window");
         }
         let (first, airtime) = plan.frames[0];
+        self.radios[index].has_reused &= won.is_none();
         self.radios[index].exchange = Some(Exchange { category, access_start, step: Step::DataDue(self.now), plan });
         self.engage(index, station, opening, (first == FrameKind::Data).then_some(self.now + airtime));
         self.turn_to_sending(index, self.now, self.now + airtime);
@@ -273,6 +308,8 @@ impl Simulator<'_> {
             mpdus: if is_data { exchange.plan.mpdus.clone() } else { Vec::new() },
             control_mbps: (!is_data).then(|| exchange.rate(kind).mbps),
             bitmap: exchange.plan.bitmap.filter(|_| kind == FrameKind::BlockAckRequest),
+            subchannels: exchange.plan.link.subchannels,
+            is_power_capped: exchange.is_capped(),
         };
         self.send(index, frame);
     }
@@ -291,7 +328,11 @@ impl Simulator<'_> {
                 self.exchange_of(frame.addressee, frame).step = Step::Acknowledged(now);
             }
             FrameKind::Rts | FrameKind::MuRts if self.radios[index].has_nav(now) => self.note("a NAV forbade a CTS"),
-            FrameKind::Rts | FrameKind::MuRts => self.answer(index, frame),
+            FrameKind::Rts | FrameKind::MuRts => {
+                self.narrow(index, frame);
+                self.answer(index, frame);
+            }
+            FrameKind::Beacon => unreachable!("a beacon has no addressee"),
             FrameKind::Data | FrameKind::BlockAckRequest => {
                 let plan = &mut self.exchange_of(frame.sender, frame).plan;
                 plan.received_at = Some(now);
@@ -302,6 +343,38 @@ impl Simulator<'_> {
                 }
                 self.answer(index, frame);
             }
+        }
+    }
+
+    /// The CTS, and all that follows, keep to what the addressee of the RTS found idle. The exchange grows no longer.
+    fn narrow(&mut self, index: usize, rts: &FrameRecord) {
+        let (idle, sifs) = (self.idle_subchannels(index, rts.start), self.radios[index].timing.sifs);
+        if idle.contains(rts.subchannels) {
+            return;
+        }
+        self.note("a narrower CTS");
+        let (case, subchannels) =
+            (self.case, self.scenario.channels[rts.channel.0].spectrum.widest_within(idle & rts.subchannels));
+        let plan = &mut self.exchange_of(rts.sender, rts).plan;
+        let (scenario, coverage) = case.stage(plan.changes);
+        plan.link = Link::at(scenario, coverage, plan.key, plan.link.mcs, subchannels);
+        while let [first, ..] = &plan.mpdus[..] {
+            let bytes = plan.mpdus.iter().fold(0, |bytes, mpdu| plan.link.format.append(bytes, mpdu.payload_bytes));
+            let block_ack =
+                plan.link.control.block_ack((plan.mpdus.last().unwrap().sequence + 1 - first.sequence) as u32);
+            plan.bitmap =
+                (plan.mpdus.len() > 1).then_some(Bitmap { start: first.sequence, bits: block_ack.bitmap_bits });
+            plan.frames[2].1 = plan.link.format.airtime(bytes);
+            plan.frames[3] = match plan.bitmap {
+                Some(_) => (FrameKind::BlockAck, block_ack.airtime),
+                None => (FrameKind::Ack, plan.link.control.ack),
+            };
+            let end = plan.start + plan.frames.iter().map(|frame| frame.1 + sifs).sum::<Time>() - sifs;
+            if end <= plan.end || plan.mpdus.len() == 1 {
+                plan.end = end;
+                return;
+            }
+            plan.left_out.push(plan.mpdus.pop().unwrap().sequence);
         }
     }
 
@@ -324,6 +397,8 @@ impl Simulator<'_> {
             mpdus: Vec::new(),
             control_mbps: Some(exchange.rate(kind).mbps),
             bitmap: exchange.plan.bitmap.filter(|_| kind == FrameKind::BlockAck),
+            subchannels: exchange.plan.link.subchannels,
+            is_power_capped: false,
             ..*request
         };
         let radio = &mut self.radios[index];

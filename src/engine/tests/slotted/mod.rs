@@ -4,11 +4,14 @@
 //! and every radio is visited at every instant. It shares only the random draws and the PHY with the engine.
 
 mod air;
+mod beacons;
 mod exchange;
 mod modes;
 mod queues;
 mod radio;
+mod rates;
 mod recovery;
+mod spectrum;
 mod steering;
 
 use std::collections::BTreeMap;
@@ -16,11 +19,11 @@ use std::collections::BTreeMap;
 use super::cases::{Action, Case};
 use crate::engine::calendar::access_rank;
 use crate::mac::draws::{FadeDraws, LossDraws};
-use crate::phy::{Coverage, Link};
+use crate::phy::Coverage;
 use crate::scenario::{Assignment, Association, Flow, Mode, Scenario};
 use crate::stats::{DeadlineCounts, Delays, FrameRecord, PacketBalance};
 use crate::traffic::Source;
-use crate::units::{ApId, ChannelId, Direction, Node, StationId, Time};
+use crate::units::{ChannelId, LinkKey, Node, StationId, Time};
 use air::Frame;
 use queues::Queues;
 use radio::Radio;
@@ -55,6 +58,9 @@ struct Simulator<'a> {
     /// For each radio.
     sensed: Vec<Sensed>,
     air: Vec<Frame>,
+    emissions: Vec<spectrum::Emission>,
+    rates: BTreeMap<LinkKey, rates::Rates>,
+    changes: usize,
     frames: Vec<FrameRecord>,
     seen: BTreeMap<&'static str, u64>,
 }
@@ -81,6 +87,7 @@ impl<'a> Simulator<'a> {
             let nodes = scenario.nodes().filter(|&node| scenario.device(node).channels.contains(&channel));
             radios.extend(nodes.map(|node| Radio::new(scenario, seed, node, channel)));
         }
+        radios.sort_by_key(|radio: &Radio| radio.group);
         let mut simulator = Self {
             scenario,
             coverage,
@@ -96,6 +103,9 @@ impl<'a> Simulator<'a> {
             sources,
             queues: Queues::new(scenario, seed),
             air: Vec::new(),
+            emissions: Vec::new(),
+            rates: BTreeMap::new(),
+            changes: 0,
             frames: Vec::new(),
             seen: BTreeMap::new(),
         };
@@ -109,10 +119,12 @@ impl<'a> Simulator<'a> {
             radio.count_slot(self.now, self.scenario.mac.countdown);
         }
         self.end_frames();
+        self.read_colours();
         self.sense_frames();
         self.look_around();
         self.follow_script();
         for radio in 0..self.radios.len() {
+            self.finish_beacon(radio);
             self.conclude_exchange(radio);
         }
         for (station, _) in self.scenario.stations.iter().enumerate().filter(|(_, it)| it.mode != Mode::Str) {
@@ -121,16 +133,21 @@ impl<'a> Simulator<'a> {
         }
         self.expire_packets();
         self.end_mcab_period();
+        self.queue_beacons();
         self.admit_arrivals();
         let mut turns: Vec<usize> = (0..self.radios.len()).collect();
-        turns.sort_by_key(|&radio| access_rank(self.now, self.radios[radio].channel));
+        turns.sort_by_key(|&radio| {
+            let Radio { group, channel, .. } = self.radios[radio];
+            (access_rank(self.now, ChannelId(group)), group, access_rank(self.now, channel))
+        });
         // The end of a TXOP can lift a bar from a radio whose turn has passed.
         while turns.iter().any(|&radio| self.take_turn(radio)) {}
     }
 
     fn next_instant(&self) -> Time {
         let of_radios = self.radios.iter().flat_map(Radio::deadlines);
-        let of_frames = self.air.iter().flat_map(|frame| [frame.sensed_at, frame.record.end]);
+        let of_frames =
+            self.air.iter().flat_map(|frame| [frame.sensed_at, self.colour_known_at(frame), frame.record.end]);
         let arrivals = self.sources.iter().map(|source| source.next);
         let scripted = self.case.script.iter().map(|step| step.0).chain(self.handovers.iter().flatten().copied());
         of_radios
@@ -151,7 +168,7 @@ impl<'a> Simulator<'a> {
             match action {
                 Action::Apply(assignment, handover) => self.apply(assignment, *handover),
                 Action::Reconfigure(changed) => {
-                    (self.scenario, self.coverage) = (&changed.0, &changed.1);
+                    (self.scenario, self.coverage, self.changes) = (&changed.0, &changed.1, self.changes + 1);
                     for source in &mut self.sources {
                         source.change(&self.scenario.stations[source.station.0].flows[source.flow].arrivals, now);
                     }
@@ -198,10 +215,6 @@ impl<'a> Simulator<'a> {
         self.attend(StationId(station));
         self.look_around();
         streams.into_iter().for_each(|stream| self.wake_links_of(stream));
-    }
-
-    fn link(&self, ap: ApId, station: StationId, channel: ChannelId, direction: Direction) -> Link {
-        Link::new(self.scenario, self.coverage, ap, station, channel, direction)
     }
 
     fn admit_arrivals(&mut self) {

@@ -131,6 +131,10 @@ impl Stream {
         (self.past.len() + self.window.len()) as u64
     }
 
+    pub fn take_back_attempt(&mut self, sequence: u64) {
+        self.packet(sequence).attempts -= 1;
+    }
+
     pub fn is_saturated(&self) -> bool {
         !self.saturated.is_empty()
     }
@@ -294,7 +298,7 @@ impl Queues {
         let stream = &mut self.streams[stream];
         let mut next = stream.next(channel).unwrap();
         if next.attempts == 0 {
-            if next.link.is_none() {
+            if next.sequence == stream.next_sequence() {
                 next.sequence = stream.number(next, &mut self.balance);
             }
             if next.is_timed {

@@ -1,8 +1,10 @@
 //! One radio's view of its medium, and its backoff counters.
 
+use super::beacons::Beacons;
 use super::exchange::{Exchange, Reply};
 use super::modes::Eyes;
-use crate::mac::draws::BackoffDraws;
+use super::spectrum::group_of;
+use crate::mac::draws::{BackoffDraws, first_beacon};
 use crate::phy::ChannelTiming;
 use crate::random::Seed;
 use crate::scenario::{Access, Category, Countdown, Scenario};
@@ -12,7 +14,12 @@ use crate::units::{ChannelId, Direction, Node, Time};
 pub struct Radio {
     pub node: Node,
     pub channel: ChannelId,
+    /// Its channel's place among the groups that overlap.
+    pub group: usize,
     pub timing: ChannelTiming,
+    pub beacons: Option<Beacons>,
+    /// It has let a frame go since its last TXOP began.
+    pub has_reused: bool,
     /// In rising priority.
     pub contenders: Vec<Contender>,
     /// The sender of the frame that it is locked on to.
@@ -38,7 +45,8 @@ pub struct Radio {
 }
 
 pub struct Contender {
-    pub category: Category,
+    /// `None`: for beacons.
+    pub category: Option<Category>,
     pub access: Access,
     pub drawn: Backoff,
     /// Whether this instant is a slot boundary at which it may send.
@@ -78,8 +86,9 @@ impl Contender {
 
 impl Radio {
     pub fn new(scenario: &Scenario, seed: Seed, node: Node, channel: ChannelId) -> Self {
-        let contender = |category| {
-            let access = scenario.mac.categories[category as usize];
+        let contender = |category: Option<Category>| {
+            let pifs = Access { aifsn: 1, cw_min: 1, cw_max: 1, txop: Time::ZERO };
+            let access = category.map_or(pifs, |category| scenario.mac.categories[category as usize]);
             let mut contender = Contender {
                 category,
                 access,
@@ -107,11 +116,19 @@ impl Radio {
             let mut flows = stations.iter().flat_map(|station| &station.flows);
             flows.any(|flow| (flow.direction, flow.category) == (direction, category))
         };
+        let beacons = scenario.beacon_interval(node).map(|interval| {
+            let next = first_beacon(scenario, seed, node, channel, interval);
+            Beacons { interval, next, is_waiting: false, on_air: None }
+        });
+        let categories = Category::ALL.into_iter().filter(sends).map(Some).chain(beacons.as_ref().map(|_| None));
         Self {
             node,
             channel,
+            group: group_of(scenario, channel),
+            beacons,
+            has_reused: false,
             timing: ChannelTiming::new(&scenario.mac, scenario.channels[channel.0].band),
-            contenders: Category::ALL.into_iter().filter(sends).map(contender).collect(),
+            contenders: categories.map(contender).collect(),
             locked: None,
             sending_until: Time::ZERO,
             nav_until: Time::ZERO,
@@ -128,7 +145,7 @@ impl Radio {
     }
 
     pub fn contender(&mut self, category: Category) -> &mut Contender {
-        self.contenders.iter_mut().find(|contender| contender.category == category).unwrap()
+        self.contenders.iter_mut().find(|contender| contender.category == Some(category)).unwrap()
     }
 
     pub fn has_nav(&self, now: Time) -> bool {
@@ -141,6 +158,7 @@ impl Radio {
             || now < self.sending_until
             || self.exchange.as_ref().is_some_and(Exchange::is_under_way)
             || self.reply.is_some()
+            || self.beacons.as_ref().is_some_and(|beacons| beacons.on_air.is_some())
             || self.eyes.blind_since.is_some()
     }
 
@@ -151,6 +169,7 @@ impl Radio {
         let reply = self.reply.as_ref().map(|reply| reply.at);
         boundaries
             .chain([Some(self.nav_until), self.rts_nav.map(|(end, lapse)| end.min(lapse)), exchange, reply])
+            .chain([self.beacons.as_ref().map(|beacons| beacons.next)])
             .flatten()
     }
 
@@ -191,11 +210,15 @@ impl Radio {
     pub fn follow_queues(&mut self, streams_of: impl Fn(Category) -> Vec<usize>, now: Time) -> bool {
         let mut drew = false;
         for contender in &mut self.contenders {
-            let streams = streams_of(contender.category);
+            let Some(category) = contender.category else {
+                contender.has_packet = self.beacons.as_ref().unwrap().is_waiting;
+                continue;
+            };
+            let streams = streams_of(category);
             contender.is_asleep &= !streams.is_empty() && streams.iter().all(|it| contender.streams.contains(it));
             let had_packet = std::mem::replace(&mut contender.has_packet, !streams.is_empty() && !contender.is_asleep);
             contender.streams = streams;
-            let is_sender = self.exchange.as_ref().is_some_and(|exchange| exchange.category == contender.category);
+            let is_sender = self.exchange.as_ref().is_some_and(|exchange| exchange.category == category);
             if contender.has_packet && !had_packet && !is_sender {
                 contender.free_since = now;
                 if (self.busy || now < self.expects_data_until || self.exchange.is_some()) && contender.counter == 0 {

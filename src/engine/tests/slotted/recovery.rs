@@ -25,6 +25,14 @@ impl Simulator<'_> {
         for mpdu in &plan.mpdus {
             self.queues.settle(stream, mpdu.sequence, news, now);
         }
+        for &sequence in &plan.left_out {
+            self.queues.streams[stream].take_back_attempt(sequence);
+            self.queues.settle(stream, sequence, News::Missing, now);
+        }
+        if let Some(control) = self.rates.get_mut(&plan.key).unwrap().control.as_mut().filter(|_| plan.was_sent) {
+            let decoded = plan.mpdus.iter().filter(|mpdu| mpdu.decoded).count() as u32;
+            control.learn(plan.mpdus.len() as u32, is_answered.then_some(decoded), now);
+        }
         if asks {
             self.queues.streams[stream].owe_request(Some(channel), now);
         }

@@ -38,7 +38,9 @@ pub struct Stream {
 #[derive(Clone, Copy)]
 pub struct Head {
     pub sequence: u64,
-    pub packet: Packet,
+    /// Its time is that since which it has waited for its turn.
+    pub arrival: Arrival,
+    is_timed: bool,
 }
 
 /// The one packet in play of a stream that has been lent out, and what it takes to deal with that.
@@ -151,57 +153,47 @@ impl Stream {
     fn bind_packets(&mut self, meters: &mut Meters) -> ChannelSet {
         while let Some(balancer) = self.balancer.as_mut().filter(|_| !self.usable.is_empty()) {
             self.agreement.rebind(self.usable, |packet| balancer.choose(packet.payload_bytes));
-            let Some(packet) = self.unnumbered.oldest().filter(|_| self.agreement.has_room()) else { break };
-            self.agreement.add_waiting(packet, balancer.choose(packet.payload_bytes));
-            self.take_unnumbered(&packet, meters);
+            let Some((arrival, is_timed)) = self.unnumbered.oldest().filter(|_| self.agreement.has_room()) else {
+                break;
+            };
+            self.agreement.add_waiting(Packet::new(arrival, is_timed), balancer.choose(arrival.payload_bytes));
+            self.take_unnumbered(is_timed, meters);
         }
         self.agreement.bound_to()
     }
 
     #[inline(always)]
-    fn take_unnumbered(&mut self, packet: &Packet, meters: &mut Meters) {
-        self.unnumbered.remove(packet);
-        if !packet.is_timed {
-            meters.offer_saturated(1);
-        }
+    fn take_unnumbered(&mut self, is_timed: bool, meters: &mut Meters) {
+        self.unnumbered.remove(is_timed);
+        meters.offer_saturated(u64::from(!is_timed));
     }
 
     /// The first packet from the sequence number `first` on that waits for the channel, or else the oldest new one.
     #[inline(always)]
     pub fn head(&self, first: u64, channel: ChannelId) -> Option<Head> {
-        if self.agreement.has_waiting() {
-            return self.agreement.next_waiting(first, channel).map(|(sequence, &packet)| Head { sequence, packet });
+        if !self.agreement.has_waiting() {
+            let (arrival, is_timed) = self.unnumbered.oldest().filter(|_| self.agreement.has_room())?;
+            return Some(Head { sequence: self.agreement.span().end, arrival, is_timed });
         }
-        let packet = self.unnumbered.oldest().filter(|_| self.agreement.has_room())?;
-        Some(Head { sequence: self.agreement.span().end, packet })
-    }
-
-    /// Since when its next packet for a channel has waited.
-    #[inline(always)]
-    pub(super) fn head_since(&self, channel: ChannelId) -> Option<Time> {
-        let Head { packet, .. } = self.head(0, channel)?;
-        // A saturated packet gains no age by being bound early, or its stream would never yield its turn.
-        Some(if packet.is_timed || packet.attempts > 0 { packet.arrival } else { self.unnumbered.saturated_since() })
+        let (sequence, packet) = self.agreement.next_waiting(first, channel)?;
+        let &Packet { arrival, payload_bytes, deadline_us, attempts, is_timed, .. } = packet;
+        // A saturated packet gains no age by being numbered early, or its stream would never yield its turn.
+        let at = if is_timed || attempts > 0 { arrival } else { self.unnumbered.saturated_since() };
+        Some(Head { sequence, arrival: Arrival { at, payload_bytes, deadline_us }, is_timed })
     }
 
     /// Puts a head in flight, on a link that has contended since `free_since`. Gives which attempt this is.
     #[inline(always)]
-    pub fn send(
-        &mut self,
-        Head { sequence, mut packet }: Head,
-        free_since: Time,
-        now: Time,
-        meters: &mut Meters,
-    ) -> u32 {
-        if packet.send(free_since) && !packet.is_timed {
-            self.unnumbered.note_saturated_sent(now);
-        }
-        if sequence == self.agreement.span().end {
-            self.take_unnumbered(&packet, meters);
-            self.agreement.add_in_flight(packet);
+    pub fn send(&mut self, head: Head, free_since: Time, now: Time, meters: &mut Meters) -> u32 {
+        let packet = if head.sequence == self.agreement.span().end {
+            self.take_unnumbered(head.is_timed, meters);
+            self.agreement.add_in_flight(Packet::new(head.arrival, head.is_timed))
         } else {
-            *self.agreement.packet(sequence) = packet;
-            self.agreement.set_state(sequence, State::InFlight);
+            self.agreement.set_state(head.sequence, State::InFlight);
+            self.agreement.packet(head.sequence)
+        };
+        if packet.send(free_since) && !head.is_timed {
+            self.unnumbered.note_saturated_sent(now);
         }
         packet.attempts
     }
@@ -231,8 +223,9 @@ impl Stream {
             && self.usable & self.preferred == ChannelSet::only(channel)
             && self.usable.len() == 1;
         let (span, head) = (self.agreement.span(), self.head(0, channel)?);
-        let is_only = head.sequence == span.start && span.end <= span.start + 1 && !head.packet.is_received();
-        (is_plain && is_only).then_some(head.packet)
+        let packet = self.agreement.next_waiting(0, channel).map_or(Packet::new(head.arrival, false), |it| *it.1);
+        let is_only = head.sequence == span.start && span.end <= span.start + 1 && !packet.is_received();
+        (is_plain && is_only).then_some(packet)
     }
 
     /// Lends out the packet of [`Stream::plain_head`]. Nothing else may be called before [`Stream::take_back`].

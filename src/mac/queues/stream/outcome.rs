@@ -46,6 +46,10 @@ impl Stream {
                 self.keep(mpdu.sequence, if asks { unconfirmed } else { State::Waiting }, meters, now);
             }
         }
+        for &sequence in &payload.left_out {
+            self.agreement.packet(sequence).attempts -= 1;
+            self.keep(sequence, State::Waiting, meters, now);
+        }
         if asks {
             self.requests.owe(Some(channel), now);
         }
@@ -89,7 +93,7 @@ impl Stream {
             let oldest = self.unnumbered.timed().next();
             match oldest {
                 Some(packet) if self.limits.has_expired(&packet, now) => {
-                    self.unnumbered.remove(&packet);
+                    self.unnumbered.remove(true);
                     self.held -= 1;
                     meters.dequeue(self.key, &packet, Some(Discard::Expired), now);
                 }

@@ -1,0 +1,100 @@
+//! The channels, and where each lies in its band.
+
+use crate::config::keys;
+use crate::config::section::Section;
+use crate::input::document::Value;
+use crate::input::error::{Fault, alternatives};
+use crate::scenario::{Band, Channel, Spectrum, Subchannels, limits};
+use crate::units::ChannelId;
+
+pub fn resolve(root: &mut Section, warnings: &mut Vec<Fault>) -> Result<Vec<Channel>, Fault> {
+    let channels = root.groups("channels").into_iter().map(|(name, mut section)| channel(name, &mut section));
+    let channels: Vec<Channel> = channels.collect::<Result<_, _>>()?;
+    if !(1..=limits::CHANNELS).contains(&channels.len()) {
+        let message = format!("a scenario has 1 to {} channels, not {}", limits::CHANNELS, channels.len());
+        return Err(root.fault("channels", message));
+    }
+    for ((_, mut section), channel) in root.groups("channels").into_iter().zip(&channels) {
+        let is_dynamic = channel.primary.is_some() && section.choice("puncturing", &keys::PUNCTURINGS);
+        if is_dynamic && channels.iter().filter(|other| channel.overlaps(other)).count() == 1 {
+            warnings.push(section.fault("puncturing", "has no effect, as no other channel overlaps this one"));
+        }
+    }
+    Ok(channels)
+}
+
+fn channel(name: &str, section: &mut Section) -> Result<Channel, Fault> {
+    let (band, widest) = match section.number("band_ghz") {
+        ..3.0 => (Band::Ghz2_4, 40),
+        ..6.0 => (Band::Ghz5, 160),
+        _ => (Band::Ghz6, 320),
+    };
+    let width_mhz = section.natural("width_mhz") as u32;
+    if width_mhz > widest {
+        let message = format!("a channel at {} GHz is at most {widest} MHz wide, not {width_mhz}", band.ghz());
+        return Err(section.clash(&["width_mhz", "band_ghz"], message));
+    }
+    let stated = section.optional_number("primary").map(|number| number as u32);
+    if let Some(key) = ["center", "punctured", "puncturing"].into_iter().find(|key| section.states(key))
+        && stated.is_none()
+    {
+        return Err(section.fault(key, "needs primary, the number of the channel's primary 20 MHz"));
+    }
+    let (primary, block) = place(section, band, width_mhz, stated.or(band.numbers().next()).unwrap_or_default())?;
+    let punctured = punctured(section, band, (primary, block))?;
+    let is_dynamic = stated.is_some() && section.choice("puncturing", &keys::PUNCTURINGS);
+    if is_dynamic && width_mhz < 80 {
+        return Err(section.clash(&["puncturing", "width_mhz"], "only channels of 80 MHz or more can be punctured"));
+    }
+    let spectrum = Spectrum::new(band, primary, block, punctured, is_dynamic);
+    Ok(Channel { name: name.to_owned(), band, width_mhz, primary: stated, spectrum })
+}
+
+/// The primary, and the whole channel.
+fn place(section: &mut Section, band: Band, width_mhz: u32, number: u32) -> Result<(Subchannels, Subchannels), Fault> {
+    let blocks_around = |number| band.subchannel(number).map_or(Vec::new(), |it| band.blocks_around(it, width_mhz));
+    let blocks = blocks_around(number);
+    let Some(primary) = band.subchannel(number).filter(|_| !blocks.is_empty()) else {
+        let real = || band.numbers().filter(|&other| !blocks_around(other).is_empty());
+        let nearest = [real().filter(|&other| other < number).last(), real().find(|&other| other > number)];
+        let (ghz, nearest) = (band.ghz(), alternatives(nearest.into_iter().flatten()));
+        let message =
+            format!("at {ghz} GHz, no channel of {width_mhz} MHz has the primary {number}; the nearest is {nearest}");
+        return Err(section.clash(&["primary", "width_mhz", "band_ghz"], message));
+    };
+    let center = section.optional_number("center").map(|center| center as u32);
+    let block = blocks.iter().find(|&&block| center.is_none_or(|center| center == band.center(block)));
+    block.map(|&block| (primary, block)).ok_or_else(|| {
+        let centers = alternatives(blocks.iter().map(|&block| band.center(block)));
+        let message = format!("a channel of {width_mhz} MHz with the primary {number} has its center at {centers}");
+        section.clash(&["center", "primary", "width_mhz"], message)
+    })
+}
+
+fn punctured(
+    section: &mut Section,
+    band: Band,
+    (primary, block): (Subchannels, Subchannels),
+) -> Result<Subchannels, Fault> {
+    let listed = section.get("punctured").map_or(&[][..], Value::members).iter().filter_map(|item| item.value.number());
+    let subchannel = |number: f64| band.subchannel(number as u32);
+    let stated = listed.map(subchannel).try_fold(Subchannels::NONE, |all, one| Some(all | one?));
+    let legal: Vec<_> = block.puncturings().into_iter().filter(|pattern| !pattern.contains(primary)).collect();
+    stated.filter(|stated| legal.contains(stated)).ok_or_else(|| {
+        let lists = legal[1..].iter().map(|&pattern| format!("{:?}", band.numbers_of(pattern).collect::<Vec<_>>()));
+        let message = match legal.len() {
+            1 => "only channels of 80 MHz or more can be punctured".to_owned(),
+            _ => format!("beside its primary, 802.11be lets this channel leave out {}", alternatives(lists)),
+        };
+        section.clash(&["punctured", "primary", "width_mhz"], message)
+    })
+}
+
+/// The links of one AP lie apart.
+pub fn refuse_overlap(group: &Section, own: &[ChannelId], channels: &[Channel]) -> Result<(), Fault> {
+    let own = || own.iter().map(|channel| &channels[channel.0]);
+    let mut pairs = own().enumerate().flat_map(|(place, one)| own().skip(place + 1).map(move |other| (one, other)));
+    let Some((one, other)) = pairs.find(|(one, other)| one.overlaps(other)) else { return Ok(()) };
+    let message = format!("\"{}\" and \"{}\" overlap, so one AP cannot have both; list its own", one.name, other.name);
+    Err(group.fault("channels", message))
+}
