@@ -81,7 +81,7 @@ fn interference_counts_against_the_whole_width() {
 /// -74 dBm is 14 dB above the noise of 80 MHz, and 20 dB above that of 20 MHz.
 #[test]
 fn a_narrower_station_has_less_noise() {
-    let rig = cells((-74.0, 5), 52, -60.0);
+    let rig = cells((-74.0, 5), 52, -60.0).set("phy.channel_model=awgn");
     assert_eq!(data_of(&rig, "a"), "79 a Data lost");
     let narrow = rig.set("stations.a.width_mhz=20");
     assert_eq!((data_of(&narrow, "a").as_str(), widths(&narrow)), ("79 a Data", vec![20; 2]));

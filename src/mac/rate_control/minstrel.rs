@@ -42,7 +42,7 @@ pub struct Minstrel {
 struct Rate {
     mcs: u8,
     format: DataFormat,
-    /// Of a lone packet.
+    /// Of a lone packet, not rounded to symbols, so that no two tie.
     airtime: Time,
     /// In this interval.
     sent: u32,
@@ -85,7 +85,7 @@ impl Minstrel {
         let rate = |Candidate { mcs, format }| Rate {
             mcs,
             format,
-            airtime: format.airtime(format.append(0, PACKET_BYTES)),
+            airtime: format.preamble() + Time::from_us(f64::from(8 * PACKET_BYTES) / format.rate.0),
             sent: 0,
             acknowledged: 0,
             success: 0.0,

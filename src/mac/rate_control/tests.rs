@@ -33,7 +33,7 @@ fn share(frames: &[u8], mcs: u8) -> f64 {
 fn each_finds_the_fastest_mcs_that_works_and_follows_a_change() {
     for kind in [Mcs::Minstrel, Mcs::Thompson] {
         let control = &mut *controller(kind, 1);
-        for (stage, fastest) in (0..).zip([9, 4, 11]) {
+        for (stage, fastest) in (0..).zip([9, 4, 13]) {
             let frames = run(control, 10_000 * stage..10_000 * (stage + 1), Some(fastest));
             assert!(share(&frames[8000..], fastest) > 0.85, "{kind:?} at {fastest}: {:?}", &frames[9900..]);
         }
