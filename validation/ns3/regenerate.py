@@ -1,5 +1,5 @@
 #!/usr/bin/env python3
-"""Runs the cases on ns-3, and rewrites their entries in figures.toml. A stored tolerance stays as it is."""
+"""Runs the cases on ns-3, and rewrites their entries in figures.toml. Stored metrics keep their tolerances."""
 
 import argparse
 import json
@@ -12,6 +12,7 @@ import tomllib
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
 from pathlib import Path
+from typing import Any
 
 from peer import HERE, NS3_VERSION, SEEDS, add_cache_option, build_driver, replace_text, run_for_json
 
@@ -30,8 +31,8 @@ format = {FORMAT}
 ns3_version = "{NS3_VERSION}"
 """
 
-# By metric, its mean, standard error and tolerance.
-Entry = dict[str, dict[str, float]]
+# By metric, its mean, standard error and tolerance, and any `known_miss`.
+Entry = dict[str, dict[str, Any]]
 
 
 @dataclass(frozen=True)
@@ -84,15 +85,12 @@ def least_tolerance(case: Case, metric: str, mean: float) -> float:
 
 def summarise(case: Case, runs: list[dict[str, float]], stored: Entry) -> Entry:
     entry: Entry = {}
-    for metric in runs[0]:
+    for metric in stored or runs[0]:
         samples = [run[metric] for run in runs]
         mean, error = statistics.mean(samples), statistics.stdev(samples) / math.sqrt(len(samples))
         usual = max(least_tolerance(case, metric, mean), 3 * error)
-        entry[metric] = {
-            "mean": float(f"{mean:.5g}"),
-            "standard_error": float(f"{error:.2g}"),
-            "tolerance": stored[metric]["tolerance"] if metric in stored else float(f"{usual:.3g}"),
-        }
+        measured = {"mean": float(f"{mean:.5g}"), "standard_error": float(f"{error:.2g}")}
+        entry[metric] = measured | {"tolerance": float(f"{usual:.3g}")} | stored.get(metric, {}) | measured
     return entry
 
 
@@ -111,9 +109,14 @@ def write_figures(path: Path, entries: dict[str, Entry]) -> None:
     for name, entry in sorted(entries.items()):
         text += f"\n[cases.{toml_key(name)}]\n"
         for metric, figure in entry.items():
-            fields = ", ".join(f"{field} = {value:g}" for field, value in figure.items())
-            text += f"{toml_key(metric)} = {{ {fields} }}\n"
+            text += f"{toml_key(metric)} = {toml_value(figure)}\n"
     replace_text(path, text)
+
+
+def toml_value(value: float | str | dict[str, Any]) -> str:
+    if isinstance(value, dict):
+        return "{ " + ", ".join(f"{key} = {toml_value(item)}" for key, item in value.items()) + " }"
+    return json.dumps(value) if isinstance(value, str) else f"{value:g}"
 
 
 def toml_key(name: str) -> str:
