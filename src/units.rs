@@ -181,6 +181,11 @@ impl ChannelSet {
     }
 
     #[inline(always)]
+    pub fn has_several(self) -> bool {
+        self.0 & self.0.wrapping_sub(1) != 0
+    }
+
+    #[inline(always)]
     pub fn without(self, channel: ChannelId) -> Self {
         self & !Self::only(channel)
     }

@@ -244,6 +244,13 @@ impl MacLayer {
         self.exchanges[id].receive(place, &mut self.links, peak, during)
     }
 
+    /// The same for all of them, until one is lost, where nothing interferes. Gives the frames too.
+    #[inline(always)]
+    pub fn receive_all(&mut self, id: EdcafId) -> (Outcome, &[Frame]) {
+        let exchange = &mut self.exchanges[id];
+        (exchange.receive_all(&mut self.links), exchange.frames())
+    }
+
     /// The addressee of a frame that probes the width, and that it has received, found these subchannels idle.
     pub fn narrow(&mut self, id: EdcafId, idle: Subchannels) {
         self.exchanges.narrow(id, idle, &mut self.links);
@@ -252,20 +259,21 @@ impl MacLayer {
     /// The holder learns the outcome. If its TXOP goes on, gives when to `begin` again; otherwise `end_txop` follows.
     #[inline]
     pub fn conclude(&mut self, id: EdcafId, outcome: Outcome, now: Time) -> Option<Time> {
-        let (stream, channel) = (self.exchanges[id].stream(), self.access[id].channel());
-        let (start, end) = self.exchanges[id].span(outcome);
+        if self.modes.are_used() && outcome.is_complete() && self.access[id].category().is_some() {
+            self.tell_mode(self.queues[self.exchanges[id].stream()].key().station, Event::Succeeded, now);
+        }
+        let (exchange, edcaf) = (&self.exchanges[id], &mut self.access[id]);
+        let (stream, (start, end)) = (exchange.stream(), exchange.span(outcome));
         self.steering.note_exchange(id, start, end);
         // A beacon has no stream, and no outcome.
-        self.access[id].category()?;
-        if self.modes.are_used() && outcome.is_complete() {
-            self.tell_mode(self.queues[stream].key().station, Event::Succeeded, now);
-        }
-        let report = self.exchanges[id].conclude(outcome, &mut self.links, now);
+        edcaf.category()?;
+        edcaf.end_exchange(outcome.is_complete(), now);
+        let report = exchange.conclude(outcome, end - start, &mut self.links, now);
         let is_retry = self.queues[stream].conclude(&report, &mut self.links, &mut self.meters, now);
-        self.access[id].end_exchange(outcome.is_complete(), now);
         let is_retry = is_retry && self.queues.is_served_by(stream, id);
         self.queues.publish(stream, is_retry, &mut self.access, &mut self.meters, now);
-        self.exchanges.next_start(id, channel, now).filter(|_| outcome.is_complete())
+        let txop_end = exchange.txop_end().filter(|_| outcome.is_complete())?;
+        Some(now + self.exchanges.sifs(report.channel)).filter(|&next_start| next_start < txop_end)
     }
 
     /// The holder gives up the medium. Gives its next counter.

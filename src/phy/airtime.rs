@@ -121,6 +121,12 @@ impl DataFormat {
         self.preamble + body + self.trailer
     }
 
+    /// The most bytes that take no longer than [`MAX_FRAME`].
+    pub fn longest_psdu(&self) -> u32 {
+        let bits = (0..25).rev().map(|bit| 1 << bit);
+        bits.fold(0, |bytes, bit| if self.airtime(bytes | bit) <= MAX_FRAME { bytes | bit } else { bytes })
+    }
+
     pub fn preamble(&self) -> Time {
         self.preamble
     }

@@ -3,7 +3,7 @@
 use std::ops::AddAssign;
 
 use super::Delays;
-use crate::units::{ApId, ChannelId, Mbps, Time};
+use crate::units::{ApId, ChannelId, Time};
 
 /// Everything measured over one stretch of simulated time.
 #[derive(Clone, Debug, PartialEq)]
@@ -115,9 +115,9 @@ pub struct LinkCounters {
 impl LinkCounters {
     /// For MPDUs that were sent.
     #[inline(always)]
-    pub fn count_rate(&mut self, mpdus: u64, mcs: u8, rate: Mbps, width_mhz: u32) {
+    pub fn count_rate(&mut self, mpdus: u64, mcs: u8, kbps: u32, width_mhz: u32) {
         self.mpdus_by_mcs[usize::from(mcs)] += mpdus;
-        self.mpdu_kbps += mpdus * (rate.0 * 1e3) as u32 as u64;
+        self.mpdu_kbps += mpdus * u64::from(kbps);
         self.mpdu_mhz += mpdus * u64::from(width_mhz);
     }
 

@@ -218,17 +218,18 @@ impl SharedMedium {
     /// Plays out an exchange that has the medium to itself.
     #[inline(always)]
     fn resolve_alone(&mut self, id: EdcafId, mac: &mut MacLayer, trace: &mut Trace) {
-        let lost = (0..mac.frames(id).len()).find(|&place| {
-            let is_received = mac.frames(id)[place].addressee.is_none() || mac.receive(id, place, 0.0, |_, _| 0.0);
-            trace.record(|| mac.record(id, place, if is_received { Fate::Received } else { Fate::Corrupted }));
-            !is_received
-        });
-        let (outcome, frames) = (lost.map_or(Outcome::Complete, Outcome::StoppedAt), mac.frames(id));
+        let (outcome, frames) = mac.receive_all(id);
         let ending = outcome.ending(frames);
         // Bystanders defer for the NAV, whether or not the response comes.
         self.counters.view = View::until(ending.nav_until);
         self.count_round(frames[0].start, ending.last_frame_end, ending.is_acknowledged);
         self.wait(id, Some(outcome), ending.known_at, View::until(ending.last_frame_end));
+        if trace.is_on() {
+            for place in (0..mac.frames(id).len()).filter(|&place| outcome.has_sent(place)) {
+                let fate = if outcome == Outcome::StoppedAt(place) { Fate::Corrupted } else { Fate::Received };
+                trace.record(|| mac.record(id, place, fate));
+            }
+        }
     }
 
     /// Loses every frame of the round.

@@ -214,7 +214,7 @@ impl SpatialMedium {
     fn step(&mut self, moment: Moment, mac: &mut MacLayer, coverage: &Coverage, trace: &mut Trace) {
         let now = moment.time();
         if self.steps.first() > moment
-            || (self.channels.len() > 1 && moment.is(Phase::Access) && self.next_access == now)
+            || (self.channels.has_several() && moment.is(Phase::Access) && self.next_access == now)
         {
             self.find_due(moment);
             if !self.due.is_empty() || self.steps.first() > moment {
@@ -266,7 +266,7 @@ impl SpatialMedium {
         self.due.clear();
         self.next_access = self.listeners.take_due(ns(moment.time()), &mut self.due);
         self.due.sort_unstable_by_key(|&(category, radio)| (category, self.radios[radio].rank));
-        if self.channels.len() > 1 {
+        if self.channels.has_several() {
             self.leave_other_channels(moment);
         }
     }

@@ -94,9 +94,13 @@ impl ChannelAccess {
 
     #[inline(always)]
     pub fn next_change(&mut self) -> Option<(EdcafId, Backlog)> {
-        // A backlog that came and went within one event is none.
-        std::iter::from_fn(|| self.changes.pop_front())
-            .find(|&(id, change)| !matches!(change, Backlog::Begun) || self.edcafs[id.0].is_backlogged())
+        loop {
+            let (id, change) = self.changes.pop_front()?;
+            // A backlog that came and went within one event is none.
+            if !matches!(change, Backlog::Begun) || self[id].is_backlogged() {
+                return Some((id, change));
+            }
+        }
     }
 }
 

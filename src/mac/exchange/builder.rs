@@ -1,5 +1,7 @@
 //! What goes into an exchange: a Block Ack Request if one is owed, or else as many packets as fit.
 
+use std::ops::Range;
+
 use super::layout::{Plan, Protection};
 use crate::mac::links::LinkState;
 use crate::mac::meters::Meters;
@@ -80,34 +82,52 @@ impl Builder<'_> {
         link: &mut LinkState,
         meters: &mut Meters,
     ) -> Option<Plan> {
-        let (mut filled, mut psdu_bytes, mut start, mut next) = (None, 0, None, 0);
-        while let Some(head) = stream.head(next, self.channel) {
-            let (sequence, payload_bytes) = (head.sequence, head.arrival.payload_bytes);
-            let end_byte = link.phy().format.append(psdu_bytes, payload_bytes);
-            let block_ack = start.map(|start| link.phy().control.block_ack((sequence + 1 - start) as u32));
-            let mut data = link.airtime(end_byte);
-            let mut plan = self.plan(end_byte, Some(data), block_ack);
-            if let Some(end) = self.terms.aligned_end {
-                if !matches!(plan.protection, Protection::None) || self.now + data > end {
-                    break;
-                }
-                data = end - self.now;
-                plan.data = Some(data);
-            }
+        let is_bounded = self.txop_end < Time::NEVER || self.terms.aligned_end.is_some();
+        let (format, most_mpdus) = (&link.phy().format, link.phy().ampdu_packets as usize);
+        // The sequence numbers so far.
+        let (mut span, mut psdu_bytes) = (0..0, 0);
+        while let Some(head) = stream.head(span.end, self.channel) {
+            let (sequence, payload_bytes, is_first) = (head.sequence, head.arrival.payload_bytes, span.is_empty());
+            let (end_byte, wider) =
+                (format.append(psdu_bytes, payload_bytes), if is_first { sequence } else { span.start }..sequence + 1);
             // A won access always carries one packet, because packets are not fragmented.
-            if !(start.is_none() && self.opens_access) && (data > MAX_FRAME || !self.fits_txop(&plan, link)) {
+            let must_go = is_first && self.opens_access;
+            if (end_byte > link.longest_psdu() && !must_go)
+                || (is_bounded && !self.fits(end_byte, &wider, must_go, link))
+            {
                 break;
             }
             let attempt = stream.send(head, self.free_since, self.now, meters);
             payload.mpdus.push(Mpdu { sequence, payload_bytes, attempt, end_byte, decoded: false });
-            (filled, psdu_bytes, start, next) = (Some(plan), end_byte, start.or(Some(sequence)), sequence + 1);
-            if payload.mpdus.len() >= link.phy().ampdu_packets as usize {
+            (span, psdu_bytes) = (wider, end_byte);
+            if payload.mpdus.len() >= most_mpdus {
                 break;
             }
         }
-        payload.bitmap = start.zip(filled?.block_ack).map(|(start, it)| Bitmap { start, bits: it.bitmap_bits });
-        filled
+        if span.is_empty() {
+            return None;
+        }
+        let data = self.terms.aligned_end.map_or_else(|| link.airtime(psdu_bytes), |end| end - self.now);
+        let block_ack = block_ack(&span, link);
+        payload.bitmap = block_ack.map(|it| Bitmap { start: span.start, bits: it.bitmap_bits });
+        Some(self.plan(psdu_bytes, Some(data), block_ack))
     }
+
+    /// Whether a PSDU fits beside the exchange that it joins, and into the TXOP.
+    #[inline(never)]
+    fn fits(&self, psdu_bytes: u32, span: &Range<u64>, must_go: bool, link: &LinkState) -> bool {
+        let own = link.phy().format.airtime(psdu_bytes);
+        let data = self.terms.aligned_end.map_or(own, |end| end - self.now);
+        let plan = self.plan(psdu_bytes, Some(data), block_ack(span, link));
+        let can_join = self.terms.aligned_end.is_none() || (matches!(plan.protection, Protection::None) && own <= data);
+        can_join && (must_go || (data <= MAX_FRAME && self.fits_txop(&plan, link)))
+    }
+}
+
+/// For MPDUs with these sequence numbers. `None`: a lone one gets an ACK.
+#[inline(always)]
+fn block_ack(span: &Range<u64>, link: &LinkState) -> Option<BlockAck> {
+    (span.end - span.start > 1).then(|| link.phy().control.block_ack((span.end - span.start) as u32))
 }
 
 /// For a link that has been narrowed since its plan was made: leaves out the packets that would make the exchange
@@ -116,11 +136,10 @@ impl Builder<'_> {
 pub fn shorten(plan: &mut Plan, payload: &mut Payload, link: &mut LinkState, timing: &ChannelTiming, duration: Time) {
     while let [first, ..] = payload.mpdus[..] {
         let last = payload.mpdus[payload.mpdus.len() - 1];
-        let span = (last.sequence + 1 - first.sequence) as u32;
         plan.data = Some(link.airtime(last.end_byte));
-        plan.block_ack = (span > 1).then(|| link.phy().control.block_ack(span));
+        plan.block_ack = block_ack(&(first.sequence..last.sequence + 1), link);
         payload.bitmap = plan.block_ack.map(|it| Bitmap { start: first.sequence, bits: it.bitmap_bits });
-        if span == 1 || plan.duration(link.phy(), timing) <= duration {
+        if payload.mpdus.len() == 1 || plan.duration(link.phy(), timing) <= duration {
             return;
         }
         payload.left_out.extend(payload.mpdus.pop().map(|mpdu| mpdu.sequence));

@@ -86,7 +86,7 @@ impl Outcome {
     }
 
     #[inline(always)]
-    pub(in crate::mac) fn has_sent(self, place: usize) -> bool {
+    pub fn has_sent(self, place: usize) -> bool {
         !matches!(self, Self::StoppedAt(last) if last < place)
     }
 

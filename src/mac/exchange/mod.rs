@@ -150,11 +150,8 @@ impl Exchanges {
         (frames, carrier)
     }
 
-    /// When the holder of a TXOP, whose exchange has just succeeded, may start another.
-    #[inline(always)]
-    pub fn next_start(&self, id: EdcafId, channel: ChannelId, now: Time) -> Option<Time> {
-        let txop_end = Some(self[id].txop.end).filter(|&end| end < Time::NEVER)?;
-        Some(now + self.timings[channel.0].sifs).filter(|&start| start < txop_end)
+    pub fn sifs(&self, channel: ChannelId) -> Time {
+        self.timings[channel.0].sifs
     }
 }
 
@@ -183,6 +180,12 @@ impl Exchange {
         self.stream
     }
 
+    /// Of its TXOP, if that has a limit.
+    #[inline(always)]
+    pub fn txop_end(&self) -> Option<Time> {
+        Some(self.txop.end).filter(|&end| end < Time::NEVER)
+    }
+
     /// The end of its first frame, if that carries data.
     pub fn opening_data_end(&self) -> Option<Time> {
         self.frames.first().filter(|first| first.kind == FrameKind::Data).map(|first| first.end)
@@ -191,7 +194,27 @@ impl Exchange {
     /// Decides whether a frame is decoded by an addressee that has locked on to it; see `MacLayer::receive`.
     #[inline(always)]
     pub fn receive(&mut self, place: usize, links: &mut Links, peak: f64, during: impl Fn(Time, Time) -> f64) -> bool {
-        let (frame, link) = (&self.frames[place], &mut links[self.link]);
+        self.decode(place, &mut links[self.link], peak, during)
+    }
+
+    /// The same for each frame in turn, where nothing interferes.
+    #[inline(always)]
+    pub fn receive_all(&mut self, links: &mut Links) -> Outcome {
+        if self.frames[0].addressee.is_none() {
+            return Outcome::Complete;
+        }
+        let link = &mut links[self.link];
+        for place in 0..self.frames.len() {
+            if !self.decode(place, link, 0.0, |_, _| 0.0) {
+                return Outcome::StoppedAt(place);
+            }
+        }
+        Outcome::Complete
+    }
+
+    #[inline(always)]
+    fn decode(&mut self, place: usize, link: &mut LinkState, peak: f64, during: impl Fn(Time, Time) -> f64) -> bool {
+        let frame = &self.frames[place];
         let backoff = (self.plan.is_capped && !frame.kind.is_response()).then(|| link.phy().reuse_backoff);
         let harm = |interference| backoff.map_or(interference, |backoff| at_capped_power(interference, backoff));
         let (peak, during) = (harm(peak), |from, to| harm(during(from, to)));
@@ -209,10 +232,10 @@ impl Exchange {
 
     /// Counts the exchange, and tells what it did for its stream.
     #[inline(always)]
-    pub fn conclude(&self, outcome: Outcome, links: &mut Links, now: Time) -> Report<'_> {
-        let ((start, end), link, payload) = (self.span(outcome), &mut links[self.link], &self.payload);
+    pub fn conclude(&self, outcome: Outcome, airtime: Time, links: &mut Links, now: Time) -> Report<'_> {
+        let (link, payload) = (&mut links[self.link], &self.payload);
         let (was_sent, is_answered) = (outcome.has_sent(self.carrier), outcome.is_complete());
-        link.counters().count_exchange(self.opens_access, is_answered, end - start);
+        link.counters().count_exchange(self.opens_access, is_answered, airtime);
         if was_sent && !payload.is_request() {
             let decoded = || payload.mpdus.iter().filter(|mpdu| mpdu.decoded).count() as u32;
             link.note_data(payload.mpdus.len(), || is_answered.then(decoded), now);

@@ -36,14 +36,24 @@ pub struct LinkState {
     last_loss: (u32, f64),
 }
 
+/// A PHY, and what each exchange asks of it.
 struct Tuning {
-    phy: Link,
     keeps_control_frames: bool,
+    longest_psdu: u32,
+    kbps: u32,
+    width_mhz: u32,
+    phy: Link,
 }
 
 impl From<Link> for Tuning {
     fn from(phy: Link) -> Self {
-        Self { keeps_control_frames: phy.keeps_control_frames(), phy }
+        Self {
+            keeps_control_frames: phy.keeps_control_frames(),
+            longest_psdu: phy.format.longest_psdu(),
+            kbps: (phy.format.rate.0 * 1e3) as u32,
+            width_mhz: phy.subchannels.width_mhz(),
+            phy,
+        }
     }
 }
 
@@ -163,8 +173,12 @@ impl LinkState {
     /// For so many MPDUs at its present MCS and width.
     #[inline(always)]
     pub fn count_rate(&mut self, mpdus: u64) {
-        let Link { mcs, ref format, subchannels, .. } = self.tuning.phy;
-        self.counters.count_rate(mpdus, mcs, format.rate, subchannels.width_mhz());
+        self.counters.count_rate(mpdus, self.tuning.phy.mcs, self.tuning.kbps, self.tuning.width_mhz);
+    }
+
+    #[inline(always)]
+    pub fn longest_psdu(&self) -> u32 {
+        self.tuning.longest_psdu
     }
 
     #[inline]

@@ -132,7 +132,7 @@ impl CoupledLinks {
     }
 
     fn has_several_links(&self) -> bool {
-        self.assigned.len() > 1
+        self.assigned.has_several()
     }
 
     fn held(&self) -> ChannelSet {
@@ -271,7 +271,7 @@ impl CoupledLinks {
             _ if now < self.ready_at => ChannelSet::NONE,
             Mode::Mlsr { .. } => self.tuning.channel,
             _ if held.is_empty() => self.channels,
-            _ if held.len() == 1 => held,
+            _ if !held.has_several() => held,
             _ => ChannelSet::NONE,
         };
         if direction == Direction::Uplink {

@@ -12,15 +12,27 @@ pub struct BlockAckAgreement {
     window: VecDeque<Numbered>,
     start: u64,
     size: usize,
+    tally: Tally,
+    /// Whether only a Block Ack Request, or a later packet, tells the recipient of a discard.
+    uses_requests: bool,
+    reorder_buffer: ReorderBuffer,
+}
+
+/// What the window's packets add up to.
+#[derive(Default)]
+struct Tally {
     /// How many wait for a link. Of those bound to one, how many for each channel, and the channels that have any.
     waiting: u32,
     bound: Vec<u32>,
     bound_to: ChannelSet,
     /// False only if no packet was received whose originator does not know so.
     may_have_receipts: bool,
-    /// Whether only a Block Ack Request, or a later packet, tells the recipient of a discard.
-    uses_requests: bool,
-    reorder_buffer: ReorderBuffer,
+}
+
+/// One packet of the window.
+pub struct Slot<'a> {
+    numbered: &'a mut Numbered,
+    tally: &'a mut Tally,
 }
 
 #[derive(Clone, Copy)]
@@ -31,7 +43,7 @@ struct Numbered {
     link: Option<u8>,
 }
 
-#[derive(Clone, Copy, PartialEq, Eq)]
+#[derive(Clone, Copy)]
 pub enum State {
     InFlight,
     /// For a retry, or in a steered stream for its first attempt.
@@ -42,7 +54,55 @@ pub enum State {
     Discarded(Time),
 }
 
+impl Tally {
+    #[inline(always)]
+    fn count_waiting(&mut self, link: Option<u8>, joins: bool) {
+        self.waiting = if joins { self.waiting + 1 } else { self.waiting - 1 };
+        if let Some(link) = link {
+            self.count_bound(ChannelId(link.into()), joins);
+        }
+    }
+
+    #[inline(never)]
+    fn count_bound(&mut self, channel: ChannelId, joins: bool) {
+        self.bound.resize(self.bound.len().max(channel.0 + 1), 0);
+        let (count, others) = (&mut self.bound[channel.0], self.bound_to.without(channel));
+        *count = if joins { *count + 1 } else { *count - 1 };
+        self.bound_to = if *count == 0 { others } else { others | ChannelSet::only(channel) };
+    }
+}
+
+impl<'a> Slot<'a> {
+    #[inline(always)]
+    pub fn packet(&mut self) -> &mut Packet {
+        &mut self.numbered.packet
+    }
+
+    #[inline(always)]
+    pub fn is_waiting(&self) -> bool {
+        self.numbered.is_waiting()
+    }
+
+    #[inline(always)]
+    pub fn set_state(self, state: State) -> &'a mut Packet {
+        let was_waiting = self.is_waiting();
+        self.numbered.state = state;
+        if matches!(state, State::Waiting | State::Unconfirmed(_)) {
+            self.tally.may_have_receipts |= self.numbered.packet.is_received();
+        }
+        if was_waiting != matches!(state, State::Waiting) {
+            self.tally.count_waiting(self.numbered.link, !was_waiting);
+        }
+        &mut self.numbered.packet
+    }
+}
+
 impl Numbered {
+    #[inline(always)]
+    fn is_waiting(&self) -> bool {
+        matches!(self.state, State::Waiting)
+    }
+
     #[inline(always)]
     fn is_done(&self) -> bool {
         matches!(self.state, State::Acknowledged | State::Discarded(_))
@@ -69,10 +129,7 @@ impl BlockAckAgreement {
             window: VecDeque::new(),
             start: 0,
             size: 0,
-            waiting: 0,
-            bound: Vec::new(),
-            bound_to: ChannelSet::NONE,
-            may_have_receipts: false,
+            tally: Tally::default(),
             uses_requests,
             reorder_buffer: ReorderBuffer::default(),
         }
@@ -100,31 +157,27 @@ impl BlockAckAgreement {
 
     #[inline(always)]
     pub fn has_waiting(&self) -> bool {
-        self.waiting > 0
+        self.tally.waiting > 0
     }
 
     /// The channels that have a packet waiting for them alone.
     #[inline(always)]
     pub fn bound_to(&self) -> ChannelSet {
-        self.bound_to
+        self.tally.bound_to
     }
 
     /// The first packet from `first` on that waits for the channel.
-    #[inline]
+    #[inline(always)]
     pub fn next_waiting(&self, first: u64, channel: ChannelId) -> Option<(u64, &Packet)> {
-        let waits = |it: &Numbered| it.state == State::Waiting && it.link.is_none_or(|link| link == channel.0 as u8);
+        let waits = |it: &Numbered| it.is_waiting() && it.link.is_none_or(|link| link == channel.0 as u8);
         let place =
             (first.saturating_sub(self.start) as usize..self.window.len()).find(|&at| waits(&self.window[at]))?;
         Some((self.start + place as u64, &self.window[place].packet))
     }
 
     #[inline(always)]
-    pub fn packet(&mut self, sequence: u64) -> &mut Packet {
-        &mut self.window[(sequence - self.start) as usize].packet
-    }
-
-    pub fn state(&self, sequence: u64) -> State {
-        self.window[(sequence - self.start) as usize].state
+    pub fn slot(&mut self, sequence: u64) -> Slot<'_> {
+        Slot { numbered: &mut self.window[(sequence - self.start) as usize], tally: &mut self.tally }
     }
 
     /// Gives a packet the next sequence number, as it is first sent.
@@ -137,53 +190,30 @@ impl BlockAckAgreement {
     pub fn add_waiting(&mut self, packet: Packet, channel: ChannelId) {
         let link = Some(channel.0 as u8);
         self.window.push_back(Numbered { packet, state: State::Waiting, link });
-        self.count_waiting(link, true);
+        self.tally.count_waiting(link, true);
     }
 
     /// Binds anew the packets that wait for a channel that is not `usable`.
     pub fn rebind(&mut self, usable: ChannelSet, mut choose: impl FnMut(&Packet) -> ChannelId) {
-        if (self.bound_to & !usable).is_empty() {
+        if (self.tally.bound_to & !usable).is_empty() {
             return;
         }
         for place in 0..self.window.len() {
             let Numbered { packet, state, link } = self.window[place];
-            if state == State::Waiting && link.is_some_and(|link| !usable.contains(ChannelId(link.into()))) {
+            if matches!(state, State::Waiting) && link.is_some_and(|link| !usable.contains(ChannelId(link.into()))) {
                 self.window[place].link = Some(choose(&packet).0 as u8);
-                self.count_waiting(link, false);
-                self.count_waiting(self.window[place].link, true);
+                self.tally.count_waiting(link, false);
+                self.tally.count_waiting(self.window[place].link, true);
             }
-        }
-    }
-
-    #[inline(always)]
-    pub fn set_state(&mut self, sequence: u64, state: State) {
-        let numbered = &mut self.window[(sequence - self.start) as usize];
-        let (was_waiting, link) = (std::mem::replace(&mut numbered.state, state) == State::Waiting, numbered.link);
-        if matches!(state, State::Waiting | State::Unconfirmed(_)) {
-            self.may_have_receipts |= numbered.packet.is_received();
-        }
-        if was_waiting != (state == State::Waiting) {
-            self.count_waiting(link, !was_waiting);
-        }
-    }
-
-    #[inline(always)]
-    fn count_waiting(&mut self, link: Option<u8>, joins: bool) {
-        let step = |count: u32| if joins { count + 1 } else { count - 1 };
-        self.waiting = step(self.waiting);
-        if let Some(channel) = link.map(|link| ChannelId(link.into())) {
-            self.bound.resize(self.bound.len().max(channel.0 + 1), 0);
-            self.bound[channel.0] = step(self.bound[channel.0]);
-            let others = self.bound_to.without(channel);
-            self.bound_to = if self.bound[channel.0] == 0 { others } else { others | ChannelSet::only(channel) };
         }
     }
 
     /// The packets that were received and are not on the air again, which the caller must then acknowledge.
     #[inline(always)]
     pub fn take_receipts(&mut self) -> Option<Vec<u64>> {
-        let is_receipt = |it: &Numbered| it.packet.is_received() && !it.is_done() && it.state != State::InFlight;
-        std::mem::take(&mut self.may_have_receipts).then(|| self.sequences(is_receipt))
+        let is_receipt =
+            |it: &Numbered| it.packet.is_received() && !it.is_done() && !matches!(it.state, State::InFlight);
+        std::mem::take(&mut self.tally.may_have_receipts).then(|| self.sequences(is_receipt))
     }
 
     pub fn unconfirmed_on(&self, channels: ChannelSet) -> Vec<u64> {
@@ -212,7 +242,7 @@ impl BlockAckAgreement {
     pub fn restart(&mut self, finished: u64, retry: Option<Packet>) {
         self.window.clear();
         self.window.extend(retry.map(|packet| Numbered { packet, state: State::Waiting, link: None }));
-        (self.start, self.waiting) = (self.start + finished, self.window.len() as u32);
+        (self.start, self.tally.waiting) = (self.start + finished, self.window.len() as u32);
     }
 
     /// Whether the recipient waits for a packet that the originator has given up.

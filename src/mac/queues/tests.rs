@@ -25,10 +25,10 @@ fn releases(fates: &Fates, uses_requests: bool) -> Vec<(u32, Time)> {
     order.sort_by_key(|(_, fate)| fate.0);
     for (sequence, &(at, arrives, is_acknowledged)) in order {
         if arrives {
-            agreement.packet(sequence).receive(Time(at), ChannelId(0));
+            agreement.slot(sequence).packet().receive(Time(at), ChannelId(0));
         }
         let state = if arrives && is_acknowledged { State::Acknowledged } else { State::Discarded(Time(at)) };
-        agreement.set_state(sequence, state);
+        agreement.slot(sequence).set_state(state);
         agreement.advance(&mut release);
     }
     agreement.receive_request(fates.len() as u64, Time(100), &mut release);

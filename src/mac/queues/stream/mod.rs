@@ -189,8 +189,7 @@ impl Stream {
             self.take_unnumbered(head.is_timed, meters);
             self.agreement.add_in_flight(Packet::new(head.arrival, head.is_timed))
         } else {
-            self.agreement.set_state(head.sequence, State::InFlight);
-            self.agreement.packet(head.sequence)
+            self.agreement.slot(head.sequence).set_state(State::InFlight)
         };
         if packet.send(free_since) && !head.is_timed {
             self.unnumbered.note_saturated_sent(now);

@@ -1,11 +1,11 @@
 //! What becomes of a stream's packets: acknowledged, sent again, asked about, or given up.
 
 use super::Stream;
-use crate::mac::ids::LinkId;
+use crate::mac::ids::{LinkId, StreamKey};
 use crate::mac::links::Links;
 use crate::mac::meters::Meters;
-use crate::mac::packet::{Discard, Payload};
-use crate::mac::queues::agreement::State;
+use crate::mac::packet::{Discard, DiscardLimits, Payload};
+use crate::mac::queues::agreement::{Slot, State};
 use crate::units::{ChannelId, ChannelSet, Time};
 
 /// How an exchange went for its stream.
@@ -31,23 +31,26 @@ impl Stream {
         let asks = missed_block_ack && self.agreement.uses_requests() && keeps_link;
         let unconfirmed = State::Unconfirmed(channel.0 as u8);
         let counters = links[report.link].counters();
+        let (is_fallback, pending) =
+            (!self.preferred.contains(channel), if asks { unconfirmed } else { State::Waiting });
         for mpdu in &payload.mpdus {
-            let packet = self.agreement.packet(mpdu.sequence);
+            let mut slot = self.agreement.slot(mpdu.sequence);
+            let packet = slot.packet();
             if let Some(at) = payload.received_at.filter(|_| mpdu.decoded && !packet.is_received()) {
                 packet.receive(at, channel);
                 counters.count_delivery(mpdu.payload_bytes);
-                meters.deliver(self.key, packet, !self.preferred.contains(channel));
+                meters.deliver(self.key, packet, is_fallback);
             }
             let is_acknowledged = is_answered && packet.is_received();
             counters.count_mpdu(was_sent, is_acknowledged);
             if is_acknowledged {
-                self.finish(mpdu.sequence, None, meters, now);
+                self.held -= finish(self.key, slot, None, meters, now);
             } else {
-                self.keep(mpdu.sequence, if asks { unconfirmed } else { State::Waiting }, meters, now);
+                self.held -= keep(self.key, slot, (pending, self.limits), meters, now);
             }
         }
         for &sequence in &payload.left_out {
-            self.agreement.packet(sequence).attempts -= 1;
+            self.agreement.slot(sequence).packet().attempts -= 1;
             self.keep(sequence, State::Waiting, meters, now);
         }
         if asks {
@@ -80,12 +83,12 @@ impl Stream {
     pub fn expire(&mut self, meters: &mut Meters, now: Time) -> Time {
         let mut youngest = None;
         for sequence in self.agreement.span() {
-            let packet = *self.agreement.packet(sequence);
+            let packet = *self.agreement.slot(sequence).packet();
             if packet.is_timed && !self.limits.has_expired(&packet, now) {
                 youngest = Some(packet.arrival);
                 break;
             }
-            if packet.is_timed && self.agreement.state(sequence) == State::Waiting {
+            if packet.is_timed && self.agreement.slot(sequence).is_waiting() {
                 self.finish(sequence, Some(Discard::Expired), meters, now);
             }
         }
@@ -117,8 +120,10 @@ impl Stream {
     /// A Block Ack covers what arrived in earlier exchanges too, on any link.
     #[inline(always)]
     fn acknowledge_late(&mut self, links: &mut Links, meters: &mut Meters, now: Time) {
-        for sequence in self.agreement.take_receipts().into_iter().flatten() {
-            let link = links.of(self.key.station, self.key.direction, self.agreement.packet(sequence).delivered_on());
+        let Some(receipts) = self.agreement.take_receipts() else { return };
+        for sequence in receipts {
+            let link =
+                links.of(self.key.station, self.key.direction, self.agreement.slot(sequence).packet().delivered_on());
             links[link].count_late_acknowledgement();
             self.finish(sequence, None, meters, now);
         }
@@ -131,22 +136,14 @@ impl Stream {
         }
     }
 
-    /// Holds on to a packet that was not acknowledged, unless it has reached a limit.
-    #[inline]
+    #[cold]
     fn keep(&mut self, sequence: u64, state: State, meters: &mut Meters, now: Time) {
-        match self.limits.judge(self.agreement.packet(sequence), now) {
-            None => self.agreement.set_state(sequence, state),
-            discard => self.finish(sequence, discard, meters, now),
-        }
+        self.held -= keep(self.key, self.agreement.slot(sequence), (state, self.limits), meters, now);
     }
 
-    /// The sender is done with a packet: it is acknowledged, or else discarded.
-    #[inline(always)]
+    #[cold]
     fn finish(&mut self, sequence: u64, discard: Option<Discard>, meters: &mut Meters, now: Time) {
-        let packet = self.agreement.packet(sequence);
-        self.held -= u32::from(packet.is_timed);
-        meters.dequeue(self.key, packet, discard, now);
-        self.agreement.set_state(sequence, if discard.is_some() { State::Discarded(now) } else { State::Acknowledged });
+        self.held -= finish(self.key, self.agreement.slot(sequence), discard, meters, now);
     }
 
     #[inline(always)]
@@ -155,4 +152,29 @@ impl Stream {
             self.requests.owe(None, now);
         }
     }
+}
+
+/// Holds on to a packet that was not acknowledged, unless it has reached a limit. Gives the room that this frees.
+#[inline(always)]
+fn keep(
+    stream: StreamKey,
+    mut slot: Slot,
+    (state, limits): (State, DiscardLimits),
+    meters: &mut Meters,
+    now: Time,
+) -> u32 {
+    let discard = limits.judge(slot.packet(), now);
+    if discard.is_some() {
+        return finish(stream, slot, discard, meters, now);
+    }
+    slot.set_state(state);
+    0
+}
+
+/// The sender is done with a packet: it is acknowledged, or else discarded. Gives the room that this frees.
+#[inline(always)]
+fn finish(stream: StreamKey, slot: Slot, discard: Option<Discard>, meters: &mut Meters, now: Time) -> u32 {
+    let packet = slot.set_state(if discard.is_some() { State::Discarded(now) } else { State::Acknowledged });
+    meters.dequeue(stream, packet, discard, now);
+    packet.is_timed.into()
 }
