@@ -1,5 +1,5 @@
 #!/usr/bin/env python3
-"""Checks that two builds give the same bytes: JSON with and without a trace, and the trace itself.
+"""Checks that two builds give the same bytes: JSON with and without a trace, the trace itself, and the warnings.
 
 It runs every scenario of configs/ and validation/cases/, and seeded random ones that mix the features of the MAC.
 """
@@ -97,6 +97,7 @@ def digests(build: Path, scenario: Path, trace: Path, trace_s: float) -> list[st
     if outputs[0].returncode != 0:
         return []
     texts = [output.stdout for output in outputs] + [trace.read_bytes()]
+    texts += [line for line in outputs[0].stderr.splitlines() if line.startswith(b"warning")]
     trace.unlink()
     return [hashlib.sha256(text).hexdigest() for text in texts]
 

@@ -49,6 +49,7 @@ impl Meters {
         self.packets.offered += 1;
         let queue = self.queue(stream);
         queue.counters.offered_bytes += u64::from(packet.payload_bytes);
+        queue.counters.offered_packets[stream.category as usize] += 1;
         queue.join(packet.arrival);
     }
 
@@ -62,9 +63,9 @@ impl Meters {
     #[inline(always)]
     pub fn deliver(&mut self, stream: StreamKey, packet: &Packet, is_fallback: bool) {
         self.packets.delivered += 1;
-        if is_fallback {
-            self.queue(stream).counters.fallback += 1;
-        }
+        let counters = &mut self.queue(stream).counters;
+        counters.has_delivered[stream.category as usize] = true;
+        counters.fallback += u64::from(is_fallback);
         for delays in self.delays(stream, packet) {
             delays.access.record(packet.received_at - packet.contending_since);
             if packet.is_timed {
