@@ -2,6 +2,7 @@
 //!
 //! Arguments choose the cases whose names contain them: `cargo bench --bench engine -- sat setup`.
 
+mod features;
 mod kernel;
 mod setup;
 #[path = "../support/mod.rs"]
@@ -24,8 +25,13 @@ const RATIOS: [Ratio; 5] = [
     ("grid-5", "benches/cases/grid-5.toml", &[], 60),
     ("grid-10", GRID_10, &[], 150),
 ];
-const OTHERS: [(&str, fn()); 4] =
-    [("enterprise", enterprise), ("area", area), ("setup", setup::report), ("memory", memory)];
+const OTHERS: [(&str, fn()); 5] = [
+    ("features", features::report),
+    ("enterprise", enterprise),
+    ("area", area),
+    ("setup", setup::report),
+    ("memory", memory),
+];
 
 fn ratios(cases: &[&Ratio]) {
     let (mut kernel_ns, mut least_ns) = (f64::INFINITY, vec![f64::INFINITY; cases.len()]);
