@@ -35,6 +35,7 @@ const TEMPLATES: &[Template] = templates! {
     "steering": "voice on its own link, congestion-aware steering, lifetimes and deadlines",
     "xr": "video frames, on/off bursts and a replayed trace",
     "handover": "a link that turns bad, and a controller that reacts",
+    "home": "a Wi-Fi 7 home: aggregation, two streams, an EMLSR phone, and neighbours on overlapping channels",
     "tgax-residential": "the TGax apartment building: 5 floors, 100 APs and 200 stations",
     "tgax-enterprise": "the TGax office floor: 32 APs and 2,048 stations on three bands",
     "fig5": "the link of the paper's Fig. 5: packet error rate in fading",

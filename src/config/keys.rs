@@ -85,6 +85,8 @@ pub const MISSED_PREAMBLES: [(&str, MissedPreamble); 3] =
     [("each", MissedPreamble::Each), ("sum", MissedPreamble::Sum), ("energy", MissedPreamble::Energy)];
 /// Each with whether a sender may leave out busy subchannels.
 pub const PUNCTURINGS: [(&str, bool); 2] = [("static", false), ("dynamic", true)];
+/// Each with whether the APs of a group take their channels in turn.
+pub const CHANNEL_PLANS: [(&str, bool); 2] = [("all", false), ("in-turn", true)];
 /// Each with whether it drops.
 pub const OUT_OF_ATTEMPTS: [(&str, bool); 2] = [("drop", true), ("keep", false)];
 /// 802.11's limits for an OFDM PHY, which hold under "standard" timing.
@@ -345,6 +347,12 @@ const AP: &[Key] = &[
     )
     .words(&["unlimited"])
     .or_word("unlimited"),
+    choice(
+        "channel_plan",
+        &words_of(CHANNEL_PLANS),
+        "Each AP has all of `channels`, or one in each band, taken in turn.",
+    )
+    .or_else("\"all\""),
     key("beacon_interval_ms", Real(1.0, 1e6), "How often it sends a beacon on each channel; 102.4 is usual.")
         .words(&["none"])
         .or_else("no beacons"),

@@ -4,7 +4,7 @@ use crate::config::keys;
 use crate::config::section::Section;
 use crate::input::document::Value;
 use crate::input::error::{Fault, alternatives};
-use crate::scenario::{Band, Channel, Spectrum, Subchannels, limits};
+use crate::scenario::{Band, Channel, Device, Spectrum, Subchannels, limits};
 use crate::units::ChannelId;
 
 pub fn resolve(root: &mut Section, warnings: &mut Vec<Fault>) -> Result<Vec<Channel>, Fault> {
@@ -90,11 +90,31 @@ fn punctured(
     })
 }
 
+/// Leaves each AP of a group the channels that `channel_plan` gives it.
+pub fn follow_plan(group: &mut Section, aps: &mut [Device], channels: &[Channel]) -> Result<(), Fault> {
+    if !(group.states("channel_plan") && group.choice("channel_plan", &keys::CHANNEL_PLANS)) {
+        return aps.first().map_or(Ok(()), |ap| refuse_overlap(group, &ap.channels, channels));
+    }
+    for (turn, ap) in aps.iter_mut().enumerate() {
+        let listed = std::mem::take(&mut ap.channels);
+        let is_its_turn = |own: &ChannelId| {
+            let of_band: Vec<_> =
+                listed.iter().filter(|other| channels[other.0].band == channels[own.0].band).collect();
+            of_band[turn % of_band.len()] == own
+        };
+        ap.channels = listed.iter().copied().filter(is_its_turn).collect();
+    }
+    Ok(())
+}
+
 /// The links of one AP lie apart.
-pub fn refuse_overlap(group: &Section, own: &[ChannelId], channels: &[Channel]) -> Result<(), Fault> {
+fn refuse_overlap(group: &Section, own: &[ChannelId], channels: &[Channel]) -> Result<(), Fault> {
     let own = || own.iter().map(|channel| &channels[channel.0]);
     let mut pairs = own().enumerate().flat_map(|(place, one)| own().skip(place + 1).map(move |other| (one, other)));
     let Some((one, other)) = pairs.find(|(one, other)| one.overlaps(other)) else { return Ok(()) };
-    let message = format!("\"{}\" and \"{}\" overlap, so one AP cannot have both; list its own", one.name, other.name);
+    let message = format!(
+        "\"{}\" and \"{}\" overlap, so one AP cannot have both; list its own, or set channel_plan",
+        one.name, other.name
+    );
     Err(group.fault("channels", message))
 }

@@ -54,10 +54,10 @@ impl Reader<'_> {
             if members.count == 0 {
                 return Err(group.table("placement").fault("each", "a group of APs needs at least 1"));
             }
-            let devices = self.devices(name, &mut group, Role::Ap, &members, &channels)?;
+            let mut devices = self.devices(name, &mut group, Role::Ap, &members, &channels)?;
             let max_stations = group.optional_number("max_stations").map(|most| most as usize);
             let max_links = self.max_links(&mut group)?;
-            super::channels::refuse_overlap(&group, &channels, &self.scenario.channels)?;
+            super::channels::follow_plan(&mut group, &mut devices, &self.scenario.channels)?;
             let obss_pd = self.obss_pd(&mut group)?;
             let beacon_interval = group.optional_number("beacon_interval_ms").map(|ms| Time::from_us(ms * 1e3));
             let ap = |device| Ap { device, max_stations, max_links, obss_pd, beacon_interval };

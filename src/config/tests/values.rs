@@ -203,3 +203,12 @@ fn the_defaults_that_a_resolved_scenario_states_get_no_warning() {
     let scenario = load(TINY, &[&own[0], &own[1], &own[2], "aps.ap.streams=2", "mac.timing=paper"]);
     assert_eq!(load(&scenario.resolved_toml(), &[]).warnings(), [""; 0]);
 }
+
+#[test]
+fn a_channel_plan_gives_each_ap_one_channel_of_each_band_in_turn() {
+    let text = "channels = { a = {}, low = { band_ghz = 2.4 }, b = {}, c = {} }
+                aps.ap = { count = 4, channel_plan = 'in-turn' }
+                stations.phone.uplink.kind = 'saturated'";
+    let own = |ap: &Ap| ap.device.channels.iter().map(|channel| channel.0).collect::<Vec<_>>();
+    assert_eq!(load(text, &[]).aps.iter().map(own).collect::<Vec<_>>(), [[0, 1], [1, 2], [1, 3], [0, 1]]);
+}
