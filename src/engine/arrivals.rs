@@ -43,6 +43,11 @@ impl Arrivals {
         self.calendar.first().0
     }
 
+    #[inline(always)]
+    pub fn next_of(&self, source: usize) -> Time {
+        self.sources[source].0.next
+    }
+
     /// Runs the timer that is next, or takes the packet that is.
     #[inline(always)]
     pub fn take(&mut self, mac: &mut MacLayer) -> Option<Due> {

@@ -12,6 +12,7 @@ mod spatial;
 #[cfg(test)]
 mod tests;
 mod trace;
+mod unqueued;
 
 use std::cmp::Reverse;
 
@@ -137,8 +138,11 @@ impl Engine {
             if moment.min(arrival) >= limit {
                 return self.pause(end);
             }
-            let now =
-                if arrival < moment { self.arrive(arrival.time()) } else { self.step(moment, arrival.min(limit), end) };
+            let now = if arrival < moment {
+                self.arrive(arrival.time(), end)
+            } else {
+                self.step(moment, arrival.min(limit), end)
+            };
             self.follow_mac(now);
         }
     }
@@ -164,14 +168,19 @@ impl Engine {
     }
 
     #[inline(always)]
-    fn arrive(&mut self, now: Time) -> Time {
+    fn arrive(&mut self, now: Time, end: Time) -> Time {
         match self.arrivals.take(&mut self.mac) {
             Some(first) if self.arrivals.next().time() == now => {
                 for (_, stream, arrival) in self.arrivals.take_together(first, &mut self.mac) {
                     self.enqueue_and_follow(stream, arrival);
                 }
             }
-            Some((_, stream, arrival)) => self.mac.enqueue(stream, arrival),
+            Some((source, stream, arrival)) => {
+                let limit = end.min(self.arrivals.next_of(source));
+                if self.trace.is_on() || !self.send_unqueued(stream, arrival, limit) {
+                    self.mac.enqueue(stream, arrival);
+                }
+            }
             None => {}
         }
         now

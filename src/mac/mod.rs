@@ -24,7 +24,7 @@ mod modes;
 
 mod exchange;
 
-mod saturated;
+mod short_cuts;
 
 mod layer;
 
@@ -34,4 +34,4 @@ pub use ids::{EdcafId, StreamId};
 pub use layer::{MacLayer, Timer};
 pub use links::Stage;
 pub use modes::Sight;
-pub use saturated::{Attempt, SaturatedSender};
+pub use short_cuts::{Attempt, SaturatedSender};

@@ -249,6 +249,16 @@ impl SharedCounters {
         }
     }
 
+    /// For a resting member that a packet would wake: the soonest it would send, and whether it would first draw.
+    #[inline(always)]
+    pub fn prospect(&self, member: usize, now: Time) -> Option<(Time, bool)> {
+        let Member { place: Place::Resting { target }, wheel, .. } = self.members[member] else { return None };
+        let (wheel, aifs) = &self.wheels[wheel];
+        let (counter, resume) = (target.saturating_sub(wheel.count()), self.view.idle_from + *aifs);
+        let slots = counter.max(self.rules.slots_begun(resume, now));
+        Some((resume + Time(self.rules.timing.slot.0 * slots as i64), (counter == 0) & self.is_busy(now)))
+    }
+
     /// What is left of a member's counter by `now`.
     pub fn slots_left(&self, id: usize, now: Time) -> u32 {
         let member = &self.members[id];

@@ -120,7 +120,7 @@ impl SharedMedium {
 
     /// No exchange has an event to come, though one may be on the air, and all count the same slots.
     #[inline(always)]
-    fn is_calm(&self) -> bool {
+    pub fn is_calm(&self) -> bool {
         self.round.is_empty() && self.waits.is_empty() && self.counters.is_in_step()
     }
 
@@ -134,6 +134,27 @@ impl SharedMedium {
     pub fn wake(&mut self, id: EdcafId, now: Time, mac: &mut MacLayer, trace: &mut Trace) {
         self.catch_up(now, mac, trace);
         self.counters.wake(self.member(id), mac.edcaf(id), now);
+    }
+
+    /// The soonest that a packet which arrives now could leave, and whether its EDCA function would first draw.
+    #[inline(always)]
+    pub fn prospect(&self, id: EdcafId, now: Time) -> Option<(Time, bool)> {
+        if self.round.is_empty() { self.counters.prospect(self.member(id), now) } else { None }
+    }
+
+    /// For a calm medium: an exchange that was settled beforehand, and the counter that follows it.
+    #[inline(always)]
+    pub fn carry(&mut self, id: EdcafId, (start, end): (Time, Time), counter: u32) {
+        self.airtime.add(end - start, true);
+        self.counters.freeze(start + self.rules.timing.cca);
+        self.counters.view = View::until(end);
+        self.restart(id, counter);
+    }
+
+    /// Gives an EDCA function that has nothing to send another counter.
+    #[inline(always)]
+    pub fn restart(&mut self, id: EdcafId, counter: u32) {
+        self.counters.release(self.member(id), counter, self.counters.view, false);
     }
 
     pub fn slots_left(&mut self, id: EdcafId, now: Time, mac: &mut MacLayer, trace: &mut Trace) -> u32 {

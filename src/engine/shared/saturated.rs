@@ -1,4 +1,4 @@
-//! The engine's one short cut: a channel whose senders are all [`SaturatedSender`]s.
+//! A short cut for a channel whose senders are all [`SaturatedSender`]s.
 //!
 //! No event elsewhere touches such a channel, so it runs ahead to the end of the stretch, a whole round at a time and
 //! with no calendar.

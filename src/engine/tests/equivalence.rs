@@ -149,7 +149,7 @@ fn check(layout: Layout, modes: Modes, also: &[&str]) {
         compare("in slices", &run(&case, may_share, Time::micros(slice_us)), &expected)?;
         if may_share {
             let unrecorded = run_with(&case, true, case.end, Level::new(), false);
-            compare("with the short cut", &Outcome { frames: expected.frames.clone(), ..unrecorded }, &expected)?;
+            compare("with short cuts", &Outcome { frames: expected.frames.clone(), ..unrecorded }, &expected)?;
             compare("with a view for each radio", &run(&case, false, case.end), &expected)?;
         }
         events(&expected).for_each(|event| *seen.borrow_mut().entry(event).or_default() += 1);

@@ -40,7 +40,7 @@ mod queues;
 mod recovery;
 mod reuse;
 mod rig;
-mod short_cut;
+mod short_cuts;
 mod sinr;
 mod slotted;
 mod steering;

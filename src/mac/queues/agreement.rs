@@ -238,6 +238,13 @@ impl BlockAckAgreement {
         needs_request
     }
 
+    /// Moves an empty window past a packet that was received.
+    #[inline(always)]
+    pub fn pass(&mut self, packet: &Packet, release: impl FnMut(&Packet, Time)) {
+        self.reorder_buffer.take_in(self.start, packet, packet.received_at, release);
+        self.start += 1;
+    }
+
     /// Moves the window's start past so many packets that were dealt with elsewhere, and leaves only `retry` in it.
     pub fn restart(&mut self, finished: u64, retry: Option<Packet>) {
         self.window.clear();

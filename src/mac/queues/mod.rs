@@ -206,6 +206,10 @@ impl Queues {
         }
     }
 
+    pub fn edcaf_on(&self, id: StreamId, channel: ChannelId) -> EdcafId {
+        self.queues[self.members[id.0].queue].edcaf_on(channel)
+    }
+
     /// Lets every link to which a stream is offered contend.
     #[inline(always)]
     pub fn wake_links(&self, id: StreamId, access: &mut ChannelAccess, now: Time) {

@@ -245,6 +245,23 @@ impl Stream {
         meters.offer_saturated(self.agreement.span().end - made_before);
     }
 
+    /// Whether it has nothing to send, to ask about, or to wait for.
+    #[inline(always)]
+    pub fn is_empty(&self) -> bool {
+        self.held == 0 && self.requests.channels().is_empty() && !self.agreement.has_hole()
+    }
+
+    pub fn is_steered(&self) -> bool {
+        self.balancer.is_some()
+    }
+
+    /// For an empty stream: a packet has been delivered and acknowledged with no stay in it.
+    #[inline(always)]
+    pub fn pass(&mut self, packet: &Packet, meters: &mut Meters) {
+        meters.deliver(self.key, packet, !self.preferred.contains(packet.delivered_on()));
+        self.agreement.pass(packet, |packet, at| meters.release(self.key, packet, at));
+    }
+
     /// Tells the meters of the packets that were neither dropped nor counted as released.
     pub(super) fn note_outstanding(&self, meters: &mut Meters, now: Time) {
         self.agreement.visit_outstanding(|packet, released| meters.note_outstanding(self.key, packet, released, now));

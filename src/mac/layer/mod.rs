@@ -1,5 +1,7 @@
 //! The one door to the MAC: it passes each event of the engine to the parts that it concerns, in order.
 
+mod short_cuts;
+
 use std::ops::Range;
 
 use super::access::{Backlog, ChannelAccess, Edcaf};
@@ -8,9 +10,9 @@ use super::exchange::{Conditions, Exchanges, Frame, Opportunity, Outcome};
 use super::ids::{EdcafId, StreamId};
 use super::links::{Links, Stage};
 use super::meters::Meters;
-use super::modes::{Event, Holder, LinkModes, Sight, Terms};
+use super::modes::{Event, Holder, LinkModes, Sight};
 use super::queues::Queues;
-use super::saturated::{Attempt, SaturatedSender};
+use super::short_cuts::Routes;
 use super::steering::LinkSteering;
 use crate::phy::Coverage;
 use crate::random::Seed;
@@ -27,6 +29,7 @@ pub struct MacLayer {
     modes: LinkModes,
     steering: LinkSteering,
     meters: Meters,
+    routes: Routes,
 }
 
 /// Something that the MAC does as time passes.
@@ -44,8 +47,10 @@ impl MacLayer {
     /// A network in which no station has an AP yet.
     pub fn new(scenario: &Scenario, coverage: &Coverage, seed: Seed) -> Self {
         let access = ChannelAccess::new(scenario, seed);
+        let queues = Queues::new(scenario, seed, access.all());
         Self {
-            queues: Queues::new(scenario, seed, access.all()),
+            routes: Routes::new(queues.ids().count()),
+            queues,
             links: Links::new(scenario, seed),
             exchanges: Exchanges::new(scenario, coverage, access.all()),
             modes: LinkModes::new(scenario, seed, access.all().len()),
@@ -88,6 +93,7 @@ impl MacLayer {
             self.queues[id].set_usable(usable);
             self.queues[id].lose_links(!usable, &mut self.meters, now);
             self.weigh_links(id);
+            self.routes.set(id, None);
         }
         // First, so that no EDCA function is woken for a link that is barred.
         self.tell_mode(station, Event::Assigned(assigned[..].into()), now);
@@ -100,6 +106,7 @@ impl MacLayer {
     /// Takes over the PHY settings of a changed scenario.
     pub fn reconfigure(&mut self, stage: &Stage) {
         self.links.reconfigure(stage);
+        self.routes = Routes::new(self.queues.ids().count());
         self.steering.reconfigure(&stage.0, &stage.1, self.access.all());
     }
 
@@ -345,50 +352,6 @@ impl MacLayer {
             stream.lose_links(bars.away_from, &mut self.meters, now);
             self.publish(id, now);
         }
-    }
-}
-
-/// Lending senders to the short cut for saturated channels.
-impl MacLayer {
-    /// The streams that may use the link of an EDCA function. `None`: it sends beacons.
-    pub fn streams_for(&self, id: EdcafId) -> Option<impl Iterator<Item = StreamId>> {
-        let uses_link = move |&stream: &StreamId| self.queues[stream].usable().contains(self.access[id].channel());
-        self.access[id].category().map(|_| self.queues.served_by(id).iter().copied().filter(uses_link))
-    }
-
-    /// For an EDCA function between exchanges that serves only `stream`, on a channel that is not coupled. Once it
-    /// has sent, the sender must be handed back.
-    pub fn lend_saturated(&mut self, id: EdcafId, stream: StreamId) -> Option<SaturatedSender> {
-        let (edcaf, key) = (&self.access[id], self.queues[stream].key());
-        let packet = self.queues[stream].plain_head(edcaf.channel())?;
-        let link = self.links.of(key.station, key.direction, edcaf.channel());
-        let state = &mut self.links[link];
-        state.prepare(false, Subchannels::ALL, Time::ZERO);
-        let sends_one_packet = state.phy().ampdu_packets == 1 && edcaf.parameters().txop == Time::ZERO;
-        if !sends_one_packet || state.adapts() || !state.keeps_control_frames() || self.steering.watches_airtime() {
-            return None;
-        }
-        let (won_in, terms) = (Some(Conditions::CLEAR), Terms::default());
-        let chance = Opportunity { id, edcaf, stream, won_in, terms, now: Time::ZERO };
-        let frames = self.exchanges.preview(&chance, state, packet.payload_bytes);
-        Some(SaturatedSender::new((id, stream, link), self.queues[stream].lend(packet), frames, state))
-    }
-
-    #[inline(always)]
-    pub fn receive_saturated(&mut self, sender: &SaturatedSender, start: Time) -> bool {
-        sender.is_received(start, &mut self.links)
-    }
-
-    /// Gives the sender's next counter.
-    #[inline(always)]
-    pub fn settle_saturated(&mut self, sender: &mut SaturatedSender, attempt: Attempt, start: Time) -> u32 {
-        sender.settle(attempt, start, &mut self.access[sender.edcaf], &mut self.meters)
-    }
-
-    pub fn take_back(&mut self, sender: SaturatedSender) {
-        let (stream, now) = (sender.stream, self.access[sender.edcaf].free_since());
-        sender.hand_back(&mut self.queues[stream], &mut self.links, &mut self.meters);
-        self.publish(stream, now);
     }
 }
 

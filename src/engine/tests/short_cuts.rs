@@ -1,4 +1,4 @@
-//! The short cut must leave the statistics and the state that the general path leaves. Recording frames rules it out.
+//! A short cut must leave the statistics and the state that the general path leaves. Recording frames rules it out.
 
 use super::rig::{Rig, SATURATED};
 use crate::engine::Engine;
@@ -64,7 +64,7 @@ fn compare(network: &Rig, settings: [&str; 2]) {
 }
 
 #[test]
-fn it_changes_no_statistic_and_no_later_frame() {
+fn running_ahead_changes_no_statistic_and_no_later_frame() {
     let network = Rig::new()
         .with(&format!("[stations.long]\ncount = 4\nuplink = {SATURATED}"))
         .with("[stations.short]\ncount = 2\nuplink = { kind = 'saturated', payload_bytes = 100 }");
@@ -76,7 +76,7 @@ fn it_changes_no_statistic_and_no_later_frame() {
 }
 
 #[test]
-fn it_goes_on_after_a_change_unless_frames_are_recorded() {
+fn running_ahead_goes_on_after_a_change_unless_frames_are_recorded() {
     let rig = Rig::new().with(&format!("[stations.long]\ncount = 4\nuplink = {SATURATED}"));
     let changed = rig.clone().set("phy.mcs=4").scenario();
     for recorded in [false, true] {
@@ -85,5 +85,35 @@ fn it_goes_on_after_a_change_unless_frames_are_recorded() {
         engine.reconfigure(&changed, &Coverage::new(&changed, Seed { seed: 1, replication: 0 }));
         engine.record_frames(recorded);
         assert_eq!(runs_ahead(engine), !recorded);
+    }
+}
+
+/// Whether one of the next few packets is delivered as it arrives.
+fn skips_the_queue(mut engine: Engine) -> bool {
+    (0..50).any(|_| {
+        let now = engine.arrivals.next().time();
+        engine.run_until(now);
+        let delivered = engine.packets().delivered;
+        engine.arrive(now, Time::NEVER);
+        engine.follow_mac(now);
+        engine.packets().delivered > delivered
+    })
+}
+
+#[test]
+fn skipping_the_queue_changes_no_statistic_and_no_later_frame() {
+    let network = Rig::new()
+        .with("[channels.second]\nband_ghz = 2.4")
+        .with("[stations.long]\ncount = 6\nuplink = { kind = 'poisson', packets_per_s = 300, deadline_ms = 0.4 }")
+        .with("[stations.short]\ncount = 3\nuplink = { kind = 'poisson', packets_per_s = 400, payload_bytes = 100 }")
+        // These cannot skip it, and share the medium with those who can.
+        .with("[stations.served]\ndownlink = { kind = 'poisson', packets_per_s = 200 }")
+        .with("[[stations.mixed.uplink]]\nkind = 'poisson'\npackets_per_s = 200")
+        .with("[[stations.mixed.uplink]]\nkind = 'poisson'\npackets_per_s = 200\ncategory = 'background'");
+    let more = ["mac.queue_packets=1", "mac.ampdu_packets=8", "mac.lifetime_ms=0.1", "mac.missed_block_ack='request'"];
+    for settings in pairs(&[&SETTINGS[..], &more].concat()) {
+        compare(&network, settings);
+        let is_taken = skips_the_queue(network.clone().set(settings[0]).set(settings[1]).engine());
+        assert_eq!(is_taken, !settings.iter().any(|it| it.starts_with("phy.")), "{settings:?}");
     }
 }
