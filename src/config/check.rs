@@ -62,6 +62,9 @@ pub fn value(item: &Item, key: &Key, path: &str) -> Result<(), Fault> {
                 _ => fault(format!("keys go in a table with a name of your choice, such as [{}.name]", key.name)),
             }
         }),
+        (Kind::ByChannel(least, most), Value::Table(numbers)) => numbers.0.iter().try_for_each(|(name, number)| {
+            value(number, &Key { kind: Kind::Real(least, most), ..*key }, &child_path(path, name))
+        }),
         _ if fits(&item.value, key) => Ok(()),
         _ => Err(mismatch(item, key, path)),
     }
@@ -79,7 +82,9 @@ fn fits(value: &Value, key: &Key) -> bool {
         (Kind::File, _) => matches!(value, Value::File(_)) || Reference::of(value).is_some(),
         (_, Value::Text(word)) => key.words.contains(&word.as_str()),
         (Kind::Whole(least, most), Value::Whole(number)) => (least..=most).contains(number),
-        (Kind::Real(least, most), _) => value.number().is_some_and(|number| (least..=most).contains(&number)),
+        (Kind::Real(least, most) | Kind::ByChannel(least, most), _) => {
+            value.number().is_some_and(|number| (least..=most).contains(&number))
+        }
         (Kind::Among(numbers), _) => value.number().is_some_and(|number| numbers.contains(&number)),
         (Kind::Numbers, Value::List(numbers)) => numbers.iter().all(|item| matches!(item.value, Value::Whole(_))),
         (Kind::Names, Value::List(names)) => names.iter().all(is_text),

@@ -23,6 +23,8 @@ pub enum Kind {
     /// Bounds are inclusive.
     Whole(i64, i64),
     Real(f64, f64),
+    /// One such number, or a table with one for each of some channels.
+    ByChannel(f64, f64),
     Among(&'static [f64]),
     /// Only the key's `words`.
     Word,
@@ -55,6 +57,9 @@ pub enum Fallback {
     /// It depends on other keys, as the text says.
     Described(&'static str),
 }
+
+/// In a table of [`Kind::ByChannel`], the number that an override of one channel found. No channel has this name.
+pub const OTHER_CHANNELS: &str = "";
 
 /// How far from the origin a coordinate may lie, in metres.
 pub const FARTHEST_M: f64 = 1e6;
@@ -121,6 +126,9 @@ impl Key {
             Kind::Whole(least, i64::MAX) => vec![format!("a whole number from {least}")],
             Kind::Whole(least, most) => vec![format!("a whole number from {least} to {most}")],
             Kind::Real(least, most) => vec![format!("a number from {least} to {most}")],
+            Kind::ByChannel(least, most) => {
+                vec![format!("a number from {least} to {most}"), "a table of them by channel".into()]
+            }
             Kind::Among(numbers) => numbers.iter().map(f64::to_string).collect(),
             Kind::Word => Vec::new(),
             Kind::Name => one("a name in quotes"),

@@ -7,7 +7,7 @@ use super::key::{Key, words_of};
 use super::tables::{losses, per};
 use crate::scenario::{
     Allocation, Category, ChannelModel, Countdown, FadingMethod, Framing, JointMethod, Mcs, MissedPreamble, Pairing,
-    limits,
+    PowerLimit, limits,
 };
 
 /// The newest version of the scenario format that this program reads.
@@ -87,6 +87,7 @@ pub const MISSED_PREAMBLES: [(&str, MissedPreamble); 3] =
 pub const PUNCTURINGS: [(&str, bool); 2] = [("static", false), ("dynamic", true)];
 /// Each with whether the APs of a group take their channels in turn.
 pub const CHANNEL_PLANS: [(&str, bool); 2] = [("all", false), ("in-turn", true)];
+pub const POWER_LIMITS: [(&str, Option<PowerLimit>); 2] = [("none", None), ("us-indoor", Some(PowerLimit::US_INDOOR))];
 /// Each with whether it drops.
 pub const OUT_OF_ATTEMPTS: [(&str, bool); 2] = [("drop", true), ("keep", false)];
 /// 802.11's limits for an OFDM PHY, which hold under "standard" timing.
@@ -112,7 +113,7 @@ pub const ROOT: &[Key] = &[
     key("propagation", Table(PROPAGATION), "Who hears whom, and how well."),
     key("building", Table(BUILDING), "Like rooms on like floors, from the origin on."),
     key("walls", Tables(WALL), "Further walls, each through every floor."),
-    key("channels", Groups(CHANNEL), "Channels with different names are orthogonal."),
+    key("channels", Groups(CHANNEL), "The channels. One with no `primary` overlaps no other."),
     key("aps", Groups(AP), "Groups of access points."),
     key("stations", Groups(STATION), "Groups of stations."),
     key("links", Tables(LINK), "Settings for the links between some APs and some stations."),
@@ -217,6 +218,7 @@ const PHY: &[Key] = &[
     STREAMS.or(1.0),
     ANTENNAS.or_else("one per stream"),
     key("guard_us", Among(&[0.8, 1.6, 3.2]), "The guard interval of each symbol.").or(0.8),
+    key("packet_extension_us", Among(&[0.0, 4.0, 8.0, 12.0, 16.0, 20.0]), "Added to every data frame.").or(0.0),
     key(
         "control_rate_mbps",
         Among(&[6.0, 9.0, 12.0, 18.0, 24.0, 36.0, 48.0, 54.0]),
@@ -324,6 +326,8 @@ const CHANNEL: &[Key] = &[
     key("punctured", Kind::Numbers, "The 20 MHz channels that it never uses. Only with `primary`.").or_else("none"),
     choice("puncturing", &words_of(PUNCTURINGS), "Whether a sender also leaves out busy parts. Only with `primary`.")
         .or_word("static"),
+    choice("power_limit", &words_of(POWER_LIMITS), "A limit on the EIRP in each MHz. Only at 6 GHz, with path loss.")
+        .or_word("none"),
 ];
 
 const COUNT: &str = "Devices in the group, named NAME-1, NAME-2 and so on; a lone one is named NAME.";
@@ -332,7 +336,11 @@ const POSITION: Key =
     key("position_m", Positions, "One place for the group, or one for each member; z is 0 unless stated.")
         .or_else("this or `placement`, with path loss");
 const PLACED: Key = key("placement", Table(PLACEMENT), "A rule that places the members.");
-const TX_POWER: Key = key("tx_power_dbm", Real(-50.0, 60.0), "Transmit power on each channel. Only with path loss.");
+const TX_POWER: Key =
+    key("tx_power_dbm", Kind::ByChannel(-50.0, 60.0), "Transmit power on each channel. Only with path loss.");
+const ANTENNA_GAIN: Key =
+    key("antenna_gain_dbi", Real(-30.0, 30.0), "For sending and receiving, in all directions. Only with path loss.")
+        .or(0.0);
 
 const AP: &[Key] = &[
     key("count", Whole(1, limits::APS as i64), COUNT).or(1.0),
@@ -362,6 +370,7 @@ const AP: &[Key] = &[
     POSITION,
     PLACED,
     TX_POWER.or(20.0),
+    ANTENNA_GAIN,
     STREAMS.or_else("`phy.streams`"),
     ANTENNAS.or_else("`phy.antennas`"),
     AMPDU.or_else("`mac.ampdu_packets`"),
@@ -401,6 +410,7 @@ const STATION: &[Key] = &[
     POSITION,
     PLACED,
     TX_POWER.or(15.0),
+    ANTENNA_GAIN,
     MCS.or_else("`phy.mcs`"),
     STREAMS.or_else("`phy.streams`"),
     ANTENNAS.or_else("`phy.antennas`"),

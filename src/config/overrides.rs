@@ -1,6 +1,6 @@
 //! Sets a value by its dotted path, for `--set` and for `[[changes]]`.
 
-use super::key::{self, Key, Kind};
+use super::key::{self, Key, Kind, OTHER_CHANNELS};
 use super::{check, keys};
 use crate::input::document::{self, Item, Table, Value, child_path};
 use crate::input::error::{Fault, Origin, Place, alternatives, no_such};
@@ -47,6 +47,9 @@ impl Setting<'_> {
         let rest = &names[1..];
         if rest.is_empty() {
             return self.store(table, keys, key, &path);
+        }
+        if let (Kind::ByChannel(..), [channel]) = (key.kind, rest) {
+            return self.store_for_channel(table, keys, key, &path, channel);
         }
         let is_list = matches!(key.kind, Kind::Tables(_));
         if is_list && table.get(key.name).is_none() && (self.is_change() || is_index(&rest[0])) {
@@ -117,6 +120,28 @@ impl Setting<'_> {
         }
         table.set(key.name, self.item);
         Ok(())
+    }
+
+    /// The other channels keep what they have.
+    fn store_for_channel(
+        self,
+        table: &mut Table,
+        siblings: &[Key],
+        key: &Key,
+        path: &str,
+        channel: &str,
+    ) -> Result<(), Fault> {
+        let mut numbers = match table.get(key.name) {
+            Some(Item { value: Value::Table(numbers), .. }) => numbers.clone(),
+            Some(plain) => {
+                check::value(plain, key, path)?;
+                Table(vec![(OTHER_CHANNELS.to_owned(), plain.clone())])
+            }
+            None => Table(Vec::new()),
+        };
+        let origin = self.item.origin.clone();
+        numbers.set(channel, self.item);
+        Self { item: Item { value: Value::Table(numbers), origin }, written: None }.store(table, siblings, key, path)
     }
 
     fn unchangeable(&self, path: &str) -> Fault {

@@ -52,6 +52,9 @@ fn forms(kind: Kind) -> Vec<Json> {
         Kind::Whole(least, i64::MAX) => vec![json!({ "type": "integer", "minimum": least })],
         Kind::Whole(least, most) => vec![json!({ "type": "integer", "minimum": least, "maximum": most })],
         Kind::Real(least, most) => vec![real(least, most)],
+        Kind::ByChannel(least, most) => {
+            vec![real(least, most), json!({ "type": "object", "additionalProperties": real(least, most) })]
+        }
         Kind::Among(values) => vec![json!({ "enum": values.iter().copied().map(number).collect::<Json>() })],
         Kind::Word => Vec::new(),
         Kind::Name => vec![text()],

@@ -97,7 +97,7 @@ impl DataFormat {
             }
             Framing::Bits => (LEGACY_PREAMBLE, Body::Bits { ns_per_byte: 8e3 / rate.0 }),
         };
-        Self { rate, preamble, trailer: trailer(&scenario.mac, channel.band), body }
+        Self { rate, preamble, trailer: scenario.phy.packet_extension + trailer(&scenario.mac, channel.band), body }
     }
 
     /// The size of a PSDU of `psdu_bytes` (0 to begin with) once it holds one more MPDU.
@@ -110,7 +110,7 @@ impl DataFormat {
         before + MPDU_OVERHEAD_BYTES + payload_bytes
     }
 
-    /// The whole frame, with its preamble, signal extension and propagation delay.
+    /// The whole frame, with its preamble, packet extension, signal extension and propagation delay.
     #[inline]
     pub fn airtime(&self, psdu_bytes: u32) -> Time {
         let body = match self.body {

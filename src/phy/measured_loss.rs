@@ -1,15 +1,14 @@
-//! Signal levels from a user's table of path losses or received powers.
+//! Losses from a user's table of path losses or received powers.
 
 use crate::scenario::tables::LossTable;
 use crate::scenario::tables::losses::Level;
 use crate::scenario::{Band, Scenario};
-use crate::units::{ChannelId, Db, Dbm};
+use crate::units::{ChannelId, Db, Dbm, Node};
 
 #[derive(Clone, Debug)]
 pub(super) struct MeasuredLoss {
     table: LossTable,
-    /// Of each node.
-    tx_powers: Vec<Dbm>,
+    ap_count: usize,
     /// The band and the noise of each channel.
     channels: Vec<(Band, Dbm)>,
 }
@@ -19,19 +18,26 @@ impl MeasuredLoss {
     pub fn new(scenario: &Scenario, noise: impl Fn(u32) -> Dbm) -> Option<Self> {
         Some(Self {
             table: scenario.propagation.loss_table.clone()?,
-            tx_powers: scenario.nodes().map(|node| scenario.device(node).tx_power).collect(),
+            ap_count: scenario.aps.len(),
             channels: scenario.channels.iter().map(|channel| (channel.band, noise(channel.width_mhz))).collect(),
         })
     }
 
-    /// Takes the nodes' places in [`Scenario::nodes`]. `None`: the table says nothing of this pair.
-    pub fn snr(&self, from: usize, to: usize, channel: ChannelId) -> Option<Db> {
+    /// Of a frame sent with `power`. `surveyed` gives the power that a node had when its RSSI was taken. A measured
+    /// loss includes both antennas. `None`: the table says nothing of this pair.
+    pub fn snr(
+        &self,
+        (from, to): (Node, Node),
+        channel: ChannelId,
+        power: Dbm,
+        surveyed: impl Fn(Node) -> Dbm,
+    ) -> Option<Db> {
         let (band, noise) = self.channels[channel.0];
-        let loss = match self.table.row(from, to, channel, band) {
+        let loss = match self.table.row(from.index(self.ap_count), to.index(self.ap_count), channel, band) {
             Some((Level::Loss(loss), _)) => loss,
-            Some((Level::Rssi(rssi), is_forward)) => self.tx_powers[if is_forward { from } else { to }] - rssi,
+            Some((Level::Rssi(rssi), is_forward)) => surveyed(if is_forward { from } else { to }) - rssi,
             None => self.table.unmeasured?,
         };
-        Some(self.tx_powers[from] - loss - noise)
+        Some(power - loss - noise)
     }
 }

@@ -18,6 +18,7 @@ mod positions;
 mod quick_math;
 mod rates;
 mod sgn;
+mod transmitters;
 
 pub use airtime::{ChannelTiming, DataFormat, MAX_FRAME, MPDU_OVERHEAD_BYTES};
 pub use awgn::{awgn_per, threshold};

@@ -1,5 +1,6 @@
 //! A channel: a width, and perhaps a place in its band.
 
+use super::power::PowerLimit;
 use super::spectrum::{Band, Spectrum};
 
 #[derive(Clone, Debug)]
@@ -10,6 +11,7 @@ pub struct Channel {
     /// The number of its primary 20 MHz. `None`: it overlaps no other, and `spectrum` is the lowest of its band.
     pub primary: Option<u32>,
     pub spectrum: Spectrum,
+    pub power_limit: Option<PowerLimit>,
 }
 
 impl Channel {

@@ -2,9 +2,10 @@
 
 use super::flows::Flow;
 use super::phy::Mcs;
+use super::power::TxPower;
 use super::routing::Routing;
 use super::site::Placement;
-use crate::units::{ApId, ChannelId, Dbm, Time};
+use crate::units::{ApId, ChannelId, Db, Dbm, Time};
 
 /// What APs and stations have in common.
 #[derive(Clone, Debug)]
@@ -17,7 +18,9 @@ pub struct Device {
     pub channels: Vec<ChannelId>,
     /// Present whenever the path model needs it.
     pub placement: Option<Placement>,
-    pub tx_power: Dbm,
+    pub tx_power: TxPower,
+    /// The same in all directions, for sending and for receiving.
+    pub antenna_gain: Db,
     /// It uses no more of a channel than this, around the primary.
     pub width_mhz: u32,
     /// A link uses the lesser of its two ends' `streams`, and of their `ampdu_packets`.

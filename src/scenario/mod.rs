@@ -10,6 +10,7 @@ mod mac;
 mod network;
 mod pattern;
 mod phy;
+mod power;
 mod propagation;
 mod resolved;
 mod routing;
@@ -26,6 +27,7 @@ pub use mac::{Access, AckTimeout, BLOCK_ACK_WINDOWS, Category, Countdown, Framin
 pub use network::{Change, LinkOverride, Run, Scenario};
 pub use pattern::{OnOff, Pattern, Replay, Video};
 pub use phy::{ChannelModel, FadingMethod, Mcs, Phy};
+pub use power::{PowerLimit, TxPower};
 pub use propagation::{MissedPreamble, PathModel, Propagation};
 pub use resolved::Resolved;
 pub use routing::{Routing, Steering};

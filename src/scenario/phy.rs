@@ -10,6 +10,8 @@ pub struct Phy {
     pub coherence: Option<Time>,
     pub fading_method: FadingMethod,
     pub guard: Time,
+    /// Follows each data frame.
+    pub packet_extension: Time,
     /// `None`: by the data's MCS.
     pub control_rate_mbps: Option<u32>,
     /// An extra, independent loss of data MPDUs at their addressee.

@@ -158,6 +158,11 @@ impl Spectrum {
         Self { primary, blocks, shapes }
     }
 
+    /// How many different parts of it a frame may take.
+    pub fn shapes(&self) -> usize {
+        self.shapes.len()
+    }
+
     /// The whole channel, punctured parts included.
     pub fn block(&self) -> Subchannels {
         self.block_within(u32::MAX)

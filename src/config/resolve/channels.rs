@@ -47,7 +47,7 @@ fn channel(name: &str, section: &mut Section) -> Result<Channel, Fault> {
         return Err(section.clash(&["puncturing", "width_mhz"], "only channels of 80 MHz or more can be punctured"));
     }
     let spectrum = Spectrum::new(band, primary, block, punctured, is_dynamic);
-    Ok(Channel { name: name.to_owned(), band, width_mhz, primary: stated, spectrum })
+    Ok(Channel { name: name.to_owned(), band, width_mhz, primary: stated, spectrum, power_limit: None })
 }
 
 /// The primary, and the whole channel.

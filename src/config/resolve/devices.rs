@@ -4,24 +4,25 @@ use super::abilities::Ability;
 use super::fading::Antennas;
 use super::names::{self, Names, Role, channel_set};
 use super::placement::{self, Members};
+use super::power::{NEEDS_PATH_LOSS, Powers};
 use super::{flows, mac, routing};
 use crate::config::section::Section;
 use crate::input::document::{Item, Value};
 use crate::input::error::Fault;
-use crate::scenario::{Ap, Channel, Device, Mcs, Pairing, PathModel, Scenario, Station, limits};
+use crate::scenario::{Ap, Channel, Device, Mcs, Pairing, Scenario, Station, limits};
 use crate::units::{ApId, ChannelId, Dbm, Time};
-
-const NEEDS_PATH_LOSS: &str = "has no effect when propagation.model is \"uniform\"; choose a model with path loss";
 
 /// Adds the APs and the stations to `scenario`, and returns their names.
 pub fn add(root: &mut Section, scenario: &mut Scenario, warnings: &mut Vec<Fault>) -> Result<Names, Fault> {
     check_ampdu_fits(&mut root.table("mac"), scenario)?;
+    let powers = Powers::new(root, scenario);
+    powers.add_limits(root, &mut scenario.channels, warnings)?;
     let mut reader = Reader {
         mcs: super::mcs::resolve(&mut root.table("phy")).expect("phy.mcs has a default"),
         streams: Ability::new(&mut root.table("phy"), "streams", |device| device.streams),
         antennas: Antennas::new(&mut root.table("phy"), scenario.phy.channel_model, warnings),
         ampdu_packets: Ability::new(&mut root.table("mac"), "ampdu_packets", |device| device.ampdu_packets),
-        model_overridden: root.table("propagation").is_overridden("model"),
+        powers,
         scenario,
         warnings,
         names: Names::default(),
@@ -43,7 +44,7 @@ struct Reader<'a> {
     streams: Ability,
     antennas: Antennas,
     ampdu_packets: Ability,
-    model_overridden: bool,
+    powers: Powers,
 }
 
 impl Reader<'_> {
@@ -66,18 +67,17 @@ impl Reader<'_> {
         if self.scenario.aps.is_empty() {
             return Err(root.fault("aps", "a scenario needs an AP: add a table such as [aps.lobby]"));
         }
+        if let [Ap { obss_pd: Some(_), .. }] = self.scenario.aps[..] {
+            let groups = root.groups("aps").into_iter();
+            self.warnings
+                .extend(groups.map(|(_, it)| it.fault("obss_pd_dbm", "has no effect, as there is no other cell")));
+        }
         Ok(())
     }
 
     fn obss_pd(&self, group: &mut Section) -> Result<Option<Dbm>, Fault> {
-        let is_uniform = matches!(self.scenario.propagation.model, PathModel::Uniform { .. });
-        if is_uniform && self.model_overridden {
-            group.retire("obss_pd_dbm");
-        }
-        match group.optional_number("obss_pd_dbm") {
-            Some(_) if is_uniform => Err(group.fault("obss_pd_dbm", NEEDS_PATH_LOSS)),
-            level => Ok(level.map(Dbm)),
-        }
+        self.powers.admit(group, "obss_pd_dbm", Some("off".into()))?;
+        Ok(group.optional_number("obss_pd_dbm").map(Dbm))
     }
 
     /// The most that a group of stations uses of any channel.
@@ -218,7 +218,9 @@ impl Reader<'_> {
         if count > most - first {
             return Err(group.clash(&["count", "placement"], format!("a scenario has at most {most} {what}")));
         }
-        let tx_power = self.tx_power(group)?;
+        self.check_position(group)?;
+        let (tx_power, antenna_gain) =
+            self.powers.of_group((group, role), channels, &self.scenario.channels, self.warnings)?;
         let width_mhz = if role == Role::Station { self.width_mhz(group, channels) } else { u32::MAX };
         let streams = self.streams.of_group(group, role);
         let antennas = self.antennas.of_group(group, streams, self.warnings)?;
@@ -237,7 +239,8 @@ impl Reader<'_> {
                 group: name.to_owned(),
                 channels: channels.to_vec(),
                 placement: members.placement(index),
-                tx_power,
+                tx_power: tx_power.clone(),
+                antenna_gain,
                 width_mhz,
                 streams,
                 antennas,
@@ -247,25 +250,19 @@ impl Reader<'_> {
         devices.collect()
     }
 
-    /// Also checks that the group says what the path model needs, and no more.
-    fn tx_power(&mut self, group: &mut Section) -> Result<Dbm, Fault> {
-        let placed_by = ["position_m", "placement"].into_iter().find(|name| group.states(name));
-        if !matches!(self.scenario.propagation.model, PathModel::Uniform { .. }) {
-            if placed_by.is_none() && self.scenario.propagation.model.has_distances() {
+    /// Checks that the group says what the path model needs, and no more.
+    fn check_position(&mut self, group: &Section) -> Result<(), Fault> {
+        match ["position_m", "placement"].into_iter().find(|name| group.states(name)) {
+            None if self.scenario.propagation.model.has_distances() => {
                 let message = "is missing; with path loss each device needs an [x, y], or its group a placement";
                 return Err(group.fault("position_m", message));
             }
-            return Ok(Dbm(group.number("tx_power_dbm")));
+            Some(name) if !self.powers.matter && !self.powers.is_model_overridden => {
+                self.warnings.push(group.fault(name, NEEDS_PATH_LOSS));
+            }
+            _ => {}
         }
-        if self.model_overridden {
-            group.retire("tx_power_dbm");
-        } else if let Some(name) = placed_by {
-            self.warnings.push(group.fault(name, NEEDS_PATH_LOSS));
-        }
-        if group.states("tx_power_dbm") {
-            return Err(group.fault("tx_power_dbm", NEEDS_PATH_LOSS));
-        }
-        Ok(Dbm(group.default_of("tx_power_dbm")))
+        Ok(())
     }
 }
 

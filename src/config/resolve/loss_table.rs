@@ -46,15 +46,26 @@ pub fn resolve(root: &mut Section, scenario: &Scenario, warnings: &mut Vec<Fault
     if !table.losses.tells_bands_apart() && scenario.channels.iter().any(|it| it.band != scenario.channels[0].band) {
         warnings.push(place.fault(format!("{file} gives the same loss in every band; add a column band_ghz")));
     }
-    if table.losses.is_bare_rssi() {
-        let message =
-            format!("does not change the RSSI in {file}; add a column tx_power_dbm with the power that was used");
-        for kind in ["aps", "stations"] {
-            let groups = root.groups(kind).into_iter().filter(|(_, group)| group.is_overridden("tx_power_dbm"));
-            warnings.extend(groups.map(|(_, group)| group.fault("tx_power_dbm", &message)));
-        }
-    }
+    warn_of_powers_in_vain(root, &table, *model == PathModel::Measured, warnings);
     Ok(Some(table))
+}
+
+/// A measurement includes the antennas, and a bare RSSI the power too.
+fn warn_of_powers_in_vain(root: &mut Section, table: &LossTable, is_only_source: bool, warnings: &mut Vec<Fault>) {
+    let (file, is_bare_rssi) = (&table.losses.file, table.losses.is_bare_rssi());
+    let fixed_rssi =
+        format!("does not change the RSSI in {file}; add a column tx_power_dbm with the power that was used");
+    for (kind, key) in [("aps", "tx_power_dbm"), ("stations", "tx_power_dbm"), ("channels", "power_limit")] {
+        let groups = root.groups(kind).into_iter().filter(|(_, group)| is_bare_rssi && group.is_overridden(key));
+        warnings.extend(groups.map(|(_, group)| group.fault(key, &fixed_rssi)));
+    }
+    let (key, fixed_loss) =
+        ("antenna_gain_dbi", format!("does not change the rows of {file}, which include the antennas"));
+    let is_in_vain = |group: &Section| group.is_overridden(key) || is_only_source && group.is_chosen(key);
+    for kind in ["aps", "stations"] {
+        let groups = root.groups(kind).into_iter().filter(|(_, group)| is_in_vain(group));
+        warnings.extend(groups.map(|(_, group)| group.fault(key, &fixed_loss)));
+    }
 }
 
 /// Those with no members too.

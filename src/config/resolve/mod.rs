@@ -17,6 +17,7 @@ mod patterns;
 mod per_table;
 mod placement;
 mod position_file;
+mod power;
 mod routing;
 mod size;
 mod utility;
@@ -27,8 +28,7 @@ use super::section::Section;
 use crate::input::document::{Item, Table, Value};
 use crate::input::error::{Fault, Origin};
 use crate::scenario::{
-    Allocation, ChannelModel, Controller, Mcs, MissedPreamble, Pairing, PathModel, Phy, Propagation, Run, Scenario,
-    limits,
+    Allocation, ChannelModel, Controller, MissedPreamble, Pairing, PathModel, Phy, Propagation, Run, Scenario, limits,
 };
 use crate::units::{Db, Dbm, Time};
 
@@ -76,8 +76,9 @@ fn network(document: &mut Table, warnings: &mut Vec<Fault>) -> Result<Scenario, 
     scenario.links = links::overrides(&mut root, &scenario, &names)?;
     scenario.propagation.loss_table = loss_table::resolve(&mut root, &scenario, warnings)?;
     scenario.phy.per_table = per_table::resolve(&mut root.table("phy"), &scenario, warnings)?;
-    if scenario.phy.channel_model == ChannelModel::Ideal && scenario.stated_mcs().any(|mcs| mcs == Mcs::Auto) {
-        let message = "\"ideal\" loses nothing to noise, so mcs = \"auto\" takes the fastest MCS at any SNR";
+    let unfixed = keys::MCS_WORDS.into_iter().find(|word| scenario.stated_mcs().any(|mcs| mcs == word.1));
+    if let Some((word, _)) = unfixed.filter(|_| scenario.phy.channel_model == ChannelModel::Ideal) {
+        let message = format!("\"ideal\" loses nothing to noise, so mcs = \"{word}\" takes the fastest MCS at any SNR");
         warnings.push(root.table("phy").fault("channel_model", message));
     }
     Ok(scenario)
@@ -100,6 +101,7 @@ fn phy(phy: &mut Section) -> Result<Phy, Fault> {
         coherence,
         fading_method,
         guard: Time::from_us(phy.number("guard_us")),
+        packet_extension: Time::from_us(phy.number("packet_extension_us")),
         control_rate_mbps: phy.optional_number("control_rate_mbps").map(|mbps| mbps as u32),
         per: phy.number("per"),
         per_table: None,

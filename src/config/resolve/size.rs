@@ -3,6 +3,10 @@
 use crate::config::section::Section;
 use crate::input::error::Fault;
 use crate::scenario::{Device, Mode, PathModel, Scenario, limits};
+use crate::units::{ChannelId, ChannelSet};
+
+/// Where frames differ in width, a sender also keeps 4 bytes for each radio, which is less than two of its rows.
+const ROWS_FOR_LEVELS: u64 = 2;
 
 pub fn check(root: &Section, scenario: &Scenario) -> Result<(), Fault> {
     let size = Size::of(scenario);
@@ -17,7 +21,10 @@ pub fn check(root: &Section, scenario: &Scenario) -> Result<(), Fault> {
         None => ("stations x APs x shared channels", limits::POSSIBLE_LINKS),
     };
     refuse("stations", size.possible_links, most, what, "pin stations to their APs, or use fewer")?;
-    let what = "with positions, hidden pairs or link modes, the radios of each channel squared";
+    let what = match size.has_several_widths {
+        true => "the radios of channels that overlap, squared, and weighted by the widths of their frames,",
+        false => "with positions, hidden pairs or link modes, the radios of each channel squared",
+    };
     refuse("stations", size.radio_pairs, limits::RADIO_PAIRS, what, fewer)?;
     refuse("controller", size.period_rows, limits::PERIOD_ROWS, "periods x channels", "raise period_s")
 }
@@ -27,6 +34,7 @@ struct Size {
     queues: u64,
     possible_links: u64,
     radio_pairs: u64,
+    has_several_widths: bool,
     period_rows: u64,
 }
 
@@ -52,13 +60,32 @@ impl Size {
         }
         let propagation = &scenario.propagation;
         let all_hear_alike = matches!(propagation.model, PathModel::Uniform { .. }) && propagation.hidden.is_empty();
-        let paired = (0..count).filter(|&channel| !all_hear_alike || with_modes[channel] > 0);
+        let is_paired =
+            |group: &ChannelSet| !all_hear_alike || group.len() > 1 || group.iter().any(|it| with_modes[it.0] > 0);
+        let pairs_and_rows =
+            |group: ChannelSet| (group.iter().map(|it| radios[it.0]).sum::<u64>().pow(2), rows(scenario, group));
+        let paired: Vec<_> = scenario.overlap_groups().into_iter().filter(is_paired).map(pairs_and_rows).collect();
         let periods = scenario.controller.as_ref().map_or(0, |it| scenario.run.duration.0 / it.period.0);
         Self {
             queues,
             possible_links,
-            radio_pairs: paired.map(|channel| radios[channel].pow(2)).sum(),
+            radio_pairs: paired.iter().map(|(pairs, rows)| pairs * rows).sum(),
+            has_several_widths: paired.iter().any(|&(_, rows)| rows > 1),
             period_rows: periods as u64 * count as u64,
         }
     }
+}
+
+/// The rows of powers that a sender may come to keep, on channels that overlap each other or on a lone one.
+fn rows(scenario: &Scenario, group: ChannelSet) -> u64 {
+    if group.len() > 1 {
+        let shapes = group.iter().map(|channel| scenario.channels[channel.0].spectrum.shapes());
+        return shapes.max().unwrap_or(1) as u64 + ROWS_FOR_LEVELS;
+    }
+    let has_narrow_frames = |channel: ChannelId| {
+        let mut nodes = scenario.nodes().filter(|&node| scenario.device(node).channels.contains(&channel));
+        let width_mhz = |node| scenario.beacon_interval(node).map_or(scenario.device(node).width_mhz, |_| 20);
+        nodes.any(|node| width_mhz(node) < scenario.channels[channel.0].width_mhz)
+    };
+    if group.iter().any(has_narrow_frames) { 1 + ROWS_FOR_LEVELS } else { 1 }
 }

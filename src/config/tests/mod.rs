@@ -1,6 +1,7 @@
 mod files;
 mod overrides;
 mod properties;
+mod radio;
 mod reference;
 mod refusals;
 mod values;

@@ -71,7 +71,7 @@ fn a_bad_override_is_named() {
         ("phy.mcs", "must be KEY=VALUE"),
         ("phy.mcs=", "must be KEY=VALUE"),
         ("phy..mcs=1", "must be KEY=VALUE"),
-        ("phy.mcs=14", "phy.mcs: must be a whole number from 0 to 13 or \"auto\", not 14"),
+        ("phy.mcs=14", "phy.mcs: must be a whole number from 0 to 13, \"auto\", \"minstrel\" or \"thompson\", not 14"),
         ("phy.mcs.x=1", "phy.mcs: has no keys of its own"),
         ("mcs=9", "mcs: unknown key here; did you mean phy.mcs,"),
         ("stations.phones.count=2", "stations: there is no table named \"phones\"; did you mean \"phone\"?"),

@@ -40,8 +40,12 @@ const AWKWARD: &[&str] = &[
 fn legal_values(key: &Key) -> Vec<String> {
     let mut values: Vec<String> = match key.kind {
         Kind::Flag => vec!["true".into(), "false".into()],
+        // The ends of their range are no channels of 80 MHz.
+        Kind::Whole(..) if ["primary", "center"].contains(&key.name) => ["31", "36", "63"].map(String::from).into(),
         Kind::Whole(least, most) => [least, least + 1, most.min(10_000)].map(|number| number.to_string()).into(),
-        Kind::Real(least, most) => [least, most, 0.5, 12.0].map(|number| format!("{number:?}")).into(),
+        Kind::Real(least, most) | Kind::ByChannel(least, most) => {
+            [least, most, 0.5, 12.0].map(|number| format!("{number:?}")).into()
+        }
         Kind::Among(numbers) => numbers.iter().map(f64::to_string).collect(),
         _ => Vec::new(),
     };
@@ -113,6 +117,7 @@ fn every_number_flag_and_choice_has_an_effect() {
         "stations.tv.downlink.0={ kind = 'poisson', rate_mbps = 1 }",
         "building.rooms_x=2; walls={ points_m = [[0, 0], [1, 1]] }",
         "building.floor_db=9",
+        "channels.mid={ band_ghz = 6, width_mhz = 320, primary = 37 }",
         "stations.phone.steering=mcab",
         "stations.phone.steering=split; stations.phone.split=[{ channel = 'mid' }]",
         "stations.phone.uplink={ kind = 'on-off', rate_mbps = 1, on_ms = 1, off_ms = 1 }",

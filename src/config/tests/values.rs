@@ -86,7 +86,7 @@ fn groups_expand_in_file_order() {
         [[10.0, 0.0, 3.0], [1.0, 2.0, 0.0]]
             .map(|point| Some(Placement { anchor: Anchor::Point(point), scatter: None }))
     );
-    assert_eq!((devices[1].tx_power, devices[4].tx_power), (Dbm(20.0), Dbm(15.0)));
+    assert_eq!([1, 4].map(|place| devices[place].tx_power.on(crate::units::ChannelId(0))), [Dbm(20.0), Dbm(15.0)]);
     let (phone, tv) = (&scenario.stations[0], &scenario.stations[3]);
     assert_eq!((phone.pinned_ap, phone.radios, phone.mcs, phone.device.channels.len()), (None, 1, Fixed(6), 2));
     assert_eq!((tv.pinned_ap, tv.mcs, &tv.device.channels[..]), (Some(ApId(1)), Fixed(9), &[ChannelId(1)][..]));

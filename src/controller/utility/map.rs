@@ -8,7 +8,7 @@ use super::couplings::{Couplings, LANES, Lanes};
 use super::path::{Path, Sensing, Tolerance};
 use crate::controller::survey::{Survey, leading_flow};
 use crate::phy::{Coverage, Link};
-use crate::scenario::Scenario;
+use crate::scenario::{Channel, Scenario};
 use crate::units::{ApId, ChannelId, Direction, Node, StationId};
 
 /// Up to this many stations with an uplink are each a source. More are pooled by their strongest AP.
@@ -27,7 +27,8 @@ struct Rank {
     senders: [Option<Node>; LANES],
     /// 1 where there is a sender.
     present: Lanes,
-    tx_power_dbm: Lanes,
+    /// On each channel.
+    tx_power_dbm: Vec<Lanes>,
 }
 
 /// The senders, gathered into *sources*, and the paths between APs and stations.
@@ -69,7 +70,12 @@ impl Map {
             let first = ranks.len();
             ranks.extend((0..block.iter().map(Vec::len).max().unwrap_or(0)).map(|rank| {
                 let senders: [_; LANES] = from_fn(|lane| block.get(lane)?.get(rank).copied());
-                let tx_power_dbm = senders.map(|it| it.map_or(0.0, |node| scenario.device(node).tx_power.0 as f32));
+                let powers = |(channel, it): (usize, &Channel)| {
+                    senders.map(|sender| {
+                        sender.map_or(0.0, |node| coverage.tx_power(node, ChannelId(channel), it.width_mhz).0 as f32)
+                    })
+                };
+                let tx_power_dbm = scenario.channels.iter().enumerate().map(powers).collect();
                 Rank { senders, present: senders.map(|it| f32::from(it.is_some())), tx_power_dbm }
             }));
             blocks.push(first..ranks.len());
@@ -129,7 +135,7 @@ impl Map {
         tolerance: Tolerance,
     ) -> Couplings {
         let sensed = self.coverage.carrier_sense().0 as f32;
-        let power = self.scenario.device(sender).tx_power.0 as f32;
+        let power = self.coverage.tx_power(sender, channel, self.scenario.channels[channel.0].width_mhz).0 as f32;
         let (at_senders, at_addressees) = (self.levels(sender, channel), self.levels(addressee, channel));
         let hears = |level: f32| if level >= sensed { 1.0_f32 } else { 0.0 };
         let couple = |(block, ranks): (usize, &Range<usize>)| {
@@ -143,7 +149,7 @@ impl Map {
                 for lane in 0..LANES {
                     let sensing = Sensing {
                         we_hear: hears(at_sender[lane]),
-                        they_hear: hears(at_sender[lane] + power - rank.tx_power_dbm[lane]),
+                        they_hear: hears(at_sender[lane] + power - rank.tx_power_dbm[channel.0][lane]),
                         addressee_hears: hears(at_addressee[lane]),
                     };
                     let coupling = tolerance.coupling(at_addressee[lane], sensing);

@@ -1,5 +1,6 @@
 //! The signals between one node and many, worked out with vector instructions.
 
+use std::borrow::Cow;
 use std::f32::consts::LOG2_10;
 
 use fearless_simd::{Level, dispatch};
@@ -17,7 +18,10 @@ pub struct Crowd {
     pub nodes: Vec<Node>,
     /// The x, y and z of each.
     positions_m: [Vec<f64>; 3],
-    tx_dbm: Vec<f32>,
+    /// `None`: they depend on the channel.
+    tx_dbm: Option<Vec<f32>>,
+    /// `None`: all are 0.
+    antenna_gains_db: Option<Vec<f32>>,
     obstacles: ObstacleColumns,
 }
 
@@ -33,12 +37,18 @@ impl Coverage {
     pub fn crowd(&self, nodes: Vec<Node>) -> Crowd {
         let places: Vec<_> = nodes.iter().map(|&node| self.index(node)).collect();
         let sites = || places.iter().map(|&place| &self.sites[place]);
+        let gains_db: Vec<_> = nodes.iter().map(|&node| self.transmitters.antenna_gain(node).0 as f32).collect();
         Crowd {
             positions_m: [0, 1, 2].map(|axis| sites().map(|site| site.position_m.unwrap_or_default()[axis]).collect()),
-            tx_dbm: sites().map(|site| site.tx_power.0 as f32).collect(),
+            tx_dbm: self.transmitters.are_constant.then(|| self.tx_dbm(&nodes, ChannelId(0))),
+            antenna_gains_db: Some(gains_db).filter(|gains| gains.iter().any(|&gain| gain != 0.0)),
             obstacles: self.obstacles.columns(&places),
             nodes,
         }
+    }
+
+    fn tx_dbm(&self, nodes: &[Node], channel: ChannelId) -> Vec<f32> {
+        nodes.iter().map(|&node| self.transmitters.full_width_power(node, channel).0 as f32).collect()
     }
 
     pub fn signals(&self, from: Node, channel: ChannelId, crowd: &Crowd) -> Signals {
@@ -66,10 +76,11 @@ impl Coverage {
     /// [`Coverage::hears`] for the frames of each of a crowd.
     pub fn all_heard_by(&self, listener: Node, channel: ChannelId, crowd: &Crowd) -> Vec<bool> {
         let hears = |place: usize| self.hears(crowd.nodes[place], listener, channel);
+        let powers = crowd.tx_dbm.as_ref().map_or_else(|| self.tx_dbm(&crowd.nodes, channel).into(), Cow::from);
         dispatch!(Level::new(), _ => {
             let Some(mut snrs) = self.losses(listener, crowd) else { return (0..crowd.nodes.len()).map(hears).collect() };
             let floor = self.floors[channel.0].0 as f32;
-            for (level, tx_dbm) in snrs.iter_mut().zip(&crowd.tx_dbm) {
+            for (level, tx_dbm) in snrs.iter_mut().zip(powers.iter()) {
                 *level = tx_dbm - floor - *level;
             }
             self.reach_threshold(&snrs, hears)
@@ -79,7 +90,7 @@ impl Coverage {
     #[inline(always)]
     fn signals_by_formula(&self, from: Node, channel: ChannelId, crowd: &Crowd) -> Option<Signals> {
         let mut snrs = self.losses(from, crowd)?;
-        let at_one_metre = (self.sites[self.index(from)].tx_power - self.floors[channel.0]).0 as f32;
+        let at_one_metre = (self.transmitters.full_width_power(from, channel) - self.floors[channel.0]).0 as f32;
         for level in &mut snrs {
             *level = at_one_metre - *level;
         }
@@ -103,6 +114,12 @@ impl Coverage {
         let from_m = self.sites[self.index(node)].position_m?;
         let mut losses = distance_loss.between_one_and_each(from_m, &crowd.positions_m);
         self.obstacles.add_to_each(&mut losses, (self.index(node), from_m), &crowd.obstacles, &crowd.positions_m);
+        let own_db = self.transmitters.antenna_gain(node).0 as f32;
+        match &crowd.antenna_gains_db {
+            Some(gains_db) => losses.iter_mut().zip(gains_db).for_each(|(loss, gain_db)| *loss -= own_db + gain_db),
+            None if own_db != 0.0 => losses.iter_mut().for_each(|loss| *loss -= own_db),
+            None => {}
+        }
         Some(losses)
     }
 

@@ -9,6 +9,7 @@ use super::obstacles::Obstacles;
 use super::pairs::{HiddenPairs, LinkOverrides, LinkSettings};
 use super::path_loss::{DistanceLoss, first_metre};
 use super::positions::positions;
+use super::transmitters::Transmitters;
 use crate::random::Seed;
 use crate::scenario::{Mcs, MissedPreamble, PathModel, Scenario};
 use crate::units::{ApId, ChannelId, Db, Dbm, LinkKey, Node, StationId};
@@ -30,7 +31,7 @@ pub struct Coverage {
     sites: Vec<Site>,
     /// For each channel, the transmit power that gives an SNR of 0 dB at 1 m.
     floors: Vec<Dbm>,
-    widths_mhz: Vec<u32>,
+    transmitters: Transmitters,
     /// In 20 MHz. The thresholds are above this.
     noise: Dbm,
     carrier_sense: Db,
@@ -46,7 +47,6 @@ pub struct Coverage {
 #[derive(Clone, Copy, Debug)]
 struct Site {
     position_m: Option<[f64; 3]>,
-    tx_power: Dbm,
     /// The widest that it can use.
     width_mhz: u32,
     /// A bit for each channel that the node can use.
@@ -64,7 +64,6 @@ impl Coverage {
         let sites =
             scenario.nodes().map(|node| scenario.device(node)).zip(&positions).map(|(device, &position_m)| Site {
                 position_m,
-                tx_power: device.tx_power,
                 width_mhz: device.width_mhz,
                 channels: device.channels.iter().fold(0, |bits, channel| bits | 1 << channel.0),
             });
@@ -86,7 +85,7 @@ impl Coverage {
             carrier_sense: propagation.carrier_sense - noise(20),
             sensitivity: propagation.sensitivity - noise(20),
             energy_detect: energy_detect - noise(20),
-            widths_mhz: scenario.channels.iter().map(|channel| channel.width_mhz).collect(),
+            transmitters: Transmitters::new(scenario),
             noise: noise(20),
             hidden: HiddenPairs::new(scenario),
             overrides: LinkOverrides::new(scenario),
@@ -111,32 +110,27 @@ impl Coverage {
     /// The SNR at `to` of a frame of `from`; `None` if they are hidden from each other.
     #[inline]
     pub fn snr(&self, from: Node, to: Node, channel: ChannelId) -> Option<Db> {
-        self.snr_given(from, to, channel, || self.arriving(from, to))
+        self.snr_given(from, to, channel, || self.loss(from, to))
     }
 
     /// [`Coverage::snr`] on each channel in turn, for little more than the cost of one.
     pub(crate) fn snrs(&self, from: Node, to: Node) -> impl Iterator<Item = Option<Db>> {
-        let arriving = self.arriving(from, to);
-        (0..self.floors.len()).map(move |channel| self.snr_given(from, to, ChannelId(channel), || arriving))
+        let loss = self.loss(from, to);
+        (0..self.floors.len()).map(move |channel| self.snr_given(from, to, ChannelId(channel), || loss))
     }
 
-    /// The transmit power less the losses that are the same on every channel.
+    /// Beyond the first metre, less both antennas' gains. The same in both directions, and on every channel.
     #[inline]
-    fn arriving(&self, from: Node, to: Node) -> Option<Dbm> {
-        let sender = self.index(from);
-        Some(self.sites[sender].tx_power - self.loss(sender, self.index(to))?)
-    }
-
-    /// The same in both directions, and on every channel.
-    #[inline]
-    fn loss(&self, sender: usize, receiver: usize) -> Option<Db> {
+    fn loss(&self, from: Node, to: Node) -> Option<Db> {
+        let (sender, receiver) = (self.index(from), self.index(to));
         let ends = [self.sites[sender].position_m?, self.sites[receiver].position_m?];
         let distance_loss = self.distance_loss.as_ref()?.between(ends[0], ends[1]);
-        Some(distance_loss + self.obstacles.between([sender, receiver], ends))
+        let antennas = self.transmitters.antenna_gain(from) + self.transmitters.antenna_gain(to);
+        Some(distance_loss + self.obstacles.between([sender, receiver], ends) - antennas)
     }
 
     #[inline]
-    fn snr_given(&self, from: Node, to: Node, channel: ChannelId, arriving: impl Fn() -> Option<Dbm>) -> Option<Db> {
+    fn snr_given(&self, from: Node, to: Node, channel: ChannelId, loss: impl Fn() -> Option<Db>) -> Option<Db> {
         let (sender, receiver) = (self.index(from), self.index(to));
         if self.hidden.contains(sender, receiver) {
             return None;
@@ -146,10 +140,12 @@ impl Coverage {
         {
             return Some(snr);
         }
-        if let Some(snr) = self.measured.as_ref().and_then(|measured| measured.snr(sender, receiver, channel)) {
+        let power = self.transmitters.full_width_power(from, channel);
+        let surveyed = |node| self.tx_power(node, channel, self.width_mhz(node, channel));
+        if let Some(snr) = self.measured.as_ref().and_then(|it| it.snr((from, to), channel, power, surveyed)) {
             return Some(snr);
         }
-        if self.is_uniform() { Some(self.uniform_snr) } else { Some(arriving()? - self.floors[channel.0]) }
+        if self.is_uniform() { Some(self.uniform_snr) } else { Some(power - loss()? - self.floors[channel.0]) }
     }
 
     /// Whether a frame of `from` at the channel's full width makes the medium busy at `to`.
@@ -181,14 +177,19 @@ impl Coverage {
         level - self.noise
     }
 
-    /// Of a frame of that width.
-    pub fn tx_power(&self, node: Node, _channel: ChannelId, _width_mhz: u32) -> Dbm {
-        self.sites[self.index(node)].tx_power
+    /// At the antenna's connector, of a frame of that width.
+    pub fn tx_power(&self, node: Node, channel: ChannelId, width_mhz: u32) -> Dbm {
+        self.transmitters.power(node, channel, width_mhz)
+    }
+
+    /// How much of a channel a node has.
+    fn width_mhz(&self, node: Node, channel: ChannelId) -> u32 {
+        self.transmitters.width_mhz(channel).min(self.sites[self.index(node)].width_mhz)
     }
 
     /// How much better a frame's SNR is at a width than at the channel's, since its power is less spread.
     pub fn gain(&self, node: Node, channel: ChannelId, width_mhz: u32) -> Db {
-        let full_mhz = self.widths_mhz[channel.0];
+        let full_mhz = self.transmitters.width_mhz(channel);
         if self.is_uniform() || width_mhz == full_mhz {
             return Db(0.0);
         }
@@ -200,7 +201,7 @@ impl Coverage {
     pub fn reachable(&self, ap: ApId, station: StationId, channel: ChannelId) -> bool {
         let (ap, station) = (Node::Ap(ap), Node::Station(station));
         let (of_ap, of_station) = (&self.sites[self.index(ap)], &self.sites[self.index(station)]);
-        let width_mhz = self.widths_mhz[channel.0].min(of_station.width_mhz);
+        let width_mhz = self.width_mhz(station, channel);
         let receives = |from, to| {
             let is_enough = |snr| self.is_uniform() || snr + self.gain(from, channel, width_mhz) >= self.sensitivity;
             self.snr(from, to, channel).is_some_and(is_enough)

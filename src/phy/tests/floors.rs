@@ -156,9 +156,16 @@ fn the_signals_at_a_crowd_are_those_of_its_pairs() {
     let walls = "walls = [{ points_m = [[0, 5], [18, 5], [18, 12]], loss_db = 12 }]\npropagation.shadowing_db = 5";
     let stations = "count = 150\ntx_power_dbm = 9\nplacement = { kind = 'box', size_m = [30, 20, 9] }";
     let hidden = "propagation.hidden = [['ap', 'sta-3']]";
-    for tables in ["", &format!("{FLATS}\n{walls}"), &format!("{FLATS}\n{hidden}")] {
-        let scenario = scenario(tables, "position_m = [3, 4]", stations, &[]);
-        let (coverage, channel) = (Coverage::new(&scenario, SEED), ChannelId(0));
+    let powers = [
+        "channels={a={}, b={band_ghz=6, power_limit='us-indoor'}}",
+        "aps.ap.antenna_gain_dbi=6",
+        "stations.sta.antenna_gain_dbi=-3",
+        "stations.sta.tx_power_dbm.b=-5",
+    ];
+    let (walled, hiding) = (format!("{FLATS}\n{walls}"), format!("{FLATS}\n{hidden}"));
+    for (tables, settings) in [("", &[][..]), (&walled, &[]), (&hiding, &[]), (&walled, &powers)] {
+        let scenario = scenario(tables, "position_m = [3, 4]", stations, settings);
+        let (coverage, channel) = (Coverage::new(&scenario, SEED), ChannelId(scenario.channels.len() - 1));
         let crowd = coverage.crowd(scenario.nodes().collect::<Vec<_>>().into_iter().rev().collect());
         for one in scenario.nodes() {
             let (signals, heard) =

@@ -1,6 +1,7 @@
 //! Against ns-3's airtimes, the standard's rates, and link budgets worked by hand.
 
 mod floors;
+mod power;
 mod tables;
 
 use super::rates::data_rate;
