@@ -63,6 +63,11 @@ class Results(_Document):
         return _table(self.to_dict()["stations"])
 
     @cached_property
+    def links(self) -> DataFrame:
+        """A row for each station, channel and direction that was used, with its rate and its shares of MCSs."""
+        return _table(self.to_dict()["links"])
+
+    @cached_property
     def periods(self) -> DataFrame:
         """Empty with no controller."""
         return _table(self.to_dict()["periods"])

@@ -47,6 +47,13 @@ def test_tables_hold_the_document() -> None:
     assert mlosim.run(BIANCHI, BRIEF).periods.empty
 
 
+def test_links_have_a_column_for_each_mcs() -> None:
+    results = mlosim.run(BIANCHI, {**BRIEF, "phy.mcs": "thompson"})
+    shares = results.links[[f"mcs_shares.{mcs}" for mcs in range(14)]]
+    assert list(shares.sum(axis=1)) == pytest.approx([1] * len(results.stations))
+    assert results.links.throughput_mbps.sum() == pytest.approx(results.network["throughput_mbps"])
+
+
 def test_out_writes_the_commands_files(tmp_path: Path) -> None:
     results = mlosim.run(BIANCHI, BRIEF, out=tmp_path / "out", trace=tmp_path / "frames.csv")
     assert (tmp_path / "out" / "results.json").read_text() == results.to_json()

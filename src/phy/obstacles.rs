@@ -45,16 +45,23 @@ impl Obstacles {
     /// Takes the nodes' places in [`Scenario::nodes`], and their positions.
     #[inline]
     pub fn between(&self, [a, b]: [usize; 2], ends: [Point; 2]) -> Db {
+        let mut loss = self.built(a, self.rooms.get(b), ends).0;
+        if let (Some(&a), Some(&b)) = (self.shadow_keys.get(a), self.shadow_keys.get(b)) {
+            loss += f64::from(deviation(a, b)) * self.shadowing.0;
+        }
+        Db(loss)
+    }
+
+    /// Of walls and floors alone, from a node to a point in some room.
+    #[inline(always)]
+    pub fn built(&self, node: usize, room: Option<&[u32; 3]>, ends: [Point; 2]) -> Db {
         let mut loss = 0.0;
-        if let (Some(a), Some(b)) = (self.rooms.get(a), self.rooms.get(b)) {
+        if let (Some(a), Some(b)) = (self.rooms.get(node), room) {
             let [columns, rows, floors] = [0, 1, 2].map(|axis| a[axis].abs_diff(b[axis]));
             loss += f64::from(columns + rows) * self.wall_loss.0 + self.floor_losses[floors as usize].0;
         }
         if !self.walls.is_empty() {
             loss += self.free_standing_walls(ends);
-        }
-        if let (Some(&a), Some(&b)) = (self.shadow_keys.get(a), self.shadow_keys.get(b)) {
-            loss += f64::from(deviation(a, b)) * self.shadowing.0;
         }
         Db(loss)
     }

@@ -66,8 +66,12 @@ fn flatten(name: String, value: &Value, cells: &mut Vec<(String, String)>) {
             }
         }
         Value::Array(names) => {
-            let names: Vec<String> =
-                names.iter().map(|it| it.as_str().map_or_else(|| it.to_string(), str::to_owned)).collect();
+            let text = |it: &Value| match it {
+                Value::String(text) => text.clone(),
+                Value::Null => String::new(),
+                _ => it.to_string(),
+            };
+            let names: Vec<String> = names.iter().map(text).collect();
             cells.push((name, as_text(&names.join("|")).into_owned()));
         }
         Value::String(text) => cells.push((name, as_text(text).into_owned())),

@@ -2,6 +2,7 @@
 
 mod csv;
 mod json;
+mod link_rates;
 pub mod page;
 pub mod paper;
 mod pcap;

@@ -2,10 +2,10 @@
 
 use serde_json::{Map, Value};
 
-use crate::scenario::{Association, Scenario};
+use crate::scenario::{Association, Channel, Scenario};
 use crate::simulation::Results;
-use crate::stats::{Entry, Figures, Period, Replication, StationResult};
-use crate::units::{ApId, Node, StationId};
+use crate::stats::{Entry, Figures, LinkCounters, Period, Replication, StationLink, StationResult};
+use crate::units::{ApId, Direction, Node, StationId};
 
 pub type Row = Map<String, Value>;
 
@@ -21,14 +21,15 @@ pub enum Section {
     Channels,
     Aps,
     Stations,
+    Links,
     Periods,
 }
 
 impl Section {
-    pub const ALL: [Self; 5] = [Self::Network, Self::Channels, Self::Aps, Self::Stations, Self::Periods];
+    pub const ALL: [Self; 6] = [Self::Network, Self::Channels, Self::Aps, Self::Stations, Self::Links, Self::Periods];
 
     pub fn name(self) -> &'static str {
-        ["network", "channels", "aps", "stations", "periods"][self as usize]
+        ["network", "channels", "aps", "stations", "links", "periods"][self as usize]
     }
 
     /// Made one at a time, because a row is many times larger than the figures in it.
@@ -36,11 +37,18 @@ impl Section {
         let Results { scenario, combined, .. } = results;
         match self {
             Self::Network => Box::new(std::iter::once(row([], &combined.network, has_intervals(scenario)))),
-            Self::Channels => Box::new(channel_rows(scenario, &combined.channels)),
+            Self::Channels => Box::new(
+                scenario
+                    .channels
+                    .iter()
+                    .zip(&combined.channels)
+                    .map(|(channel, figures)| channel_row(scenario, channel, figures)),
+            ),
             Self::Aps => Box::new((0..scenario.aps.len()).map(|index| device_row(results, Node::Ap(ApId(index))))),
             Self::Stations => {
                 Box::new(combined.stations.iter().enumerate().map(|(index, it)| station_row(results, index, it)))
             }
+            Self::Links => Box::new(combined.links.iter().map(|(link, counters)| link_row(results, link, counters))),
             Self::Periods => Box::new(combined.periods.iter().map(|period| period_row(scenario, period))),
         }
     }
@@ -68,9 +76,8 @@ fn has_intervals(scenario: &Scenario) -> bool {
     scenario.run.replications > 1
 }
 
-fn channel_rows<'a>(scenario: &'a Scenario, channels: &'a [Figures]) -> impl Iterator<Item = Row> + 'a {
-    let channels = scenario.channels.iter().zip(channels);
-    channels.map(|(channel, figures)| row([("name", channel.name.as_str().into())], figures, has_intervals(scenario)))
+fn channel_row(scenario: &Scenario, channel: &Channel, figures: &Figures) -> Row {
+    row([("name", channel.name.as_str().into()), ("primary", channel.primary.into())], figures, has_intervals(scenario))
 }
 
 /// The position is that of the first replication.
@@ -94,10 +101,34 @@ fn station_row(results: &Results, index: usize, result: &StationResult) -> Row {
     station
 }
 
+fn link_row(results: &Results, (station, channel, direction): StationLink, counters: &LinkCounters) -> Row {
+    let Results { scenario, combined, .. } = results;
+    let shares = counters.mcs_shares();
+    let share = |mcs: usize| (mcs.to_string(), Value::from(shares.map(|shares| shares[mcs])));
+    plain_row([
+        ("station", scenario.stations[station.0].device.name.as_str().into()),
+        ("channel", scenario.channels[channel.0].name.as_str().into()),
+        ("direction", direction_name(direction).into()),
+        ("throughput_mbps", combined.links.throughput_mbps(counters).into()),
+        ("mpdus_sent", counters.mpdus_sent.into()),
+        ("failure_probability", counters.failure_probability().into()),
+        ("phy_rate_mean_mbps", counters.mean_mbps().into()),
+        ("width_mean_mhz", counters.mean_width_mhz().into()),
+        ("mcs_shares", (0..counters.mpdus_by_mcs.len()).map(share).collect()),
+    ])
+}
+
+pub(super) fn direction_name(direction: Direction) -> &'static str {
+    ["uplink", "downlink"][direction as usize]
+}
+
 fn period_row(scenario: &Scenario, period: &Period) -> Row {
     let labels = [("start_s", period.start.as_s().into()), ("end_s", period.end.as_s().into())];
     let mut row = row(labels, &period.figures, has_intervals(scenario));
-    row.insert("channels".into(), channel_rows(scenario, &period.channels).collect());
+    let channel = |(channel, figures): (&Channel, _)| {
+        self::row([("name", channel.name.as_str().into())], figures, has_intervals(scenario))
+    };
+    row.insert("channels".into(), scenario.channels.iter().zip(&period.channels).map(channel).collect());
     row
 }
 

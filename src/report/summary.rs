@@ -2,11 +2,12 @@
 
 use std::cmp::Reverse;
 
+use super::link_rates;
 use super::rows::{association_names, unserved_names};
 use super::table::Style::{self, Amount, Milliseconds, Percent, Rate, Ratio};
-use super::table::{ABSENT, Table, counted, paragraphs};
+use super::table::{ABSENT, Table, counted, omission, paragraphs};
 use crate::analytic::Prediction;
-use crate::scenario::{Mcs, Scenario};
+use crate::scenario::Scenario;
 use crate::simulation::Results;
 use crate::stats::{Figures, Period, StationResult};
 
@@ -20,7 +21,14 @@ pub(super) const EXCHANGE_HEADING: &str = "P(exch. fail)";
 
 pub fn results_text(results: &Results) -> String {
     let (network, channels) = (facts(network_facts(results)), channel_table(results).lines());
-    paragraphs([heading(&results.scenario), network, channels, stations(results), periods(results)])
+    paragraphs([
+        heading(&results.scenario),
+        network,
+        channels,
+        stations(results),
+        link_rates::table(results),
+        periods(results),
+    ])
 }
 
 pub fn prediction_text(prediction: &Prediction) -> String {
@@ -91,6 +99,7 @@ pub(super) fn network_facts(results: &Results) -> Vec<(&str, String)> {
     let (failures, attempts) = (estimate(Ratio, "failure_probability"), mean(Amount, "attempts"));
     lines.push(("Failure probability", format!("{failures} ({attempts} attempts)")));
     lines.push(("Exchanges failed", estimate(Ratio, "exchange_failure_probability")));
+    lines.extend(link_rates::fact(results));
     lines.push(("Bianchi's model", comparison(results)));
     lines.extend(results.prediction.iter().flat_map(caveats));
     if has("jain_index") {
@@ -171,10 +180,17 @@ pub(super) fn channel_table(results: &Results) -> Table {
         let found = results.prediction.iter().flat_map(|it| &it.channels).find(|it| it.name == channel.name);
         found.map_or(ABSENT.into(), |it| Rate.number(it.throughput_mbps))
     });
+    let mean_width = |row: &Figures| row.value("width_mean_mhz");
+    let is_narrowed =
+        channels.iter().zip(&rows).any(|(it, row)| mean_width(row).is_some_and(|mhz| mhz < it.width_mhz.into()));
+    let widths =
+        rows.iter().map(|row| mean_width(row).filter(|_| is_narrowed).map_or(ABSENT.into(), |mhz| format!("{mhz:.1}")));
     let table = Table::default()
         .labels("Channel", channels.iter().map(|channel| channel.name.clone()))
         .numbers("GHz", channels.iter().map(|channel| channel.band.ghz().to_string()))
+        .numbers("Primary", channels.iter().map(|channel| channel.primary.map_or(ABSENT.into(), |it| it.to_string())))
         .numbers("MHz", channels.iter().map(|channel| channel.width_mhz.to_string()))
+        .numbers("Mean MHz", widths)
         .numbers("Mb/s", throughputs(&rows))
         .numbers("Bianchi", predicted);
     let columns = [
@@ -220,18 +236,17 @@ fn stations(results: &Results) -> Vec<String> {
     lines
 }
 
-/// A fixed MCS is no news, so these columns appear only with `mcs = "auto"`.
 fn with_chosen_mcs<'a>(
     table: Table,
     scenario: &Scenario,
     results: impl Iterator<Item = &'a StationResult> + Clone,
 ) -> Table {
-    let states = std::iter::once(scenario).chain(scenario.changes.iter().map(|change| &change.scenario));
-    if !states.flat_map(Scenario::stated_mcs).any(|mcs| mcs == Mcs::Auto) {
+    if !link_rates::chooses_mcs(scenario) {
         return table;
     }
-    let cell = |mcs: &[u8]| {
-        if mcs.is_empty() { ABSENT.into() } else { mcs.iter().map(u8::to_string).collect::<Vec<_>>().join("+") }
+    let one = |mcs: &Option<u8>| mcs.map_or(ABSENT.into(), |mcs| mcs.to_string());
+    let cell = |mcs: &[Option<u8>]| {
+        if mcs.is_empty() { ABSENT.into() } else { mcs.iter().map(one).collect::<Vec<_>>().join("+") }
     };
     let table = table.numbers("MCS up", results.clone().map(|result| cell(&result.mcs[0])));
     table.numbers("MCS down", results.map(|result| cell(&result.mcs[1])))
@@ -289,8 +304,4 @@ fn notable_periods(periods: &[Period]) -> Vec<&Period> {
     chosen.truncate(MOST_PERIODS);
     chosen.sort_unstable();
     chosen.into_iter().map(|index| &periods[index]).collect()
-}
-
-fn omission(count: usize, what: &str) -> String {
-    format!("... {count} more {what} (--json and --out have them all)")
 }

@@ -102,6 +102,11 @@ pub fn paragraphs(parts: impl IntoIterator<Item = Vec<String>>) -> String {
     parts.map(|lines| lines.join("\n") + "\n").collect::<Vec<_>>().join("\n")
 }
 
+/// Stands for the rows that a table leaves out.
+pub fn omission(count: usize, what: &str) -> String {
+    format!("... {count} more {what} (--json and --out have them all)")
+}
+
 /// "1 station", "2 stations".
 pub fn counted(count: usize, noun: &str) -> String {
     format!("{count} {noun}{}", if count == 1 { "" } else { "s" })

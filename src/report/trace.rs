@@ -29,10 +29,10 @@ columns! {
     end_us: f64,
     channel: Cow<'a, str>,
     sender: Cow<'a, str>,
-    addressee: Cow<'a, str>,
+    addressee: Option<Cow<'a, str>>,
     kind: &'a str,
-    category: &'a str,
-    fate: &'a str,
+    category: Option<&'a str>,
+    fate: Option<&'a str>,
     nav_us: f64,
     backoff_slots: Option<u32>,
     backoff_drawn_us: Option<f64>,
@@ -43,6 +43,9 @@ columns! {
     sequence: Option<u64>,
     attempt: Option<u32>,
     format: u32,
+    width_mhz: u32,
+    punctured: String,
+    power_capped: bool,
 }
 
 impl<'a, W: Write> TraceWriter<'a, W> {
@@ -63,12 +66,14 @@ impl<'a, W: Write> TraceWriter<'a, W> {
 
 fn line<'a>(scenario: &'a Scenario, frame: &FrameRecord) -> Line<'a> {
     let request_start = frame.bitmap.filter(|_| frame.kind == FrameKind::BlockAckRequest).map(|bitmap| bitmap.start);
+    let (channel, is_addressed) = (&scenario.channels[frame.channel.0], frame.kind != FrameKind::Beacon);
+    let punctured: Vec<_> = channel.band.numbers_of(frame.punctured(channel)).map(|it| it.to_string()).collect();
     Line {
         start_us: frame.start.as_us(),
         end_us: frame.end.as_us(),
-        channel: as_text(&scenario.channels[frame.channel.0].name),
+        channel: as_text(&channel.name),
         sender: as_text(&scenario.device(frame.sender).name),
-        addressee: as_text(&scenario.device(frame.addressee).name),
+        addressee: is_addressed.then(|| as_text(&scenario.device(frame.addressee).name)),
         kind: match frame.kind {
             FrameKind::Data => "data",
             FrameKind::Ack => "ack",
@@ -79,12 +84,12 @@ fn line<'a>(scenario: &'a Scenario, frame: &FrameRecord) -> Line<'a> {
             FrameKind::Cts => "cts",
             FrameKind::Beacon => "beacon",
         },
-        category: frame.category.name(),
-        fate: match frame.fate {
+        category: is_addressed.then(|| frame.category.name()),
+        fate: is_addressed.then_some(match frame.fate {
             Fate::Received => "received",
             Fate::Collided => "collided",
             Fate::Corrupted => "corrupted",
-        },
+        }),
         nav_us: frame.nav.as_us(),
         backoff_slots: frame.backoff.map(|backoff| backoff.slots),
         backoff_drawn_us: frame.backoff.map(|backoff| backoff.drawn_at.as_us()),
@@ -95,5 +100,8 @@ fn line<'a>(scenario: &'a Scenario, frame: &FrameRecord) -> Line<'a> {
         sequence: frame.mpdus.first().map(|mpdu| mpdu.sequence).or(request_start),
         attempt: frame.mpdus.first().map(|mpdu| mpdu.attempt),
         format: FORMAT,
+        width_mhz: frame.subchannels.nominal_width_mhz(),
+        punctured: punctured.join("|"),
+        power_capped: frame.is_power_capped,
     }
 }

@@ -7,9 +7,9 @@ use crate::controller::{Controller, Situation, initial_assignment};
 use crate::engine::Engine;
 use crate::phy::{Coverage, Link};
 use crate::random::Seed;
-use crate::scenario::{Assignment, Scenario};
+use crate::scenario::{Assignment, Association, Scenario};
 use crate::stats::{LastPeriod, PeriodNotes, Replication, Tally};
-use crate::units::{Direction, StationId, Time};
+use crate::units::{Direction, LinkKey, StationId, Time};
 
 /// A network that runs step by step: warm up, then advance a period and apply an assignment in turn.
 pub struct Simulation {
@@ -141,22 +141,32 @@ impl Simulation {
     pub(super) fn finish(mut self) -> Replication {
         self.tally.set_deadlines(self.engine.take_deadlines());
         let cautions = diagnose(&self.scenario, self.seed, self.tally.stations(), &self.assignment);
+        let mcss = |station| [Direction::Uplink, Direction::Downlink].map(|direction| self.mcss(station, direction));
+        let mcss: Vec<_> = (0..self.scenario.stations.len()).map(StationId).map(mcss).collect();
         let mut replication =
             self.tally.finish(&self.assignment, self.engine.take_station_delays(), self.engine.packets());
         cautions.iter().for_each(|caution| replication.cautions.add(caution));
+        replication.stations.iter_mut().zip(mcss).for_each(|(result, mcs)| result.mcs = mcs);
+        replication
+    }
+
+    /// For each of a station's channels: the present MCS, or where that adapts the commonest so far.
+    fn mcss(&self, station: StationId, direction: Direction) -> Vec<Option<u8>> {
         let scenario =
             self.scenario.changes[..self.changes_made].last().map_or(&self.scenario, |change| &change.scenario);
-        for (index, result) in replication.stations.iter_mut().enumerate() {
-            let Some(association) = &result.association else { continue };
-            result.mcs = [Direction::Uplink, Direction::Downlink].map(|direction| {
-                let has_traffic = scenario.stations[index].flows.iter().any(|flow| flow.direction == direction);
-                let link = |&channel| {
-                    Link::new(scenario, &self.coverage, association.ap, StationId(index), channel, direction)
-                };
-                association.channels.iter().filter(|_| has_traffic).map(|channel| link(channel).mcs).collect()
-            });
-        }
-        replication
+        let has_traffic = scenario.stations[station.0].flows.iter().any(|flow| flow.direction == direction);
+        let Some(&Association { ap, ref channels }) = self.assignment[station.0].as_ref().filter(|_| has_traffic)
+        else {
+            return Vec::new();
+        };
+        let mcs = |&channel| {
+            if !self.coverage.stated_mcs(scenario, LinkKey { ap, station, channel, direction }).adapts() {
+                return Some(Link::new(scenario, &self.coverage, ap, station, channel, direction).mcs);
+            }
+            let link = self.tally.stations()[station.0].links.iter().find(|it| (it.ap, it.channel) == (ap, channel))?;
+            link.counters[direction as usize].commonest_mcs()
+        };
+        channels.iter().map(mcs).collect()
     }
 
     fn next_change(&self) -> Time {

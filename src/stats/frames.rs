@@ -1,6 +1,6 @@
 //! The record of one frame, for traces and timelines.
 
-use crate::scenario::{Category, Subchannels};
+use crate::scenario::{Category, Channel, Subchannels};
 use crate::units::{ChannelId, Node, Time};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
@@ -61,6 +61,17 @@ pub struct FrameRecord {
     pub subchannels: Subchannels,
     /// Whether spatial reuse has lowered its power.
     pub is_power_capped: bool,
+}
+
+impl FrameRecord {
+    /// The block around the primary that it lies in.
+    pub fn block(&self, channel: &Channel) -> Subchannels {
+        channel.spectrum.block_within(self.subchannels.nominal_width_mhz())
+    }
+
+    pub fn punctured(&self, channel: &Channel) -> Subchannels {
+        self.block(channel) & !self.subchannels
+    }
 }
 
 /// The sequence numbers that a Block Ack speaks of.

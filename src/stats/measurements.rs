@@ -137,7 +137,30 @@ impl LinkCounters {
     }
 
     pub fn failure_probability(&self) -> Option<f64> {
-        (self.mpdus_sent > 0).then(|| self.mpdus_unacknowledged as f64 / self.mpdus_sent as f64)
+        self.for_each_mpdu(self.mpdus_unacknowledged)
+    }
+
+    /// The PHY rate of the MPDUs that were sent.
+    pub fn mean_mbps(&self) -> Option<f64> {
+        self.for_each_mpdu(self.mpdu_kbps).map(|kbps| kbps / 1e3)
+    }
+
+    /// Without what was punctured.
+    pub fn mean_width_mhz(&self) -> Option<f64> {
+        self.for_each_mpdu(self.mpdu_mhz)
+    }
+
+    pub fn mcs_shares(&self) -> Option<[f64; 14]> {
+        (self.mpdus_sent > 0).then(|| self.mpdus_by_mcs.map(|mpdus| mpdus as f64 / self.mpdus_sent as f64))
+    }
+
+    /// The highest, if several were used as much.
+    pub fn commonest_mcs(&self) -> Option<u8> {
+        (0..).zip(self.mpdus_by_mcs).filter(|&(_, mpdus)| mpdus > 0).max_by_key(|&(_, mpdus)| mpdus).map(|it| it.0)
+    }
+
+    fn for_each_mpdu(&self, sum: u64) -> Option<f64> {
+        (self.mpdus_sent > 0).then(|| sum as f64 / self.mpdus_sent as f64)
     }
 
     /// Unlike `failure_probability`, it counts a lost RTS, and not the holes in a Block Ack.

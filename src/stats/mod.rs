@@ -4,6 +4,7 @@ mod cautions;
 mod delays;
 mod figures;
 mod frames;
+mod links;
 mod measurements;
 mod tally;
 mod totals;
@@ -13,6 +14,7 @@ pub use cautions::{Caution, Cautions, Recurrence};
 pub use delays::{DelayHistogram, Delays};
 pub use figures::{Entry, Estimate, Figures};
 pub use frames::{Backoff, Bitmap, Fate, FrameKind, FrameRecord, MpduRecord};
+pub use links::{PooledLinks, StationLink};
 pub use measurements::{
     ChannelMeasurement, DeadlineCounts, LinkCounters, LinkMeasurement, Measurements, PacketBalance, QueueCounters,
     StationMeasurement,

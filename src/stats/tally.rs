@@ -1,7 +1,7 @@
 //! From the measurements of one run to its results.
 
 use super::totals::{ChannelTotals, Totals, describe_deadlines};
-use super::{Cautions, DeadlineCounts, Delays, Figures, Measurements, PacketBalance, StationMeasurement};
+use super::{Cautions, DeadlineCounts, Delays, Figures, Measurements, PacketBalance, PooledLinks, StationMeasurement};
 use crate::scenario::{Assignment, Association, Scenario};
 use crate::units::{Mbps, Time};
 
@@ -38,6 +38,7 @@ pub struct Replication {
     pub network: Figures,
     pub channels: Vec<Figures>,
     pub stations: Vec<StationResult>,
+    pub links: PooledLinks,
     pub periods: Vec<Period>,
     /// Of the whole network, pooled over replications.
     pub delays: Delays,
@@ -49,7 +50,10 @@ pub struct StationResult {
     /// At the end of the first replication.
     pub association: Option<Association>,
     /// For the uplink and the downlink, the MCS then on each channel of `association`. Empty with no traffic.
-    pub mcs: [Vec<u8>; 2],
+    /// A link that adapts has the one that it used most, if it sent anything.
+    pub mcs: [Vec<Option<u8>>; 2],
+    /// In the first replication.
+    pub first_throughput: Mbps,
     /// Whether it ended any replication with no AP.
     pub unserved: bool,
     pub figures: Figures,
@@ -153,6 +157,7 @@ impl Tally {
             StationResult {
                 association: association.clone(),
                 mcs: Default::default(),
+                first_throughput: totals.exchanges.throughput(span),
                 unserved: association.is_none(),
                 figures,
             }
@@ -161,6 +166,7 @@ impl Tally {
             network,
             channels,
             stations: stations.collect(),
+            links: PooledLinks::new(&self.stations, span),
             periods: self.periods,
             delays: network_delays,
             cautions: Cautions::default(),
@@ -173,6 +179,7 @@ impl Replication {
     pub fn absorb(&mut self, other: &Self) {
         self.network.absorb(&other.network);
         self.delays.merge(&other.delays);
+        self.links.absorb(&other.links);
         other.cautions.iter().for_each(|theirs| self.cautions.add(&theirs.first));
         absorb_each(&mut self.channels, &other.channels);
         for (ours, theirs) in self.stations.iter_mut().zip(&other.stations) {

@@ -149,6 +149,8 @@ impl Exchanges {
         figures.figure("failure_probability", both.failure_probability());
         figures.figure("exchange_failure_probability", both.exchange_failure_probability());
         figures.count("delivered_packets", both.delivered_packets);
+        figures.figure("phy_rate_mean_mbps", both.mean_mbps());
+        figures.figure("width_mean_mhz", both.mean_width_mhz());
     }
 }
 

@@ -17,7 +17,7 @@ fn the_files_are_complete_and_agree_with_the_json() {
     let json = folder.mlosim(&["run", "input.toml", "--set", "run.replications=3", "--out", "a/b", "--json"]).json();
     assert_eq!(
         listing(&folder, "a/b").join(" "),
-        "aps.csv channels.csv network.csv periods.csv plots replications.csv report.html results.json scenario.toml stations.csv"
+        "aps.csv channels.csv links.csv network.csv periods.csv plots replications.csv report.html results.json scenario.toml stations.csv"
     );
     assert_eq!(serde_json::from_str::<serde_json::Value>(&folder.read("a/b/results.json")).unwrap(), json);
     for (section, rows) in [("channels", 2), ("stations", 6), ("periods", 4)] {
@@ -51,7 +51,7 @@ fn a_second_run_leaves_nothing_stale_and_keeps_other_files() {
     folder.mlosim(&["run", "input.toml", "--out", "out"]).text();
     assert_eq!(
         listing(&folder, "out").join(" "),
-        "aps.csv channels.csv network.csv notes.txt plots replications.csv report.html results.json scenario.toml stations.csv"
+        "aps.csv channels.csv links.csv network.csv notes.txt plots replications.csv report.html results.json scenario.toml stations.csv"
     );
     assert_eq!(folder.column("out/channels.csv", "name"), ["mid"]);
 }

@@ -30,6 +30,19 @@ const BUSY: &str = r#"
 "#;
 const CHANNELS: [(&str, u16); 4] = [("low", 2412), ("mid", 5180), ("upper", 5500), ("high", 5955)];
 
+/// The second AP has beacons, and sends on 320 MHz around 63 without its lowest 80 MHz and its fourth 40.
+const NUMBERED: &str = r#"
+    run = { duration_s = 0.02, warmup_s = 0 }
+    phy = { mcs = 11, streams = 2, guard_us = 1.6 }
+    channels.free = { band_ghz = 6, width_mhz = 160 }
+    channels.low = { band_ghz = 6, width_mhz = 20, primary = 5 }
+    channels.wide = { band_ghz = 6, width_mhz = 320, primary = 53, center = 63, punctured = [33, 37, 41, 45, 57, 61] }
+    aps.first.channels = ["free", "low"]
+    aps."a_name_of_over_thirty_two_bytesé" = { channels = ["wide"], beacon_interval_ms = 5.12 }
+    stations.up = { channels = ["free", "low"], uplink.kind = "saturated" }
+    stations.down = { channels = ["wide"], downlink.kind = "saturated" }
+"#;
+
 struct Record {
     nanoseconds: u64,
     radiotap: Vec<u8>,
@@ -74,7 +87,7 @@ fn one_exchange_has_the_bytes_that_the_standard_gives_it() {
     let (_, records) = capture(scenario, &[]);
     let (ap, station): (&[u8], &[u8]) = (&[2, 1, 0, 0, 0, 1], &[2, 1, 1, 0, 0, 1]);
     // 3,086 bytes take 48 us and 24 symbols, 374.4 us; SIFS is 16, a CTS 28 and a Block Ack 32.
-    let llc: &[u8] = &[0xaa, 0xaa, 3, 0, 0, 0, 0x88, 0xb5];
+    let llc: &[u8] = &[&[0xaa, 0xaa, 3, 0, 0, 0, 0x88, 0xb5][..], &[0; 26]].concat();
     let expected = [
         (0, [&[0xb4, 0], &483_u16.to_le_bytes(), ap, station].concat()),
         (44_000, [&[0xc4, 0], &439_u16.to_le_bytes(), station].concat()),
@@ -144,6 +157,43 @@ fn the_records_are_the_frames_of_the_csv_trace() {
 }
 
 #[test]
+fn data_frames_have_the_radiotap_items_of_802_11be() {
+    let (_, records) = capture(NUMBERED, &[]);
+    let words = |frequency: u16| {
+        let record = records.iter().find(|it| it.mac[0] == 0x88 && word(&it.radiotap, 10) == frequency).unwrap();
+        // The bit for items, which begin after 14 bytes of flags and channel, 12 of the 802.11ax field and 2 of padding.
+        assert_eq!(record.radiotap[7], 0x10);
+        record.radiotap[28..].chunks(4).map(|it| u32::from_le_bytes(it.try_into().unwrap())).collect::<Vec<_>>()
+    };
+    let items = |u_sig: [u32; 2], resource_unit: u32| {
+        let eht = [0x002c_0022, 0x0040_0004, 0x80, resource_unit, 0, 0, 0, 0, 0, 0, 0, 0x01b0_0092];
+        [&[0x000c_0021, u_sig[0], u_sig[1], 0x3ec0][..], &eht].concat()
+    };
+    // Downlink, colour 2, 320 MHz-2, pattern 14 of Table 36-30, and 2 x 996 + 484 tones.
+    assert_eq!(words(6215), items([0x0012_800f, 0x1c40], 13));
+    // Uplink, colour 1, and 20 MHz with 242 tones.
+    assert_eq!(words(5975), items([0x000c_000f, 0x40], 3));
+    // The channel with no number lies above the others, from 97 on.
+    assert_eq!(words(6435), items([0x000d_800f, 0x40], 6));
+}
+
+#[test]
+fn a_beacon_is_whole_and_as_long_as_the_one_simulated() {
+    let (_, records) = capture(NUMBERED, &[]);
+    let beacons: Vec<_> = records.iter().filter(|record| record.mac[0] == 0x80).collect();
+    assert!(beacons.len() >= 3);
+    for (sequence, Record { nanoseconds, radiotap, mac, length }) in beacons.into_iter().enumerate() {
+        let ap: &[u8] = &[2, 3, 0, 0, 0, 2];
+        let (sequence, time) = (&[16 * sequence as u8, 0], (nanoseconds / 1000).to_le_bytes());
+        assert_eq!(mac[..36], [&[0x80, 0, 0, 0][..], &[0xff; 6], ap, ap, sequence, &time, &[5, 0, 1, 0]].concat());
+        assert_eq!((mac.len(), *length, &radiotap[8..10]), (220, 220, &[0, 12][..]));
+        assert_eq!(&mac[36..69], b"\x00\x1fa_name_of_over_thirty_two_bytes");
+        let ends = std::iter::successors(Some(36), |&at| Some(at + 2 + usize::from(*mac.get(at + 1)?)));
+        assert_eq!(ends.last(), Some(220));
+    }
+}
+
+#[test]
 fn another_capture_format_is_refused() {
     Folder::with_scenario(BUSY).mlosim(&["run", "input.toml", "--trace", "t.pcapng"]).assert_refused(&[".pcap"]);
 }
@@ -161,10 +211,16 @@ fn tshark(folder: &Folder, filter: &str, fields: &[&str]) -> Vec<String> {
 #[test]
 #[ignore = "needs tshark; .ci/run includes it"]
 fn tshark_reads_every_record() {
+    let sound = "wlan && !_ws.malformed && !(_ws.expert.severity >= warning)";
+    let (folder, records) = capture(NUMBERED, &[]);
+    assert_eq!(tshark(&folder, sound, &["frame.number"]).len(), records.len());
+    assert_eq!(
+        tshark(&folder, "wlan.fixed.beacon == 5", &["wlan_radio.frequency", "wlan.tag.number"]),
+        ["6215 0,1,5,221"]
+    );
     for window in [64, 256, 512, 1024] {
         let (folder, records) =
             capture(BUSY, &[&format!("mac.block_ack_window={window}"), "mac.missed_block_ack=request"]);
-        let sound = "wlan && !_ws.malformed && !(_ws.expert.severity >= warning)";
         assert_eq!(tshark(&folder, sound, &["frame.number"]).len(), records.len());
         if window == 64 {
             assert_eq!(tshark(&folder, "wlan.fc.type_subtype == 0x18", &["wlan.ba.control.ba_type"]), ["0x0002"]);

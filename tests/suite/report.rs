@@ -4,7 +4,18 @@ use std::fs;
 
 use crate::support::{CELL, CONTROLLED, Folder};
 
-const FIGURES: [&str; 7] = ["floor-plan", "stations", "channels", "delay-tail", "periods", "links", "timeline"];
+const FIGURES: [&str; 8] =
+    ["floor-plan", "stations", "channels", "link-rates", "delay-tail", "periods", "links", "timeline"];
+
+const FLOORS: &str = r#"
+    run = { duration_s = 0.1, warmup_s = 0 }
+    phy.mcs = "thompson"
+    propagation.model = "tgax-residential"
+    building = { rooms_x = 6, floors = 2, room_x_m = 20, wall_db = 12 }
+    aps.hall = { position_m = [5, 5, 1], beacon_interval_ms = 2 }
+    stations.near = { position_m = [8, 5, 1], uplink = { kind = "periodic", packets_per_s = 1000 } }
+    stations.far = { position_m = [115, 5, 4], uplink.kind = "saturated" }
+"#;
 
 fn report(folder: &Folder, options: &[&str]) -> String {
     folder.mlosim(&[&["run", "input.toml", "--out", "out"], options].concat()).text();
@@ -76,4 +87,39 @@ fn a_silent_network_and_a_crowd_both_get_a_small_page() {
     let crowd = report(&Folder::with_scenario(CELL), &["--set", "stations.phone.count=2000"]);
     assert!(crowd.contains("Rank of the station") && crowd.contains("(others)"));
     assert!(crowd.len() < 300_000, "{}", crowd.len());
+}
+
+#[test]
+fn a_floor_has_maps_of_its_signal_and_its_throughput() {
+    let folder = Folder::with_scenario(&FLOORS.replace("stations.near", "stations.'<i>'"));
+    let html = report(&folder, &[]);
+    assert!(!html.contains("<i>"));
+    let expected = [
+        // 20 dBm less 46.4 dB for the first metre.
+        (
+            "signal-map",
+            &[">−30 to −20 dBm<", ">−82 to −80 dBm<", ">Under the sensitivity, −82 dBm<", ">Wall<", "for each floor<"]
+                [..],
+        ),
+        ("throughput-map", &[">10 to 12 Mb/s<", ">Nothing delivered<", ">&lt;i&gt;<"]),
+        ("mcs-shares", &[">Uplink<", ">13<"]),
+        ("link-rates", &[">&lt;i&gt; · "]),
+        ("timeline", &[">Beacon<"]),
+    ];
+    for (name, texts) in expected {
+        let svg = folder.read(&format!("out/plots/{name}.svg"));
+        assert!(html.contains(&svg) && texts.iter().all(|text| svg.contains(text)), "{name}: {svg}");
+    }
+}
+
+#[test]
+fn the_maps_are_of_the_first_replication_alone() {
+    let folder = Folder::with_scenario(FLOORS);
+    let maps = |replications: &str| {
+        let moving =
+            "stations.far={ count = 4, placement = { kind = 'disc', radius_m = 4 }, uplink.kind = 'saturated' }";
+        report(&folder, &["--set", moving, "--set", replications]);
+        ["signal", "throughput"].map(|name| folder.read(&format!("out/plots/{name}-map.svg")))
+    };
+    assert!(maps("run.replications=1") == maps("run.replications=4"));
 }

@@ -31,9 +31,16 @@ fn the_document_has_its_fixed_names() {
 fn every_name_is_documented() {
     let json = run_json(CONTROLLED, &[]);
     let page = include_str!("../../docs/results.md");
-    for pointer in
-        ["", "/network", "/network/packets", "/channels/0", "/stations/0", "/periods/0/channels/0", "/periods/0"]
-    {
+    for pointer in [
+        "",
+        "/network",
+        "/network/packets",
+        "/channels/0",
+        "/stations/0",
+        "/links/0",
+        "/periods/0/channels/0",
+        "/periods/0",
+    ] {
         for name in json.pointer(pointer).unwrap().as_object().unwrap().keys() {
             assert!(page.contains(&format!("`{name}`")), "{pointer}/{name}");
         }
@@ -186,4 +193,76 @@ fn a_large_network_still_fits_a_screen() {
     let text = Folder::with_scenario(CONTROLLED).mlosim(&arguments).text();
     assert!(text.contains("290 more stations") && text.contains("8 more periods"), "{text}");
     assert!(text.lines().count() < 60 && text.lines().all(|line| line.chars().count() <= 120), "{text}");
+}
+
+#[test]
+fn a_links_rate_and_width_are_those_of_its_frames() {
+    let scenario = r#"
+        run = { duration_s = 0.05, warmup_s = 0.01 }
+        channels.mid = { band_ghz = 5, width_mhz = 80, primary = 40, punctured = [44] }
+        stations.wide = { mcs = 7, uplink.kind = "saturated" }
+        stations.narrow = { mcs = 4, width_mhz = 20, downlink.kind = "saturated" }
+    "#;
+    let json = run_json(scenario, &[]);
+    // 702 tones of 5 bits and 234 of 3, in each 13.6 us.
+    let expected = [("wide", "uplink", 258.088, 60.0, 7), ("narrow", "downlink", 51.618, 20.0, 4)];
+    assert_eq!((json["links"].as_array().unwrap().len(), &json["channels"][0]["primary"]), (2, &json!(40)));
+    for (index, (station, direction, mbps, mhz, mcs)) in expected.into_iter().enumerate() {
+        let link = &json["links"][index];
+        assert_eq!(json!([link["station"], link["channel"], link["direction"]]), json!([station, "mid", direction]));
+        assert_eq!(number(link, &format!("/mcs_shares/{mcs}")), 1.0);
+        for scope in [link, &json["stations"][index]] {
+            assert_close(number(scope, "/phy_rate_mean_mbps"), mbps, 1e-4);
+            assert_eq!(number(scope, "/width_mean_mhz"), mhz);
+        }
+    }
+    let text = Folder::with_scenario(scenario).mlosim(&["run", "input.toml"]).text();
+    assert!(text.contains("Primary  MHz  Mean MHz") && !text.contains("PHY"), "{text}");
+}
+
+#[test]
+fn links_pool_every_mpdu_of_all_periods_and_replications() {
+    // 20 packets at MCS 0 and then 60 at MCS 9, so a mean over periods would give other shares.
+    let scenario = r#"
+        run = { warmup_s = 0, duration_s = 0.4, replications = 3 }
+        phy.mcs = 0
+        controller.period_s = 0.2
+        channels.mid = { band_ghz = 5, width_mhz = 20 }
+        stations.phone.uplink = { kind = "periodic", packets_per_s = 200, payload_bytes = 1000, start_us = 1000 }
+        changes = [{ at_s = 0.1, set = { "phy.mcs" = 9 } }]
+    "#;
+    let link = &run_json(scenario, &[])["links"][0];
+    assert_eq!(["/mpdus_sent", "/mcs_shares/0", "/mcs_shares/9"].map(|it| number(link, it)), [240.0, 0.25, 0.75]);
+    assert_close(number(link, "/phy_rate_mean_mbps"), 0.25 * 8.603 + 0.75 * 114.706, 1e-4);
+    assert_close(number(link, "/throughput_mbps"), 1.6, 1e-9);
+
+    for settings in [["phy.mcs=minstrel", "mac.txop_us=2000"], ["phy.mcs=thompson", "mac.rts=true"]] {
+        let json = run_json(CONTROLLED, &[&settings[..], &["run.replications=3", "mac.ampdu_packets=4"]].concat());
+        assert_close(sum(&json["links"], "throughput_mbps"), number(&json, "/network/throughput_mbps"), 1e-9);
+        for link in json["links"].as_array().unwrap().iter().filter(|link| link["mpdus_sent"] != 0) {
+            assert_close((0..14).map(|mcs| number(link, &format!("/mcs_shares/{mcs}"))).sum(), 1.0, 1e-12);
+        }
+    }
+}
+
+#[test]
+fn a_link_that_adapts_reports_the_mcss_of_its_trace() {
+    // The automatic MCS would be 13, but Minstrel starts at 0 and first looks at its samples after 50 ms.
+    let folder = Folder::with_scenario(&format!("phy.mcs = 'minstrel'\npropagation.snr_db = 60\n{CELL}"));
+    let brief = ["stations.phone.count=1", "run.warmup_s=0", "run.duration_s=0.045"].map(|it| ["--set", it]);
+    let text = folder
+        .mlosim(&[&["run", "input.toml", "--trace", "t.csv", "--out", "o"], brief.as_flattened()].concat())
+        .text();
+    assert_eq!(folder.column("o/stations.csv", "uplink_mcs"), ["0"]);
+    let (traced, sent) = (folder.column("t.csv", "mcs"), folder.numbers("o/links.csv", "mpdus_sent")[0]);
+    let shares: Vec<f64> = (0..14).map(|mcs| folder.numbers("o/links.csv", &format!("mcs_shares.{mcs}"))[0]).collect();
+    for (mcs, share) in shares.iter().enumerate() {
+        // The last exchange may be under way.
+        assert!((traced.iter().filter(|it| **it == mcs.to_string()).count() as f64 - share * sent).abs() < 1.01);
+    }
+    assert!(shares[0] < 1.0 && text.matches(&format!("0 ({:.1}%)", 100.0 * shares[0])).count() == 2, "{text}");
+
+    let silent =
+        run_json(CELL, &["phy.mcs=thompson", "stations.phone.uplink={ kind = 'poisson', packets_per_s = 0.001 }"]);
+    assert_eq!(json!([silent["stations"][0]["uplink_mcs"], silent["links"]]), json!([[null], []]));
 }

@@ -1,5 +1,7 @@
 //! `run --trace`.
 
+use std::collections::BTreeSet;
+
 use crate::support::{CELL, CONTROLLED, Folder, assert_close, number, run_json};
 
 #[test]
@@ -77,4 +79,48 @@ fn a_trace_has_standard_output_to_itself_and_keeps_what_the_shell_appends_to() {
         assert!(folder.read("log") == format!("earlier\n{}", folder.read("t.csv")), "{name}");
     }
     folder.mlosim(&["run", "input.toml", "--trace", "-", "--json"]).assert_refused(&["--json", "--trace"]);
+}
+
+#[test]
+fn the_trace_shows_widths_punctures_and_beacons() {
+    let folder = Folder::with_scenario(
+        r#"run = { duration_s = 0.02, warmup_s = 0 }
+           channels.mid = { band_ghz = 5, width_mhz = 160, primary = 36, punctured = [52, 56] }
+           aps.hall.beacon_interval_ms = 5
+           stations.wide.uplink.kind = "saturated"
+           stations.narrow = { width_mhz = 40, uplink.kind = "saturated" }"#,
+    );
+    folder.mlosim(&["run", "input.toml", "--trace", "t.csv"]).text();
+    let columns = ["kind", "addressee", "category", "width_mhz", "punctured"].map(|it| folder.column("t.csv", it));
+    let fates = folder.column("t.csv", "fate");
+    let rows: BTreeSet<_> = (0..fates.len()).map(|row| columns.each_ref().map(|it| &*it[row]).join(",")).collect();
+    let expected = [
+        "ack,narrow,best-effort,40,",
+        "ack,wide,best-effort,160,52|56",
+        "beacon,,,20,",
+        "data,hall,best-effort,160,52|56",
+        "data,hall,best-effort,40,",
+    ];
+    assert_eq!(Vec::from_iter(rows), expected);
+    assert!(columns[0].iter().zip(&fates).all(|(kind, fate)| (kind == "beacon") == fate.is_empty()));
+}
+
+#[test]
+fn only_spatial_reuse_caps_power_and_never_that_of_a_response() {
+    // Each AP hears the other at -77 dBm.
+    let folder = Folder::with_scenario(
+        r#"run = { duration_s = 0.05, warmup_s = 0 }
+           propagation.model = "log-distance"
+           aps = { one.position_m = [0, 0], two.position_m = [50, 0] }
+           stations.a = { position_m = [-2, 0], downlink.kind = "saturated" }
+           stations.b = { position_m = [52, 0], downlink.kind = "saturated" }"#,
+    );
+    let capped = |level: &str| {
+        folder
+            .mlosim(&["run", "input.toml", "--trace", "t.csv", "--set", &format!("aps.one.obss_pd_dbm={level}")])
+            .text();
+        let rows = folder.column("t.csv", "sender").into_iter().zip(folder.column("t.csv", "power_capped"));
+        Vec::from_iter(rows.filter(|row| row.1 == "true").map(|row| row.0).collect::<BTreeSet<_>>())
+    };
+    assert_eq!((capped("-72"), capped("-82")), (vec!["one".to_owned()], Vec::new()));
 }

@@ -1,6 +1,7 @@
 //! Who hears whom, and how well.
 
 mod crowd;
+mod survey;
 
 pub use self::crowd::{Crowd, Signals};
 use super::auto_mcs::AutoMcs;

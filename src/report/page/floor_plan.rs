@@ -3,45 +3,28 @@
 use std::f64::consts::TAU;
 
 use super::figure::{Figure, if_replicated};
+use super::layout::{Layout, MOST_NAMED, empty_map};
 use crate::report::plot::{Axis, Chart, Marker, Series};
-use crate::scenario::{Building, Point};
 use crate::simulation::Results;
 
-type Spot = (f64, f64);
-
-const MOST_DRAWN: usize = 3000;
-const MOST_NAMED: usize = 40;
 /// The palette's colours but black, which marks the unserved.
 const COLOURS: usize = 6;
 const MOST_ON_A_RING: usize = 30;
 const CELL_SPACING: f64 = 3.0;
 
-struct Layout {
-    aps: Vec<Spot>,
-    stations: Vec<Spot>,
-    walls: Vec<[Spot; 2]>,
-}
-
 pub fn figure(results: &Results) -> Figure {
     let scenario = &results.scenario;
     let pairing: Vec<Option<usize>> =
         results.combined.stations.iter().map(|station| station.association.as_ref().map(|it| it.ap.0)).collect();
-    let (chart, layout, mut caption) = match surveyed(results) {
-        Some(layout) => {
-            let chart = |y| Chart::new("Floor plan and pairing", Axis::linear("x (m)"), y);
-            match scenario.propagation.building.as_ref().filter(|building| building.rooms[2] > 1) {
-                Some(building) => {
-                    let y = Axis::linear(format!("y (m), plus {} for each floor", floor_pitch(building)));
-                    let caption = "Each floor seen from above, with the ground floor lowest.";
-                    (chart(y).height(760), layout, caption.to_owned())
-                }
-                None => (chart(Axis::linear("y (m)")).height(420), layout, "Seen from above.".to_owned()),
-            }
-        }
+    let (Figure { chart, mut caption }, layout) = match Layout::surveyed(results) {
+        Some(layout) => (empty_map("Floor plan and pairing", scenario), layout),
         None => {
             let chart = Chart::new("Pairing (schematic)", Axis::blank(), Axis::blank());
             let caption = "The scenario does not place every device, so distances here mean nothing.";
-            (chart.height(320), schematic(scenario.aps.len(), &pairing), caption.to_owned())
+            (
+                Figure { chart: chart.height(320).equal_scales(), caption: caption.into() },
+                schematic(scenario.aps.len(), &pairing),
+            )
         }
     };
     caption += " A line joins each station to its AP at the end of the run.";
@@ -49,11 +32,9 @@ pub fn figure(results: &Results) -> Figure {
     if !scenario.propagation.hidden.is_empty() {
         caption += " Which devices are hidden from each other is not drawn.";
     }
-    if pairing.len() > MOST_DRAWN {
-        caption += &format!(" One station in {} is drawn.", pairing.len().div_ceil(MOST_DRAWN));
-    }
+    caption += &layout.stride_sentence();
 
-    let mut chart = draw(chart.equal_scales(), &layout, &pairing);
+    let mut chart = draw(chart, &layout, &pairing);
     if layout.aps.len() <= MOST_NAMED {
         for (index, (ap, &spot)) in scenario.aps.iter().zip(&layout.aps).enumerate() {
             let served = layout.stations.iter().zip(&pairing).filter(|(_, ap)| **ap == Some(index));
@@ -69,8 +50,7 @@ pub fn figure(results: &Results) -> Figure {
 }
 
 fn draw(mut chart: Chart, layout: &Layout, pairing: &[Option<usize>]) -> Chart {
-    let stride = pairing.len().div_ceil(MOST_DRAWN).max(1);
-    let stations = || layout.stations.iter().copied().zip(pairing.iter().copied()).step_by(stride);
+    let stations = || layout.stations.iter().copied().zip(pairing.iter().copied()).step_by(layout.stride());
     let served =
         |colour| stations().filter_map(move |(spot, ap)| Some((spot, ap.filter(|ap| ap % COLOURS == colour)?)));
     let (marker, size) = if pairing.len() > 200 { (Marker::Diamond, 0.45) } else { (Marker::Circle, 1.1) };
@@ -99,32 +79,6 @@ fn draw(mut chart: Chart, layout: &Layout, pairing: &[Option<usize>]) -> Chart {
         chart = chart.with(Series::dots("", aps).coloured(colour).marked(Marker::Square, ap_size));
     }
     chart
-}
-
-/// Several floors are drawn one above the other, with the ground floor lowest.
-fn surveyed(Results { scenario, positions, .. }: &Results) -> Option<Layout> {
-    let building = scenario.propagation.building.as_ref();
-    let lift = |floor: u32| building.map_or(0.0, |building| f64::from(floor) * floor_pitch(building));
-    let spot = |point @ [x, y, _]: Point| (x, y + lift(building.map_or(0, |building| building.room_of(point)[2])));
-    let mut aps: Vec<Spot> = positions.iter().map(|position| position.map(spot)).collect::<Option<_>>()?;
-    let stations = aps.split_off(scenario.aps.len());
-
-    let own_walls = scenario.propagation.walls.iter().map(|wall| wall.ends_m);
-    let plan: Vec<_> = building.into_iter().flat_map(room_walls).chain(own_walls).collect();
-    let on_floor = |floor| plan.iter().map(move |ends| ends.map(|[x, y]| (x, y + lift(floor))));
-    let walls = (0..building.map_or(1, |building| building.rooms[2])).flat_map(on_floor).collect();
-    Some(Layout { aps, stations, walls })
-}
-
-/// How far up the page each floor is drawn from the one below.
-fn floor_pitch(building: &Building) -> f64 {
-    building.size_m()[1] * 1.25
-}
-
-fn room_walls(building: &Building) -> impl Iterator<Item = [[f64; 2]; 2]> {
-    let [width, depth, _] = building.size_m();
-    let lines = |axis: usize| (0..=building.rooms[axis]).map(move |line| f64::from(line) * building.room_m[axis]);
-    lines(0).map(move |x| [[x, 0.0], [x, depth]]).chain(lines(1).map(move |y| [[0.0, y], [width, y]]))
 }
 
 /// The APs on a grid, each amid its stations. The unserved take one more cell.

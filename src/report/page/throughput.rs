@@ -1,12 +1,11 @@
 //! Throughput by station and by channel.
 
-use super::figure::{Figure, if_replicated, point};
+use super::figure::{Figure, if_replicated, point, ranked};
 use crate::report::plot::{Axis, Chart, Series};
 use crate::simulation::Results;
 use crate::stats::Figures;
 
 const MOST_BARS: usize = 30;
-const MOST_RANKS: usize = 600;
 const WHISKERS: &str = " Whiskers are 95% intervals.";
 
 pub(super) fn throughput_axis() -> Axis {
@@ -16,7 +15,7 @@ pub(super) fn throughput_axis() -> Axis {
 pub fn by_station(results: &Results) -> Figure {
     let rows: Vec<&Figures> = results.combined.stations.iter().map(|station| &station.figures).collect();
     if rows.len() > MOST_BARS {
-        return ranked(&rows);
+        return by_rank(&rows);
     }
     let names = results.scenario.stations.iter().map(|station| &station.device.name);
     let mut chart = Chart::new("Throughput by station", Axis::categories("Station", names), throughput_axis());
@@ -29,15 +28,12 @@ pub fn by_station(results: &Results) -> Figure {
     Figure { chart: chart.height(260), caption }
 }
 
-fn ranked(rows: &[&Figures]) -> Figure {
-    let mut rates: Vec<f64> = rows.iter().filter_map(|row| row.value("throughput_mbps")).collect();
-    rates.sort_by(|a, b| b.total_cmp(a));
-    let stride = rates.len().div_ceil(MOST_RANKS);
-    let ranks = (0..rates.len()).filter(|rank| rank % stride == 0 || rank + 1 == rates.len());
+fn by_rank(rows: &[&Figures]) -> Figure {
+    let rates: Vec<f64> = rows.iter().filter_map(|row| row.value("throughput_mbps")).collect();
     let mean = rates.iter().sum::<f64>() / rates.len() as f64;
     let chart =
         Chart::new("Throughput by station", Axis::linear("Rank of the station").including(0.0), throughput_axis())
-            .with(Series::curve("", ranks.map(|rank| ((rank + 1) as f64, rates[rank]))))
+            .with(Series::curve("", ranked(rates.clone())))
             .mark_y(mean, "Mean");
     let caption = format!("Uplink plus downlink of {} stations, fastest first. stations.csv names them.", rates.len());
     Figure { chart: chart.height(260), caption }

@@ -4,7 +4,7 @@ use std::cmp::Reverse;
 use std::collections::{BTreeMap, BTreeSet};
 
 use super::figure::Figure;
-use crate::report::plot::{Axis, Chart, Series};
+use crate::report::plot::{Axis, BLACK, Chart, Series};
 use crate::scenario::Scenario;
 use crate::stats::{Fate, FrameKind, FrameRecord};
 use crate::units::{ChannelId, Node, Time};
@@ -22,10 +22,12 @@ const MOST_CHANNELS: usize = 6;
 const MOST_ROWS: usize = 42;
 const ROW_PIXELS: usize = 19;
 const FRAME_HALF_HEIGHT: f64 = 0.34;
+/// A narrower frame is drawn as if it had this share of its channel, so that it stays visible.
+const LEAST_WIDTH_SHARE: f64 = 0.25;
 
 /// The name and colour of each class of frame.
-const CLASSES: [(&str, usize); 5] =
-    [("Data", 0), ("ACK or Block Ack", 2), ("RTS or CTS", 5), ("Collided", 1), ("Corrupted", 3)];
+const CLASSES: [(&str, usize); 6] =
+    [("Data", 0), ("ACK or Block Ack", 2), ("RTS or CTS", 5), ("Collided", 1), ("Corrupted", 3), ("Beacon", BLACK)];
 
 /// The last frames of a run, when its pairing is the final one.
 pub struct Excerpt {
@@ -35,6 +37,9 @@ pub struct Excerpt {
 
 /// The frames of one device on one channel, or with `None` of those that have no row of their own.
 type Row = (ChannelId, Option<Node>);
+
+/// A row's place and a width in MHz, and when that is taken.
+type Span = ((usize, u32), Time, Time);
 
 impl Excerpt {
     pub fn new(scenario: &Scenario) -> Self {
@@ -95,9 +100,14 @@ impl Excerpt {
         chart = chart.with(Series::segments("Backoff, frozen or idle", backoffs).grey());
         for (index, (name, colour)) in CLASSES.into_iter().enumerate() {
             let frames = shown.iter().filter(|frame| class(frame) == index);
-            let spans = merged(frames.filter_map(|frame| Some((row(frame)?, frame.start, frame.end))).collect());
+            let span =
+                |frame: &&FrameRecord| Some(((row(frame)?, frame.subchannels.width_mhz()), frame.start, frame.end));
+            let spans = merged(frames.filter_map(span).collect());
             if !spans.is_empty() {
-                let boxes = spans.into_iter().map(|(row, from, to)| bar(row, from, to, FRAME_HALF_HEIGHT));
+                let boxes = spans.into_iter().map(|((row, width_mhz), from, to)| {
+                    let share = f64::from(width_mhz) / f64::from(scenario.channels[rows[row].0.0].width_mhz);
+                    bar(row, from, to, FRAME_HALF_HEIGHT * share.max(LEAST_WIDTH_SHARE))
+                });
                 chart = chart.with(Series::boxes(name, boxes).coloured(colour));
             }
         }
@@ -110,9 +120,10 @@ impl Excerpt {
 
 fn class(frame: &FrameRecord) -> usize {
     match (frame.fate, frame.kind) {
+        (_, FrameKind::Beacon) => 5,
         (Fate::Received, FrameKind::Data) => 0,
         (Fate::Received, FrameKind::Ack | FrameKind::BlockAck | FrameKind::BlockAckRequest) => 1,
-        (Fate::Received, FrameKind::Rts | FrameKind::MuRts | FrameKind::Cts | FrameKind::Beacon) => 2,
+        (Fate::Received, FrameKind::Rts | FrameKind::MuRts | FrameKind::Cts) => 2,
         (Fate::Collided, _) => 3,
         (Fate::Corrupted, _) => 4,
     }
@@ -145,8 +156,8 @@ fn rows(frames: &[&FrameRecord]) -> Vec<Row> {
     rows
 }
 
-/// Joins the spans that overlap in a row, so that a crowd's frames take little space in the file.
-fn merged(mut spans: Vec<(usize, Time, Time)>) -> Vec<(usize, Time, Time)> {
+/// Joins the spans that overlap and have the same row and width, so that a crowd's frames take little space in the file.
+fn merged(mut spans: Vec<Span>) -> Vec<Span> {
     spans.sort_unstable();
     spans.dedup_by(|next, kept| {
         let overlaps = next.0 == kept.0 && next.1 <= kept.2;
@@ -161,7 +172,8 @@ fn merged(mut spans: Vec<(usize, Time, Time)>) -> Vec<(usize, Time, Time)> {
 fn caption(scenario: &Scenario, rows: &[Row]) -> String {
     let mut caption = "Near the end of the first replication, with a row for each device that sends on each channel. \
         A grey line runs from the draw of a counter to the frame that used it, so it includes time frozen or with \
-        nothing to send. One that outlasts the run is not drawn."
+        nothing to send. One that outlasts the run is not drawn. A frame's height is the share of its channel's \
+        width that it takes, but at least a quarter."
         .to_owned();
     if rows.iter().any(|row| row.1.is_none()) {
         caption += " The remaining devices share one row.";

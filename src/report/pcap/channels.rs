@@ -14,15 +14,22 @@ fn places(band: Band, width_mhz: u32) -> Vec<u32> {
     stretches.iter().flat_map(|&(first, last)| (first..=last + 20 - width_mhz).step_by(width_mhz as usize)).collect()
 }
 
-/// The primary frequency of each channel, in MHz: its own, or else its band's lowest free place. A full band starts over.
+/// The primary frequency of each channel, in MHz: its own, or else its band's lowest free place that no numbered
+/// channel overlaps. A full band starts over.
 pub fn frequencies_mhz(channels: &[Channel]) -> Vec<u16> {
+    let numbered = channels.iter().filter(|channel| channel.primary.is_some());
+    let taken: Vec<u32> = numbered
+        .flat_map(|it| it.band.numbers_of(it.spectrum.block()).map(|number| it.band.frequency_mhz(number)))
+        .collect();
     let mut free_from = [0; 3];
     let place = |channel: &Channel| {
         if let Some(number) = channel.primary {
             return channel.band.frequency_mhz(number) as u16;
         }
         let (places, free_from) = (places(channel.band, channel.width_mhz), &mut free_from[channel.band as usize]);
-        let primary = places.iter().copied().find(|place| place >= free_from).unwrap_or(places[0]);
+        let is_clear = |place: &u32| taken.iter().all(|it| it + 20 <= *place || *it >= place + channel.width_mhz);
+        let mut clear = places.iter().copied().filter(is_clear);
+        let primary = clear.clone().find(|place| place >= free_from).or(clear.next()).unwrap_or(places[0]);
         *free_from = primary + channel.width_mhz;
         primary as u16
     };

@@ -2,7 +2,8 @@
 
 use std::collections::{BTreeMap, HashMap};
 
-use crate::phy::{ControlFrames, ControlRate};
+use super::beacon;
+use crate::phy::{BEACON_BYTES, ControlFrames, ControlRate};
 use crate::scenario::{BLOCK_ACK_WINDOWS, Category, Scenario};
 use crate::stats::{Bitmap, FrameKind, FrameRecord, MpduRecord};
 use crate::units::{ChannelId, Node};
@@ -21,6 +22,7 @@ const TO_AP: u8 = 0x1;
 const FROM_AP: u8 = 0x2;
 const RETRY: u8 = 0x8;
 
+pub const FCS_BYTES: u32 = 4;
 const LONGEST_DURATION_US: u64 = 32_767;
 const COMPRESSED_BITMAP: u16 = 0x4;
 /// A trigger's common field: its type, that the medium must be sensed first, and the reserved bits that are set.
@@ -37,6 +39,8 @@ pub struct MacFrames<'a> {
     /// The latest sequence numbers that each stream has put on the air, and whether they were ever decoded. A try
     /// whose RTS failed is not among them.
     sent: HashMap<Stream, BTreeMap<u64, bool>>,
+    /// How many each AP has sent on each channel.
+    beacons: HashMap<(Node, ChannelId), u64>,
 }
 
 /// Its station, its category, and whether it is the uplink.
@@ -48,7 +52,7 @@ fn stream(sender: Node, addressee: Node, category: Category) -> Stream {
 
 impl<'a> MacFrames<'a> {
     pub fn new(scenario: &'a Scenario) -> Self {
-        Self { scenario, sent: HashMap::new() }
+        Self { scenario, sent: HashMap::new(), beacons: HashMap::new() }
     }
 
     /// Each MPDU of a data frame, up to its payload.
@@ -71,7 +75,7 @@ impl<'a> MacFrames<'a> {
         mpdus
     }
 
-    pub fn control(&self, frame: &FrameRecord) -> Vec<u8> {
+    pub fn control(&mut self, frame: &FrameRecord) -> Vec<u8> {
         match frame.kind {
             FrameKind::Rts => start(frame, [RTS, 0], &[frame.addressee, frame.sender]),
             FrameKind::MuRts => self.mu_rts(frame),
@@ -84,18 +88,21 @@ impl<'a> MacFrames<'a> {
         }
     }
 
-    /// Up to its first element, a hidden SSID.
-    fn beacon(&self, frame: &FrameRecord) -> Vec<u8> {
-        const TIME_UNIT_US: f64 = 1024.0;
-        const IS_AP: u16 = 1;
-        let interval = self.scenario.beacon_interval(frame.sender).unwrap_or_default().as_us() / TIME_UNIT_US;
+    fn beacon(&mut self, frame: &FrameRecord) -> Vec<u8> {
+        let interval = self.scenario.beacon_interval(frame.sender).unwrap_or_default();
+        let (ap, sequence) =
+            (address(frame.sender, frame.channel), self.beacons.entry((frame.sender, frame.channel)).or_default());
         let mut bytes = start(frame, [BEACON, 0], &[]);
-        bytes.extend(
-            [BROADCAST, address(frame.sender, frame.channel), address(frame.sender, frame.channel)].as_flattened(),
-        );
-        bytes.extend(sequence_control(0).to_le_bytes().into_iter().chain((frame.start.as_us() as u64).to_le_bytes()));
-        bytes.extend([interval.round() as u16, IS_AP, 0].map(u16::to_le_bytes).as_flattened());
-        bytes
+        bytes.extend([BROADCAST, ap, ap].as_flattened());
+        bytes.extend(sequence_control(*sequence).to_le_bytes());
+        *sequence += 1;
+        beacon::with_body(
+            bytes,
+            (BEACON_BYTES - FCS_BYTES) as usize,
+            frame.start,
+            interval,
+            &self.scenario.device(frame.sender).name,
+        )
     }
 
     /// A broadcast that names its station by association ID.

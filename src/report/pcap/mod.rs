@@ -1,12 +1,14 @@
 //! Every frame of a run, as a pcap file of radiotap records.
 
+mod beacon;
 mod channels;
+mod eht;
 mod mac_frames;
 mod radiotap;
 
 use std::io::{self, Write};
 
-use self::mac_frames::MacFrames;
+use self::mac_frames::{FCS_BYTES, MacFrames};
 use self::radiotap::{Radiotap, Subframe};
 use crate::phy::MPDU_OVERHEAD_BYTES;
 use crate::scenario::Scenario;
@@ -18,7 +20,9 @@ const NANOSECOND_MAGIC: u32 = 0xa1b2_3c4d;
 const VERSION: u32 = 2 | 4 << 16;
 const SNAP_BYTES: u32 = 65_535;
 const RADIOTAP_LINK_TYPE: u32 = 127;
-const FCS_BYTES: u32 = 4;
+/// Of a data frame. Wireshark 4.0 reads up to this far past radiotap items that it does not know, and gives up on a
+/// record that ends sooner.
+const CAPTURED_BYTES: u32 = 60;
 
 pub struct PcapWriter<'a, W: Write> {
     out: W,
@@ -49,15 +53,18 @@ impl<'a, W: Write> PcapWriter<'a, W> {
     fn add(&mut self, frame: &FrameRecord, records: &mut Vec<u8>) {
         if frame.kind != FrameKind::Data {
             let body = self.mac_frames.control(frame);
-            let header = self.radiotap.header(frame, frame.fate != Fate::Received, None);
+            let header = self.radiotap.header(frame, frame.fate != Fate::Received, None, false);
             return record(records, frame.start, [&header, &body], body.len() as u32);
         }
         let is_aggregate = frame.mpdus.len() > 1;
         self.aggregates = self.aggregates.wrapping_add(is_aggregate.into());
-        for (index, (mpdu, body)) in frame.mpdus.iter().zip(self.mac_frames.data(frame)).enumerate() {
+        for (index, (mpdu, mut body)) in frame.mpdus.iter().zip(self.mac_frames.data(frame)).enumerate() {
             let subframe = Subframe { reference: self.aggregates, is_last: index + 1 == frame.mpdus.len() };
-            let header = self.radiotap.header(frame, !mpdu.decoded, is_aggregate.then_some(subframe));
-            record(records, frame.start, [&header, &body], mpdu.payload_bytes + MPDU_OVERHEAD_BYTES - FCS_BYTES);
+            let length = mpdu.payload_bytes + MPDU_OVERHEAD_BYTES - FCS_BYTES;
+            body.resize(length.min(CAPTURED_BYTES) as usize, 0);
+            let header =
+                self.radiotap.header(frame, !mpdu.decoded, is_aggregate.then_some(subframe), length >= CAPTURED_BYTES);
+            record(records, frame.start, [&header, &body], length);
         }
     }
 }

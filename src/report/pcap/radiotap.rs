@@ -1,6 +1,7 @@
 //! The radiotap header of a record: what the PHY knew of the frame.
 
 use super::channels::frequencies_mhz;
+use super::eht::{self, Modulation};
 use crate::scenario::{Band, Scenario};
 use crate::stats::FrameRecord;
 
@@ -10,6 +11,8 @@ const RATE: u32 = 1 << 2;
 const CHANNEL: u32 = 1 << 3;
 const AMPDU_STATUS: u32 = 1 << 20;
 const HE: u32 = 1 << 23;
+/// Items with a type and a length fill the rest of the header.
+const TLVS: u32 = 1 << 28;
 
 const BAD_FCS: u8 = 0x40;
 const OFDM: u16 = 0x40;
@@ -39,8 +42,11 @@ impl<'a> Radiotap<'a> {
         Self { scenario, frequencies_mhz: frequencies_mhz(&scenario.channels) }
     }
 
-    pub fn header(&self, frame: &FrameRecord, is_lost: bool, subframe: Option<Subframe>) -> Vec<u8> {
-        let present = FLAGS | CHANNEL | frame.mcs.map_or(RATE, |_| HE) | subframe.map_or(0, |_| AMPDU_STATUS);
+    pub fn header(&self, frame: &FrameRecord, is_lost: bool, subframe: Option<Subframe>, has_eht: bool) -> Vec<u8> {
+        let present = FLAGS
+            | CHANNEL
+            | frame.mcs.map_or(RATE, |_| if has_eht { HE | TLVS } else { HE })
+            | subframe.map_or(0, |_| AMPDU_STATUS);
         let mut header = vec![0; 4];
         header.extend(present.to_le_bytes());
         // The rate is in units of 500 kb/s. Where it is absent, its byte aligns the channel.
@@ -53,23 +59,30 @@ impl<'a> Radiotap<'a> {
             header.extend([LAST_IS_KNOWN | if is_last { IS_LAST } else { 0 }, 0].map(u16::to_le_bytes).as_flattened());
         }
         if let Some(mcs) = frame.mcs {
-            header.extend(self.he_field(frame, mcs).map(u16::to_le_bytes).as_flattened());
+            let modulation = self.modulation(frame, mcs);
+            header.extend(he_field(frame, modulation).map(u16::to_le_bytes).as_flattened());
+            if has_eht {
+                header.resize(header.len().next_multiple_of(4), 0);
+                header.extend(eht::items(frame, &self.scenario.channels[frame.channel.0], modulation));
+            }
         }
         header[2] = header.len() as u8;
         header
     }
 
-    /// The 802.11ax field, because Wireshark 4.0 does not read that of 802.11be.
-    fn he_field(&self, frame: &FrameRecord, mcs: u8) -> [u16; 6] {
-        let width_mhz = self.scenario.channels[frame.channel.0].width_mhz;
-        let guard = (self.scenario.phy.guard.0 / 800).ilog2();
+    fn modulation(&self, frame: &FrameRecord, mcs: u8) -> Modulation {
         let streams = self.scenario.device(frame.sender).streams.min(self.scenario.device(frame.addressee).streams);
-        let (mcs, streams) = (u16::from(mcs) << 8, streams as u16);
-        if width_mhz > 160 {
-            // There is no code for this width. Given a guard interval, Wireshark would show the rate at 20 MHz.
-            return [HE_MCS_IS_KNOWN, 0, mcs, 0, 0, streams];
-        }
-        let width_and_guard = ((width_mhz / 20).ilog2() | guard << 4) as u16;
-        [HE_MCS_IS_KNOWN | HE_WIDTH_IS_KNOWN, HE_GUARD_IS_KNOWN, mcs, 0, width_and_guard, streams]
+        Modulation { mcs, streams, guard_code: (self.scenario.phy.guard.0 / 800).ilog2() }
     }
+}
+
+/// The 802.11ax field, because Wireshark 4.0 does not read those of 802.11be.
+fn he_field(frame: &FrameRecord, Modulation { mcs, streams, guard_code }: Modulation) -> [u16; 6] {
+    let (mcs, streams, width_mhz) = (u16::from(mcs) << 8, streams as u16, frame.subchannels.width_mhz());
+    if ![20, 40, 80, 160].contains(&width_mhz) {
+        // There is no code for this width. Given a guard interval, Wireshark would show the rate at 20 MHz.
+        return [HE_MCS_IS_KNOWN, 0, mcs, 0, 0, streams];
+    }
+    let width_and_guard = ((width_mhz / 20).ilog2() | guard_code << 4) as u16;
+    [HE_MCS_IS_KNOWN | HE_WIDTH_IS_KNOWN, HE_GUARD_IS_KNOWN, mcs, 0, width_and_guard, streams]
 }

@@ -10,7 +10,7 @@ mod series;
 pub use axis::Axis;
 pub use canvas::Marker;
 pub use chart::Chart;
-pub use series::Series;
+pub use series::{BLACK, SHADES, Series};
 
 #[cfg(test)]
 mod tests;

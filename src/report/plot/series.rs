@@ -5,6 +5,10 @@ use super::frame::Frame;
 
 /// The colours of Okabe and Ito, which colour-blind readers can tell apart, without the faint yellow.
 const PALETTE: [&str; 7] = ["#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9", "#000000"];
+pub const BLACK: usize = 6;
+pub const SHADES: usize = 7;
+/// Even steps of viridis (van der Walt and Smith), from dark to light, so their order survives in grey.
+const RAMP: [&str; SHADES] = ["#440154", "#443983", "#31688e", "#21918c", "#35b779", "#90d743", "#fde725"];
 const LINE_WIDTH: f64 = 1.8;
 const MARKER_RADIUS: f64 = 3.6;
 const MOST_MARKERS_ON_A_LINE: usize = 40;
@@ -40,6 +44,7 @@ pub(super) enum Look {
     Next,
     Like(usize),
     Palette(usize),
+    Shade(usize),
     Grey,
 }
 
@@ -100,6 +105,11 @@ impl Series {
         Self { look: Look::Palette(number), ..self }
     }
 
+    /// Takes one of [`SHADES`] ordered colours, from the darkest.
+    pub fn shaded(self, step: usize) -> Self {
+        Self { look: Look::Shade(step), ..self }
+    }
+
     pub fn grey(self) -> Self {
         Self { look: Look::Grey, ..self }
     }
@@ -129,7 +139,11 @@ impl Series {
     }
 
     fn colour(&self) -> &'static str {
-        if let Look::Palette(number) = self.look { PALETTE[number % PALETTE.len()] } else { GREY }
+        match self.look {
+            Look::Palette(number) => PALETTE[number % PALETTE.len()],
+            Look::Shade(step) => RAMP[step],
+            _ => GREY,
+        }
     }
 
     fn draw_markers(&self, canvas: &mut Canvas, at: impl IntoIterator<Item = Pixel>) {
@@ -220,6 +234,10 @@ impl Series {
             Kind::Model => canvas.dashed(&line, self.colour(), LINE_WIDTH),
             Kind::Bars | Kind::Boxes => {
                 canvas.fill([rectangle((x - 8.0, y - 5.0), (x + 8.0, y + 5.0))], self.colour(), 1.0);
+            }
+            // A crowd's markers are too small to show their shade.
+            Kind::Dots if matches!(self.look, Look::Shade(_)) => {
+                return canvas.markers([(x, y)], self.marker.map_or(Marker::Circle, |it| it.0), self.colour(), 5.0);
             }
             Kind::Dots => {}
         }
