@@ -26,7 +26,7 @@ const EXAMPLES: &str = "Examples:
 #[derive(Args)]
 #[command(allow_negative_numbers = true, after_help = EXAMPLES)]
 pub struct Plan {
-    /// A CSV with the columns ap, station, channel, rate_mbps and optionally bssid
+    /// A CSV with the columns ap, station, channel, rate_mbps and optionally bssid, band_ghz, primary, width_mhz, center
     #[arg(value_name = "RATES")]
     rates: PathBuf,
 

@@ -47,7 +47,9 @@ fn heading(plan: &Plan) -> Vec<String> {
 fn neighbours(station: &StationPlan) -> String {
     let entries = station.neighbor_report.iter().map(|entry| {
         let bssid = entry.bssid.as_ref().map_or(String::new(), |bssid| format!("{bssid} on "));
-        format!("{bssid}{} ({} Mb/s)", excerpt(&entry.channel), Style::Rate.number(entry.rate_mbps))
+        let numbers = entry.operating_class.zip(entry.channel_number);
+        let numbers = numbers.map_or(String::new(), |(class, number)| format!("class {class}, channel {number}, "));
+        format!("{bssid}{} ({numbers}{} Mb/s)", excerpt(&entry.channel), Style::Rate.number(entry.rate_mbps))
     });
     if station.place.ap.is_some() { entries.collect::<Vec<_>>().join(", ") } else { ABSENT.into() }
 }

@@ -2,6 +2,8 @@
 
 use std::ops::{BitAnd, BitOr, Not};
 
+use crate::input::error::alternatives;
+
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum Band {
     Ghz2_4,
@@ -77,6 +79,61 @@ impl Band {
         };
         let exists = |&block: &Subchannels| self.numbers_of(block).count() as u32 == count;
         candidates.into_iter().flatten().map(Subchannels).filter(exists).collect()
+    }
+
+    /// The primary of that number with its [`Band::blocks_around`], or else the nearest that exist.
+    pub fn channels_with(self, number: u32, width_mhz: u32) -> Result<(Subchannels, Vec<Subchannels>), String> {
+        let found = |number| {
+            let primary = self.subchannel(number)?;
+            Some((primary, self.blocks_around(primary, width_mhz))).filter(|(_, blocks)| !blocks.is_empty())
+        };
+        found(number).ok_or_else(|| {
+            let real = || self.numbers().filter(|&other| found(other).is_some());
+            let nearest = [real().filter(|&other| other < number).last(), real().find(|&other| other > number)];
+            let problem = format!("at {} GHz, no channel of {width_mhz} MHz", self.ghz());
+            match nearest {
+                [None, None] => format!("{problem} exists"),
+                _ => format!(
+                    "{problem} has the primary {number}; the nearest is {}",
+                    alternatives(nearest.into_iter().flatten())
+                ),
+            }
+        })
+    }
+
+    /// The one of [`Band::channels_with`] that has the center, or with none the usual one.
+    pub fn centered_at(
+        self,
+        center: Option<u32>,
+        primary: Subchannels,
+        blocks: &[Subchannels],
+    ) -> Result<Subchannels, String> {
+        blocks.iter().copied().find(|&block| center.is_none_or(|center| center == self.center(block))).ok_or_else(
+            || {
+                let (width_mhz, number) = (blocks[0].width_mhz(), self.center(primary));
+                let centers = alternatives(blocks.iter().map(|&block| self.center(block)));
+                format!("a channel of {width_mhz} MHz with the primary {number} has its center at {centers}")
+            },
+        )
+    }
+
+    /// The global one (802.11 Table E-4).
+    pub fn operating_class(self, primary: Subchannels, block: Subchannels) -> u8 {
+        let (number, width_mhz) = (self.center(primary), block.width_mhz());
+        // The two classes of 40 MHz follow that of 20: first with the secondary above the primary, and then below.
+        let side = if width_mhz == 20 { 0 } else { 1 + u8::from(number > self.center(block)) };
+        match (self, width_mhz, number) {
+            (Self::Ghz2_4, 20, _) => 81,
+            (Self::Ghz2_4, ..) => 82 + side,
+            (Self::Ghz5, ..=40, ..=48) => 115 + side,
+            (Self::Ghz5, ..=40, ..=64) => 118 + side,
+            (Self::Ghz5, ..=40, ..=144) => 121 + side,
+            (Self::Ghz5, ..=40, _) => 125 + side,
+            (Self::Ghz5, 80, _) => 128,
+            (Self::Ghz5, ..) => 129,
+            (Self::Ghz6, 320, _) => 137,
+            (Self::Ghz6, ..) => 131 + (width_mhz / 20).ilog2() as u8,
+        }
     }
 
     /// At 2.4 GHz the channels lie 5 MHz apart, and so overlap in part.

@@ -116,3 +116,63 @@ fn a_fault_in_any_table_is_named() {
         plan_with(&[(file, text)], EXAMPLE).assert_refused(&[words]);
     }
 }
+
+fn plan_on_channels(rows: &[String], flags: &str) -> Outcome {
+    let rates = format!("ap,station,rate_mbps,channel,band_ghz,primary,width_mhz,center\n{}", rows.join("\n"));
+    plan_with(&[("rates.csv", &rates)], flags)
+}
+
+#[test]
+fn the_neighbour_report_has_the_global_operating_class_and_the_primary() {
+    let cases = [
+        ("x,2.4,6,20,", 81, 6),
+        ("x,2.4,6,40,", 83, 6),
+        ("x,2.4,6,40,4", 84, 6),
+        ("x,2.4,13,40,", 84, 13),
+        ("x,5,48,,", 115, 48),
+        ("x,5,44,40,", 116, 44),
+        ("x,5,40,40,", 117, 40),
+        ("x,5,52,20,", 118, 52),
+        ("x,5,60,40,", 119, 60),
+        ("x,5,64,40,", 120, 64),
+        ("x,5,144,20,", 121, 144),
+        ("x,5,100,40,", 122, 100),
+        ("x,5,104,40,", 123, 104),
+        ("x,5,165,20,", 125, 165),
+        ("x,5,149,40,", 126, 149),
+        ("x,5,153,40,", 127, 153),
+        ("x,5,149,80,", 128, 149),
+        ("x,5,64,160,", 129, 64),
+        ("x,6,149,20,", 131, 149),
+        ("x,6,5,40,", 132, 5),
+        ("x,6,5,80,", 133, 5),
+        ("x,6,37,160,", 134, 37),
+        ("x,6,37,320,63", 137, 37),
+        ("36,5,,80,", 128, 36),
+    ];
+    let rows: Vec<_> = cases.iter().enumerate().map(|(n, case)| format!("ap{n},sta{n},100,{}", case.0)).collect();
+    let plan = plan_on_channels(&rows, "--json").json();
+    for (station, (row, class, number)) in plan["stations"].as_array().unwrap().iter().zip(cases) {
+        let entry = &station["neighbor_report"][0];
+        assert_eq!((&entry["operating_class"], &entry["channel_number"]), (&json!(class), &json!(number)), "{row}");
+    }
+    assert!(plan_on_channels(&rows, "").text().contains("x (class 137, channel 37, 100.00 Mb/s)"));
+}
+
+#[test]
+fn a_channel_number_is_never_made_up() {
+    for unknown in ["40,,,,", "2,5,,,", "high,6,,160,"] {
+        let plan = plan_on_channels(&[format!("a,s,9,{unknown}")], "--json").json();
+        assert_eq!(plan["stations"][0]["neighbor_report"][0].get("operating_class"), Some(&Value::Null), "{unknown}");
+    }
+    for (channel, words) in [
+        ("x,5,38,20,", "rates.csv:2: at 5 GHz, no channel of 20 MHz has the primary 38; the nearest is 36 or 40"),
+        ("x,5,36,320,", "no channel of 320 MHz exists"),
+        ("x,5,36,60,", "width_mhz must be 20, 40"),
+        ("x,,36,20,", "primary needs band_ghz"),
+        ("x,6,37,320,95", "has its center at 31 or 63"),
+        ("x,5,36,20,\na,t,9,x,5,40,20,", "rates.csv:3: an earlier row puts this AP and channel on number 36"),
+    ] {
+        plan_on_channels(&[format!("a,s,9,{channel}")], "").assert_refused(&[words]);
+    }
+}

@@ -52,23 +52,12 @@ fn channel(name: &str, section: &mut Section) -> Result<Channel, Fault> {
 
 /// The primary, and the whole channel.
 fn place(section: &mut Section, band: Band, width_mhz: u32, number: u32) -> Result<(Subchannels, Subchannels), Fault> {
-    let blocks_around = |number| band.subchannel(number).map_or(Vec::new(), |it| band.blocks_around(it, width_mhz));
-    let blocks = blocks_around(number);
-    let Some(primary) = band.subchannel(number).filter(|_| !blocks.is_empty()) else {
-        let real = || band.numbers().filter(|&other| !blocks_around(other).is_empty());
-        let nearest = [real().filter(|&other| other < number).last(), real().find(|&other| other > number)];
-        let (ghz, nearest) = (band.ghz(), alternatives(nearest.into_iter().flatten()));
-        let message =
-            format!("at {ghz} GHz, no channel of {width_mhz} MHz has the primary {number}; the nearest is {nearest}");
-        return Err(section.clash(&["primary", "width_mhz", "band_ghz"], message));
-    };
+    let (primary, blocks) = band
+        .channels_with(number, width_mhz)
+        .map_err(|problem| section.clash(&["primary", "width_mhz", "band_ghz"], problem))?;
     let center = section.optional_number("center").map(|center| center as u32);
-    let block = blocks.iter().find(|&&block| center.is_none_or(|center| center == band.center(block)));
-    block.map(|&block| (primary, block)).ok_or_else(|| {
-        let centers = alternatives(blocks.iter().map(|&block| band.center(block)));
-        let message = format!("a channel of {width_mhz} MHz with the primary {number} has its center at {centers}");
-        section.clash(&["center", "primary", "width_mhz"], message)
-    })
+    let block = band.centered_at(center, primary, &blocks);
+    Ok((primary, block.map_err(|problem| section.clash(&["center", "primary", "width_mhz"], problem))?))
 }
 
 fn punctured(

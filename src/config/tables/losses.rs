@@ -43,7 +43,7 @@ pub fn read(sheet: &Sheet) -> Result<Losses, InputError> {
     Ok(Losses { file: sheet.file().to_owned(), devices, channels, rows })
 }
 
-fn band(row: Row) -> Result<Option<Band>, InputError> {
+pub(super) fn band(row: Row) -> Result<Option<Band>, InputError> {
     let Some(ghz) = row.optional_number("band_ghz", 2.4..=6.0)? else { return Ok(None) };
     let band = [Band::Ghz2_4, Band::Ghz5, Band::Ghz6].into_iter().find(|band| band.ghz() == ghz);
     band.map(Some).ok_or_else(|| row.fault(format!("band_ghz must be 2.4, 5 or 6, not {ghz}")))

@@ -2,6 +2,7 @@
 
 use std::collections::HashMap;
 
+use super::channel_numbers::{self, NumberedChannel};
 use crate::input::error::{InputError, excerpt, no_such};
 use crate::input::labels::Labels;
 use crate::input::sheet::{Column, Row, Sheet, Unique};
@@ -18,6 +19,10 @@ pub const RATE_COLUMNS: &[Column] = &[
     Column::required("channel"),
     Column::required("rate_mbps").or(&["mbps", "throughput_mbps"]),
     Column::optional("bssid"),
+    Column::optional("band_ghz"),
+    Column::optional("primary"),
+    Column::optional("width_mhz"),
+    Column::optional("center"),
 ];
 pub const AP_COLUMNS: &[Column] = &[AP, Column::optional("max_stations"), Column::optional("max_links")];
 pub const STATION_COLUMNS: &[Column] = &[STATION, Column::optional("radios"), Column::optional("pinned_ap")];
@@ -35,6 +40,7 @@ pub struct MeasuredRates {
     /// For each station.
     pub links: Vec<Vec<(ApId, ChannelId, Mbps)>>,
     pub bssids: HashMap<(ApId, ChannelId), String>,
+    pub numbers: HashMap<(ApId, ChannelId), NumberedChannel>,
 }
 
 /// A limit of an AP, or `None` where the cell is empty. `Some(None)` is "unlimited".
@@ -62,6 +68,15 @@ impl MeasuredRates {
             table.links.resize_with(table.stations.written.len(), Vec::new);
             // `abs` turns -0 into 0.
             table.links[station].push((ap, channel, Mbps(row.number("rate_mbps", 0.0..=MOST_MBPS)?.abs())));
+            if let Some(numbered) = channel_numbers::read(row)? {
+                let first @ NumberedChannel { operating_class, number } =
+                    *table.numbers.entry((ap, channel)).or_insert(numbered);
+                if first != numbered {
+                    return Err(row.fault(format!(
+                        "an earlier row puts this AP and channel on number {number} of operating class {operating_class}"
+                    )));
+                }
+            }
             if let Some(bssid) = bssid(row)? {
                 let first = table.bssids.entry((ap, channel)).or_insert_with(|| bssid.clone());
                 if *first != bssid {

@@ -58,6 +58,9 @@ pub struct Neighbour {
     pub bssid: Option<String>,
     pub ap: String,
     pub channel: String,
+    /// The global class, and the number of the primary 20 MHz.
+    pub operating_class: Option<u8>,
+    pub channel_number: Option<u32>,
     /// As in the BSS Transition Candidate Preference subelement: 255 is the most preferred, and 0 would exclude.
     pub preference: u8,
     pub rate_mbps: f64,
@@ -128,10 +131,13 @@ impl Describer<'_> {
         let offered = self.rates.between(association.ap, station).iter();
         let mut links: Vec<_> = offered.filter(|link| association.channels.contains(&link.channel)).collect();
         links.sort_by(|a, b| b.rate.0.total_cmp(&a.rate.0));
+        let numbered = |channel| self.table.numbers.get(&(association.ap, channel));
         let neighbours = links.into_iter().zip((1..=u8::MAX).rev()).map(|(link, preference)| Neighbour {
             bssid: self.table.bssids.get(&(link.ap, link.channel)).cloned(),
             ap: self.table.aps.name(link.ap.0).to_owned(),
             channel: self.table.channels.name(link.channel.0).to_owned(),
+            operating_class: numbered(link.channel).map(|it| it.operating_class),
+            channel_number: numbered(link.channel).map(|it| it.number),
             preference,
             rate_mbps: link.rate.0,
         });
