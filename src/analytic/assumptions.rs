@@ -1,49 +1,18 @@
 //! Finds each channel's contenders, and refuses what the model cannot describe.
 
+use super::contenders::{Contender, Domain};
+use super::radio::{check_channels_are_private, check_one_medium};
+use super::refusal::{NotApplicable, refuse};
 use super::requests::Requests;
-use crate::phy::{CAPTURE, ChannelTiming, Coverage, Exchange, Link, RESPONSE_BYTES, RTS_BYTES};
+use crate::phy::{ChannelTiming, Coverage, Exchange, Link, RESPONSE_BYTES, RTS_BYTES};
 use crate::scenario::{Arrivals, Assignment, Category, Flow, Mode, Pairing, Scenario, Steering};
-use crate::units::{ApId, ChannelId, Db, Direction, Node, StationId};
+use crate::units::{ApId, ChannelId, Direction, LinkKey, Node, StationId};
 use std::collections::{BTreeMap, BTreeSet};
 
 /// Error rates this close count as equal.
 const SAME_LOSS: f64 = 1e-4;
 /// Up to this share of exchanges, a lost control frame may count as a loss of the data.
 const MOST_CONTROL_LOSS: f64 = 0.01;
-
-/// The assumption of the model that a scenario breaks.
-#[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
-#[error("{0}")]
-pub struct NotApplicable(pub(crate) String);
-
-pub(super) fn refuse<T>(reason: impl Into<String>) -> Result<T, NotApplicable> {
-    Err(NotApplicable(reason.into()))
-}
-
-/// One device's backlogged link on one channel. An AP is one, however many stations it serves.
-#[derive(Clone, Debug)]
-pub(super) struct Contender {
-    pub node: Node,
-    pub exchange: Exchange,
-    pub payload_bytes: u32,
-    /// Of one MPDU, or of a control frame of its exchange.
-    pub loss: f64,
-    /// The second kind alone.
-    pub control_loss: f64,
-    pub requests: Option<Requests>,
-    /// The narrowest Block Ack window of its agreements.
-    pub window: u32,
-    addressees: Vec<Node>,
-}
-
-/// Everyone who contends on one channel.
-#[derive(Clone, Debug)]
-pub(super) struct Domain {
-    pub channel: ChannelId,
-    pub category: Category,
-    pub timing: ChannelTiming,
-    pub contenders: Vec<Contender>,
-}
 
 /// A domain for each channel of the scenario.
 pub(super) fn domains(
@@ -55,10 +24,7 @@ pub(super) fn domains(
     check_independent_links(scenario, assignment)?;
     let domains = (0..scenario.channels.len()).map(|channel| {
         let domain = domain(scenario, coverage, assignment, ChannelId(channel))?;
-        if !coverage.is_uniform() || !scenario.propagation.hidden.is_empty() {
-            check_all_hear(scenario, coverage, &domain)?;
-            check_no_capture(scenario, coverage, &domain)?;
-        }
+        check_one_medium(scenario, coverage, &domain)?;
         check_control_frames_arrive(scenario, &domain)?;
         Ok(domain)
     });
@@ -66,6 +32,7 @@ pub(super) fn domains(
     if domains.iter().all(|domain| domain.contenders.is_empty()) {
         return refuse("the model needs a saturated sender, and no served station has traffic");
     }
+    check_channels_are_private(scenario, &domains)?;
     Ok(domains)
 }
 
@@ -124,7 +91,7 @@ fn domain(
 ) -> Result<Domain, NotApplicable> {
     let channel_name = &scenario.channels[channel.0].name;
     let timing = ChannelTiming::new(&scenario.mac, scenario.channels[channel.0].band);
-    let mut category = None;
+    let (mut category, mut cells, mut widths_mhz) = (None, BTreeSet::new(), BTreeSet::new());
     let mut contenders = BTreeMap::<Node, Contender>::new();
     for (index, (station, association)) in scenario.stations.iter().zip(assignment).enumerate() {
         let Some(association) = association.as_ref().filter(|it| it.channels.contains(&channel)) else { continue };
@@ -146,7 +113,16 @@ fn domain(
                     "the model needs one access category on a channel, and {channel_name} carries {first} and {second}"
                 ));
             }
+            let key = LinkKey { station: StationId(index), ap: association.ap, channel, direction: flow.direction };
+            if coverage.stated_mcs(scenario, key).adapts() {
+                let name = &station.device.name;
+                return refuse(format!(
+                    "the model needs a fixed or automatic MCS, and {name} has rate adaptation (mcs)"
+                ));
+            }
             let link = Link::new(scenario, coverage, association.ap, StationId(index), channel, flow.direction);
+            cells.insert(association.ap);
+            widths_mhz.insert(link.subchannels.width_mhz());
             let (node, addressee) = Direction::ends(flow.direction, association.ap, StationId(index));
             let payload_bytes = flow.payload_bytes;
             let exchange = Exchange::full(scenario, &timing, &link, payload_bytes);
@@ -178,7 +154,7 @@ fn domain(
         return refuse(format!("the model needs one exchange for each access, and {name} has a TXOP ({key}.txop_us)"));
     }
     let category = category.unwrap_or(Category::BestEffort);
-    Ok(Domain { channel, category, timing, contenders: contenders.into_values().collect() })
+    Ok(Domain { channel, category, timing, contenders: contenders.into_values().collect(), cells, widths_mhz })
 }
 
 /// The share of exchanges in which noise destroys the RTS, the CTS or the response.
@@ -219,49 +195,4 @@ fn check_independent_losses(
         }
         None => Ok(()),
     }
-}
-
-/// Every contender must hear every other, and be heard by every addressee.
-fn check_all_hear(scenario: &Scenario, coverage: &Coverage, domain: &Domain) -> Result<(), NotApplicable> {
-    let nodes = participants(domain);
-    for sender in domain.contenders.iter().map(|contender| contender.node) {
-        let hear = |a, b| coverage.hears(a, b, domain.channel) && coverage.hears(b, a, domain.channel);
-        if let Some(&other) = nodes.iter().find(|&&other| other != sender && !hear(sender, other)) {
-            return refuse(format!(
-                "the model needs everyone in range, and {} and {} are hidden from each other on {}",
-                scenario.device(sender).name,
-                scenario.device(other).name,
-                scenario.channels[domain.channel.0].name
-            ));
-        }
-    }
-    Ok(())
-}
-
-/// No addressee may pick its frame out of a collision.
-fn check_no_capture(scenario: &Scenario, coverage: &Coverage, domain: &Domain) -> Result<(), NotApplicable> {
-    let snr = |from, to| coverage.snr(from, to, domain.channel).unwrap_or(Db(f64::NEG_INFINITY));
-    for sender in &domain.contenders {
-        for &addressee in &sender.addressees {
-            let strong = snr(sender.node, addressee);
-            let rivals = domain.contenders.iter().map(|rival| rival.node);
-            let mut rivals = rivals.filter(|&rival| rival != sender.node && rival != addressee);
-            if let Some(weak) = rivals.find(|&rival| strong - snr(rival, addressee) >= Db::from_linear(CAPTURE)) {
-                let [sender, weak, addressee] = [sender.node, weak, addressee].map(|node| &scenario.device(node).name);
-                return refuse(format!(
-                    "the model needs collisions to destroy every frame, and {addressee} can capture those of {sender} \
-                     over those of {weak}"
-                ));
-            }
-        }
-    }
-    Ok(())
-}
-
-fn participants(domain: &Domain) -> BTreeSet<Node> {
-    domain
-        .contenders
-        .iter()
-        .flat_map(|contender| contender.addressees.iter().copied().chain([contender.node]))
-        .collect()
 }

@@ -1,7 +1,8 @@
 //! Where the model still gives a number but loses accuracy: a caveat if a little, a refusal if much.
 
-use super::assumptions::{Contender, Domain, NotApplicable, refuse};
+use super::contenders::{Contender, Domain};
 use super::contention::{Class, Contention};
+use super::refusal::{NotApplicable, refuse};
 use crate::scenario::{Countdown, Scenario};
 use crate::units::Node;
 use std::collections::{BTreeMap, BTreeSet};

@@ -2,17 +2,20 @@
 
 mod assumptions;
 mod backoff;
+mod contenders;
 mod contention;
 mod limits;
 mod prediction;
 mod queue;
+mod radio;
+mod refusal;
 mod requests;
 mod service;
 mod unsaturated;
 
-pub use assumptions::NotApplicable;
 pub use contention::Contention;
 pub use prediction::{Prediction, predict};
+pub use refusal::NotApplicable;
 pub use requests::Requests;
 pub use unsaturated::{LoadPrediction, Unsaturated};
 

@@ -1,8 +1,10 @@
 //! The model's answer for a scenario.
 
-use super::assumptions::{Contender, Domain, NotApplicable, domains, refuse};
+use super::assumptions::domains;
+use super::contenders::{Contender, Domain};
 use super::contention::{Class, Contention, Solution};
 use super::limits::{Caveats, check_backoff, check_delays, check_requests, check_windows, note_control_losses};
+use super::refusal::{NotApplicable, refuse};
 use crate::phy::Coverage;
 use crate::scenario::{Assignment, Countdown, Scenario};
 use crate::units::Time;

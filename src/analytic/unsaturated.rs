@@ -6,11 +6,12 @@
 
 use std::collections::BTreeMap;
 
-use super::assumptions::{NotApplicable, domains, refuse};
+use super::assumptions::domains;
 use super::backoff::Stages;
 use super::contention::Class;
 use super::prediction::{alike, class, predict};
 use super::queue::{Moments, Queue};
+use super::refusal::{NotApplicable, refuse};
 use super::service::{Air, Link, Service};
 use crate::phy::Coverage;
 use crate::scenario::{Arrivals, Assignment, Countdown, Routing, Scenario};

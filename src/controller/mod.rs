@@ -12,6 +12,7 @@ pub(crate) mod one_shot;
 mod pairing;
 mod policy;
 mod rates;
+mod speeds;
 mod survey;
 mod utility;
 
@@ -19,6 +20,7 @@ use crate::phy::Coverage;
 use crate::random::Seed;
 use crate::scenario::{self, Assignment, Pairing, Scenario};
 use crate::stats::Measurements;
+use allocation::Allocator;
 pub use error::ControlError;
 use estimator::Estimator;
 use explorers::Explorers;
@@ -51,7 +53,6 @@ impl Method {
         if settings.pairing == Pairing::Utility {
             return Ok(Self::Utility(Box::new(Utility::new(settings, scenario, coverage, survey)?)));
         }
-        let widths_mhz = scenario.channels.iter().map(|channel| channel.width_mhz).collect();
         let estimator = Box::new(Estimator::new(scenario, coverage, &survey.links));
         let policy: Box<dyn Policy> = match settings.pairing {
             Pairing::Joint(method) => {
@@ -59,7 +60,11 @@ impl Method {
                 let first = Situation { rates, limits: &survey.limits, signals: &survey.signals, present };
                 Box::new(joint::Joint::new(method, settings.margin, &first)?)
             }
-            pairing => Box::new(TwoStep::new(pairing, settings.allocation, settings.margin, widths_mhz)?),
+            pairing => Box::new(TwoStep::new(
+                pairing,
+                settings.margin,
+                Allocator::for_scenario(settings.allocation, scenario),
+            )?),
         };
         Ok(Self::Rates(estimator, policy))
     }

@@ -4,7 +4,7 @@ use super::ControlError;
 use super::allocation::Allocator;
 use super::pairing;
 use super::rates::Situation;
-use crate::scenario::{Allocation, Assignment, Pairing};
+use crate::scenario::{Assignment, Pairing};
 
 /// A way to decide who is paired with whom, on which channels.
 pub trait Policy: Send {
@@ -25,17 +25,11 @@ pub struct TwoStep {
 }
 
 impl TwoStep {
-    /// `widths_mhz` has an entry for each channel.
-    pub fn new(
-        pairing: Pairing,
-        allocation: Allocation,
-        margin: f64,
-        widths_mhz: Vec<u32>,
-    ) -> Result<Self, ControlError> {
+    pub fn new(pairing: Pairing, margin: f64, allocator: Allocator) -> Result<Self, ControlError> {
         if pairing == Pairing::Lp && !cfg!(feature = "cbc") {
             return Err(ControlError::NoSolver("lp"));
         }
-        Ok(Self { pairing, margin, allocator: Allocator::new(allocation, widths_mhz) })
+        Ok(Self { pairing, margin, allocator })
     }
 }
 

@@ -30,6 +30,7 @@ pub use coverage::{CAPTURE, Coverage, Crowd, Signals};
 pub use exchange::{Exchange, Losses};
 pub use link::{Link, at_capped_power};
 pub use positions::positions;
+pub use rates::harmonic_over_mean_rate;
 pub use sgn::{Fade, log_sgn_per};
 
 #[cfg(test)]

@@ -38,3 +38,11 @@ pub(super) fn bits_per_symbol(mcs: u8, width_mhz: u32, streams: u32) -> f64 {
 pub fn data_rate(mcs: u8, width_mhz: u32, streams: u32, guard: Time) -> Mbps {
     Mbps(bits_per_symbol(mcs, width_mhz, streams) / (SYMBOL + guard).as_us())
 }
+
+/// For so many MPDUs at each MCS: the one rate that gives them the same airtime, over their mean rate.
+pub fn harmonic_over_mean_rate(mpdus_by_mcs: &[u64; 14]) -> f64 {
+    let sum = |term: fn(f64) -> f64| -> f64 {
+        (0..).zip(mpdus_by_mcs).map(|(mcs, &mpdus)| mpdus as f64 * term(bits_per_symbol(mcs, 20, 1))).sum()
+    };
+    sum(|_| 1.0).powi(2) / (sum(|bits| bits) * sum(f64::recip))
+}

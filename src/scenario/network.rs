@@ -93,6 +93,17 @@ impl Scenario {
         groups
     }
 
+    /// For each channel, the others whose frames can meet its own.
+    pub(crate) fn overlapping_channels(&self) -> Vec<ChannelSet> {
+        let ids = || (0..self.channels.len()).map(ChannelId);
+        let others = |own: ChannelId| {
+            let meets =
+                |other: &ChannelId| *other != own && self.channels[own.0].shared_mhz(&self.channels[other.0]) > 0;
+            ids().filter(meets).fold(ChannelSet::NONE, |set, other| set | ChannelSet::only(other))
+        };
+        ids().map(others).collect()
+    }
+
     /// The part of a channel that a device has.
     pub(crate) fn block_of(&self, node: Node, channel: ChannelId) -> Subchannels {
         self.channels[channel.0].spectrum.block_within(self.device(node).width_mhz)

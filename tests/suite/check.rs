@@ -48,7 +48,7 @@ fn the_schema_has_ranges_words_and_defaults_and_allows_no_other_key() {
     assert_eq!(mac["properties"]["cw_min"]["default"], json!(16));
     assert_eq!(
         schema["properties"]["stations"]["additionalProperties"]["properties"]["mcs"]["anyOf"],
-        json!([{ "type": "integer", "minimum": 0, "maximum": 13 }, { "enum": ["auto"] }])
+        json!([{ "type": "integer", "minimum": 0, "maximum": 13 }, { "enum": ["auto", "minstrel", "thompson"] }])
     );
 }
 

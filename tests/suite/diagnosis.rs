@@ -35,7 +35,8 @@ fn a_crowd_whose_rts_frames_collide() {
 
 #[test]
 fn too_high_an_mcs_from_the_start_or_after_a_change() {
-    assert_warns(&["phy.mcs=13", "propagation.snr_db=25"], &["25.0 dB is too low for MCS 13"], "phy.mcs=auto");
+    let fast = ["phy.mcs=13", "propagation.snr_db=25", "mac.ampdu_packets=4"];
+    assert_warns(&fast, &["25.0 dB is too low for MCS 13"], "phy.mcs=auto");
     let fade = "changes=[{ at_s = 0.05, set = { 'propagation.snr_db' = 15 } }, { at_s = 0.95, set = { 'propagation.snr_db' = 40 } }]";
     assert_warns(&["phy.mcs=7", fade], &["15.0 dB is too low for MCS 7"], "phy.mcs=2");
 }
@@ -98,14 +99,78 @@ fn a_sweep_names_the_points_and_remembers_them() {
 }
 
 #[test]
-fn a_template_has_one_only_if_its_senders_are_hidden_from_each_other() {
+fn a_template_has_one_only_if_it_is_a_floor_with_hidden_senders() {
     for path in files_under("configs", "toml") {
         let scenario = mlosim::Scenario::load(&path, &["run.replications=1", "run.duration_s=0.5"]).unwrap();
         let mut warnings = mlosim::run(&scenario).unwrap().warnings();
         warnings.retain(|warning| !warning.contains("percentile"));
         match has_hidden_senders(&path) {
-            true => assert!(warnings[0].contains("hidden senders"), "{}: {warnings:?}", path.display()),
+            true => assert!(
+                ["hidden senders", "rate adaptation"].iter().any(|it| warnings[0].contains(it)),
+                "{}: {warnings:?}",
+                path.display()
+            ),
             false => assert_eq!(warnings, [""; 0], "{}", path.display()),
         }
     }
+}
+
+#[test]
+fn a_fast_link_with_no_aggregation_but_only_if_it_has_a_backlog() {
+    let fast = ["stations.phone.count=1", "channels.mid.width_mhz=160", "phy.streams=2"];
+    let words = ["PHY rate of 1297 Mb/s", "lack of aggregation", "mac.ampdu_packets"];
+    for remedy in
+        ["mac.ampdu_packets=64", "mac.timing=paper", "stations.phone.uplink={ kind = 'poisson', rate_mbps = 30 }"]
+    {
+        assert_warns(&fast, &words, remedy);
+    }
+    assert_warns(
+        &[&fast[..], &["stations.phone.uplink={ kind = 'poisson', rate_mbps = 100 }"]].concat(),
+        &words,
+        "mac.ampdu_packets=64",
+    );
+}
+
+/// The phone is 15 m from its AP, at an SNR of 32 dB in 20 MHz. A second cell has its AP at `x_m`.
+fn two_cells(x_m: f64) -> Vec<String> {
+    let cell = |ap: &str, channel: &str, ap_m: f64, station_m: f64| {
+        [
+            format!("{ap} = {{ channels = ['{channel}'], position_m = [{ap_m}, 0] }}"),
+            format!("of-{ap} = {{ ap = '{ap}', position_m = [{station_m}, 0], downlink.kind = 'saturated' }}"),
+        ]
+    };
+    let ([lobby, phone], [shop, till]) = (cell("lobby", "a", 0.0, 15.0), cell("shop", "b", x_m, x_m + 2.0));
+    let common = ["propagation.model=log-distance", "mac.ampdu_packets=16"].map(String::from);
+    [common, [format!("aps={{ {lobby}, {shop} }}"), format!("stations={{ {phone}, {till} }}")]].concat()
+}
+
+#[test]
+fn a_hidden_sender_on_a_secondary_channel() {
+    let (cells, channels) =
+        (two_cells(60.0), "channels={ a = { primary = 36, width_mhz = 40 }, b = { primary = 40 } }");
+    let settings: Vec<_> = cells.iter().map(String::as_str).chain([channels, "phy.mcs=8"]).collect();
+    assert_warns(&settings, &["on \"b\", which overlaps it", "\"shop\"", "primary"], "channels.b.primary=44");
+}
+
+#[test]
+fn spatial_reuse_that_spoils_a_link() {
+    // The APs receive each other at -73 dBm.
+    let cells = two_cells(35.0);
+    let reuse = ["channels={ a = {}, b = {} }", "aps.shop.channels=['a']", "aps.shop.obss_pd_dbm=-70", "phy.mcs=7"];
+    let settings: Vec<_> = cells.iter().map(String::as_str).chain(reuse).collect();
+    assert_warns(&settings, &["spatial reuse", "obss_pd_dbm"], "aps.shop.obss_pd_dbm=off");
+}
+
+#[test]
+fn a_station_below_the_sensitivity() {
+    let far = ["propagation.model=log-distance", "aps.lobby.position_m=[0, 0]", "stations.phone.position_m=[40, 0]"];
+    let settings = [&far[..], &["stations.phone.count=1", "phy.mcs=minstrel"]].concat();
+    assert_warns(&settings, &["no link", "propagation.sensitivity_dbm"], "propagation.sensitivity_dbm=-90");
+}
+
+#[test]
+fn rate_adaptation_with_too_few_frames_to_learn_from() {
+    let light = ["stations.phone.uplink={ kind = 'poisson', packets_per_s = 2 }", "stations.phone.count=1"];
+    let settings = [&light[..], &["phy.mcs=thompson", "propagation.snr_db=6", "run.duration_s=60"]].concat();
+    assert_warns(&settings, &["keeps trying MCSs that are too fast"], "phy.mcs=auto");
 }

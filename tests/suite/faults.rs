@@ -81,3 +81,14 @@ fn cells_that_spoil_each_others_frames_get_a_warning() {
     assert!(!sturdy.stderr.contains("warning"), "{}", sturdy.stderr);
     assert_close(number(&sturdy.json(), THROUGHPUT), 143.0, 0.02);
 }
+
+/// The best fixed MCS gives 143 Mb/s. The reference runs allow rate adaptation 5%.
+#[test]
+fn rate_adaptation_finds_the_mcs_that_stands_the_other_cell() {
+    for mcs in ["phy.mcs=minstrel", "phy.mcs=thompson"] {
+        let outcome = run("two-cells", &[mcs, "run.warmup_s=5", "run.duration_s=10", "run.replications=5"]);
+        assert!(!outcome.stderr.contains("warning"), "{}", outcome.stderr);
+        let mbps = number(&outcome.json(), THROUGHPUT);
+        assert!(mbps >= 0.95 * 143.0, "{mcs}: {mbps}");
+    }
+}

@@ -4,6 +4,8 @@ mod airtime;
 mod bianchi;
 mod check;
 mod configs;
+mod dense_control;
+mod dense_models;
 mod diagnosis;
 mod doc_commands;
 mod doc_links;

@@ -2,7 +2,7 @@
 
 use crate::controller::rates::{LinkRate, RateTable};
 use crate::scenario::Assignment;
-use crate::units::{ChannelId, StationId};
+use crate::units::{ChannelId, ChannelSet, StationId};
 
 /// The paper's T: how many steps Phi averages over.
 const WINDOW: f64 = 100.0;
@@ -24,11 +24,6 @@ impl Occupancy {
     fn without(self, link: &LinkRate) -> Self {
         Self { links: self.links - u32::from(link.rate.0 > 0.0), total_mbps: self.total_mbps - link.rate.0 }
     }
-
-    /// The table rates all links at one load, and n links on a channel get an n-th of it each.
-    fn rate_per_link(self) -> f64 {
-        if self.links == 0 { 0.0 } else { self.total_mbps / f64::from(self.links).powi(2) }
-    }
 }
 
 /// What the allocation remembers of each channel.
@@ -37,9 +32,28 @@ pub(super) struct History {
     /// The paper's Phi: the running mean of the rate per link. Empty until a link has had a rate.
     averages: Vec<f64>,
     channels: Vec<Occupancy>,
+    /// For each channel, the others that share its airtime. May be empty if none do.
+    overlapping: Vec<ChannelSet>,
 }
 
 impl History {
+    pub fn new(overlapping: Vec<ChannelSet>) -> Self {
+        Self { overlapping, ..Self::default() }
+    }
+
+    /// The table rates all links at one load, and n links that share the air get an n-th of it each.
+    fn rate_per_link(&self, channel: usize, Occupancy { links, total_mbps }: Occupancy) -> f64 {
+        let overlapping = self.overlapping.get(channel).into_iter().flat_map(|others| others.iter());
+        let sharers = links + overlapping.map(|other| self.channels[other.0].links).sum::<u32>();
+        if links == 0 { 0.0 } else { total_mbps / (f64::from(links) * f64::from(sharers)) }
+    }
+
+    /// The rate per link of each channel in use.
+    fn rates_in_use(&self) -> impl Iterator<Item = (usize, f64)> {
+        let used = self.channels.iter().enumerate().filter(|(_, occupancy)| occupancy.links > 0);
+        used.map(|(channel, &occupancy)| (channel, self.rate_per_link(channel, occupancy)))
+    }
+
     /// Takes each link in turn, puts it on its best channel if it `may_move`, and updates every Phi.
     pub fn iterate(&mut self, rates: &RateTable, assignment: &mut Assignment, may_move: bool) {
         self.count_links(rates, assignment);
@@ -53,8 +67,9 @@ impl History {
                 if may_move {
                     association.channels[radio] = self.move_link(offered, &association.channels, radio);
                 }
-                for (average, channel) in self.averages.iter_mut().zip(&self.channels) {
-                    *average += (channel.rate_per_link() - *average) / WINDOW;
+                for (channel, &occupancy) in self.channels.iter().enumerate() {
+                    self.averages[channel] +=
+                        (self.rate_per_link(channel, occupancy) - self.averages[channel]) / WINDOW;
                 }
             }
             association.channels.sort_unstable();
@@ -63,8 +78,7 @@ impl History {
 
     /// The rate per link over Phi, as a mean over the channels in use.
     pub fn fairness_ratio(&self) -> Option<f64> {
-        let used = self.channels.iter().zip(&self.averages).filter(|(channel, _)| channel.links > 0);
-        mean(used.map(|(channel, average)| channel.rate_per_link() / average))
+        mean(self.rates_in_use().filter_map(|(channel, rate)| Some(rate / self.averages.get(channel)?)))
     }
 
     fn count_links(&mut self, rates: &RateTable, assignment: &Assignment) {
@@ -77,9 +91,8 @@ impl History {
                 }
             }
         }
-        let used = self.channels.iter().filter(|channel| channel.links > 0);
         if self.averages.is_empty()
-            && let Some(start) = mean(used.map(|channel| channel.rate_per_link()))
+            && let Some(start) = mean(self.rates_in_use().map(|(_, rate)| rate))
         {
             self.averages = vec![start; rates.channels()];
         }
@@ -90,8 +103,9 @@ impl History {
         let Some(present) = offered.iter().find(|link| link.channel == in_use[radio]) else { return in_use[radio] };
         self.channels[present.channel.0] = self.channels[present.channel.0].without(present);
         let score = |link: &LinkRate| {
+            let joined = self.channels[link.channel.0].with(link);
             // A link that carries nothing would score by the others' rates alone.
-            let rate = if link.rate.0 > 0.0 { self.channels[link.channel.0].with(link).rate_per_link() } else { 0.0 };
+            let rate = if link.rate.0 > 0.0 { self.rate_per_link(link.channel.0, joined) } else { 0.0 };
             rate / self.averages[link.channel.0].max(f64::MIN_POSITIVE)
         };
         let free = offered.iter().filter(|link| !in_use.contains(&link.channel));

@@ -6,7 +6,7 @@ mod tests;
 
 use super::pairing::Pairs;
 use super::rates::Situation;
-use crate::scenario::{Allocation, Assignment, Association};
+use crate::scenario::{Allocation, Assignment, Association, Scenario};
 use crate::units::{ApId, ChannelId, StationId};
 use fair::History;
 
@@ -19,8 +19,14 @@ pub struct Allocator {
 }
 
 impl Allocator {
+    /// For channels that do not overlap.
     pub fn new(method: Allocation, widths_mhz: Vec<u32>) -> Self {
         Self { method, widths_mhz, history: History::default() }
+    }
+
+    pub fn for_scenario(method: Allocation, scenario: &Scenario) -> Self {
+        let widths_mhz = scenario.channels.iter().map(|channel| channel.width_mhz).collect();
+        Self { method, widths_mhz, history: History::new(scenario.overlapping_channels()) }
     }
 
     /// One iteration. Under `single-link` the rate table holds only the one channel of each AP.

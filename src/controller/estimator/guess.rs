@@ -7,10 +7,11 @@ use std::ops::Index;
 use crate::analytic::{Contention, Requests};
 use crate::controller::access::FullAccess;
 use crate::controller::attempts::{FAILURE_STEPS, interpolate, tau_at};
+use crate::controller::speeds::Nominal;
 use crate::controller::survey::leading_flow;
 use crate::phy::{ChannelTiming, Coverage, Link, Losses};
 use crate::scenario::{Category, Scenario};
-use crate::units::{ApId, ChannelId, Direction, Mbps, StationId, Time};
+use crate::units::{ApId, ChannelId, Direction, LinkKey, Mbps, StationId, Time};
 
 /// Guessed losses are rounded to this many steps, so that a large network has few distinct guesses.
 const LOSS_STEPS: u32 = 1000;
@@ -28,6 +29,7 @@ pub(super) struct Guess {
     /// Whether RTS/CTS keeps collisions away from the data.
     pub protected: bool,
     pub payload_bytes: u32,
+    pub nominal: Nominal,
     exchanges: u32,
     /// Of all exchanges together, like `success`.
     mpdus: u32,
@@ -108,6 +110,7 @@ impl Guesses {
             aifs: access.aifs,
             protected: access.first.protected,
             payload_bytes: flow.payload_bytes,
+            nominal: Nominal::of(scenario, coverage, LinkKey { station, ap, channel, direction }, &link),
             exchanges: access.exchanges,
             mpdus: access.mpdus,
             success: access.duration,
@@ -149,6 +152,17 @@ impl Guesses {
             Mbps(exchanges_per_s / contenders * mpdus * f64::from(guess.payload_bytes) * 8e-6)
         };
         self.guesses.iter().map(rate).collect()
+    }
+
+    /// The share of its rate that a guess keeps if its MPDUs take `slowdown` times as long.
+    pub fn kept_at(&self, guess: &Guess, slowdown: f64) -> f64 {
+        if slowdown == 1.0 {
+            return 1.0;
+        }
+        let backoff_us = (self.tau(guess.category, 0.0).recip() - 1.0) * self.slot.as_us();
+        let cycle_us = (guess.success + guess.aifs).as_us() + backoff_us;
+        let mpdus_us = f64::from(guess.mpdus) * guess.nominal.mpdu_us(guess.payload_bytes.into());
+        cycle_us / (cycle_us + mpdus_us * (slowdown - 1.0))
     }
 
     /// The share of exchanges of so many MPDUs that noise leaves without a response.

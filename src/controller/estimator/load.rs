@@ -5,7 +5,7 @@ use std::collections::BTreeMap;
 use super::guess::{GuessId, Guesses};
 use super::hearing::Hearing;
 use crate::stats::LinkCounters;
-use crate::units::{ApId, ChannelId, Direction, Node, StationId, Time};
+use crate::units::{ApId, ChannelId, ChannelSet, Direction, Node, StationId, Time};
 
 /// A sender's failure rate leans on its channel's, as much as if this many of its accesses had that rate.
 const PRIOR_ACCESSES: f64 = 10.0;
@@ -73,6 +73,8 @@ struct ChannelLoad {
     /// Sorted by node.
     senders: Vec<Sender>,
     total: Pressure,
+    /// The channels that share its airtime.
+    overlapping: ChannelSet,
     /// The total that the last station asked about hears, which serves both its directions.
     last_heard: Option<(StationId, Pressure)>,
 }
@@ -81,43 +83,46 @@ struct ChannelLoad {
 pub(super) struct Load(Vec<ChannelLoad>);
 
 impl Load {
-    pub fn new(usages: &[Usage], channels: usize, guesses: &Guesses) -> Self {
-        let mut by_sender = vec![BTreeMap::<Node, Vec<&Usage>>::new(); channels];
+    pub fn new(usages: &[Usage], overlapping: &[ChannelSet], guesses: &Guesses) -> Self {
+        let mut by_sender = vec![BTreeMap::<Node, Vec<&Usage>>::new(); overlapping.len()];
         for usage in usages {
             by_sender[usage.channel.0].entry(usage.sender()).or_default().push(usage);
         }
-        let channel_load = |senders: &BTreeMap<Node, Vec<&Usage>>| {
+        let channel_load = |(senders, &overlapping): (&BTreeMap<Node, Vec<&Usage>>, &ChannelSet)| {
             let channel = total(senders.values().flatten().copied());
             let senders: Vec<_> = senders.values().map(|usages| Sender::new(usages, &channel, guesses)).collect();
             let total = senders.iter().fold(Pressure::default(), |sum, sender| sum.add(&sender.pressure, 1.0));
-            ChannelLoad { senders, total, last_heard: None }
+            ChannelLoad { senders, total, overlapping, last_heard: None }
         };
-        Self(by_sender.iter().map(channel_load).collect())
+        Self(by_sender.iter().zip(overlapping).map(channel_load).collect())
     }
 
     /// Counts the senders that the station hears. What hidden ones destroy is put down to the link, as
     /// another AP may be clear of them. `usage` must be one of those that the load was made from.
     pub fn met_by(&mut self, usage: &Usage, hearing: &mut Hearing) -> LoadMet {
-        let ChannelLoad { senders, total, last_heard } = &mut self.0[usage.channel.0];
+        let channels = self.0[usage.channel.0].overlapping | ChannelSet::only(usage.channel);
+        let add = |sum: Pressure, it: ChannelId| sum.add(&self.0[it.0].heard_by(usage.station, it, hearing), 1.0);
+        let heard = channels.iter().fold(Pressure::default(), add);
+        let senders = &self.0[usage.channel.0].senders;
         let own = &senders[senders.partition_point(|sender| sender.node < usage.sender())];
-        let others = match hearing.of(usage.station, usage.channel) {
-            None => total.add(&own.pressure, -1.0),
-            Some(hears) => {
-                // Whom a station hears is too irregular for a branch.
-                let counts = |node: Node| f64::from(u8::from(hears(node)));
-                let sum = |sum: Pressure, sender: &Sender| sum.add(&sender.pressure, counts(sender.node));
-                last_heard.take_if(|(station, _)| *station != usage.station);
-                let (_, heard) =
-                    last_heard.get_or_insert_with(|| (usage.station, senders.iter().fold(Pressure::default(), sum)));
-                heard.add(&own.pressure, -counts(own.node))
-            }
-        };
+        let hears_own = hearing.of(usage.station, usage.channel).is_none_or(|hears| hears(own.node));
+        let others = heard.add(&own.pressure, -f64::from(u8::from(hears_own)));
         LoadMet {
             contenders: 1.0 + others.contenders.max(0.0),
             collision: 1.0 - others.log_silence.min(0.0).exp(),
             busy_us: others.busy_us_per_slot.max(0.0) / others.starts_per_slot.max(1e-9),
             sharers: 1.0 + own.backlog - usage.activity,
         }
+    }
+}
+
+impl ChannelLoad {
+    fn heard_by(&mut self, station: StationId, channel: ChannelId, hearing: &mut Hearing) -> Pressure {
+        let Some(hears) = hearing.of(station, channel) else { return self.total };
+        // Whom a station hears is too irregular for a branch.
+        let add = |sum: Pressure, sender: &Sender| sum.add(&sender.pressure, f64::from(u8::from(hears(sender.node))));
+        self.last_heard.take_if(|(last, _)| *last != station);
+        self.last_heard.get_or_insert_with(|| (station, self.senders.iter().fold(Pressure::default(), add))).1
     }
 }
 

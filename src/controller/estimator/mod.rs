@@ -5,6 +5,8 @@
 //! waiting, over what the same guess promises at the load that the link met. So load cancels out, and
 //! measured and unmeasured links stand on one footing: otherwise every station of a busy channel would
 //! leave for a quiet one at once, and come back a period later.
+//!
+//! A link that adapts its MCS or its width is also rated at the PHY rate that it is measured to have.
 
 mod evidence;
 mod guess;
@@ -14,10 +16,11 @@ mod load;
 mod tests;
 
 use super::rates::{LinkRate, RateTable};
+use super::speeds::Speeds;
 use crate::phy::Coverage;
 use crate::scenario::{Assignment, Routing, Scenario};
 use crate::stats::Measurements;
-use crate::units::{ApId, ChannelId, Direction, Mbps, StationId, Time};
+use crate::units::{ApId, ChannelId, ChannelSet, Direction, LinkKey, Mbps, StationId, Time};
 use evidence::Evidence;
 use guess::{GuessId, Guesses};
 use hearing::Hearing;
@@ -44,7 +47,9 @@ pub struct Estimator {
     hearing: Hearing,
     /// For each station, whether a mapping or steering can keep its traffic off a link.
     is_routed: Vec<bool>,
-    channels: usize,
+    /// For each channel, the others that share its airtime.
+    overlapping: Vec<ChannelSet>,
+    speeds: Speeds,
     /// The time observed so far.
     clock: Time,
     /// The common load: how many contend on a link's channel, and how many stations share an AP's downlink.
@@ -70,7 +75,8 @@ impl Estimator {
             links,
             hearing: Hearing::new(scenario, coverage),
             is_routed: scenario.stations.iter().map(|station| station.routing != Routing::UNRESTRICTED).collect(),
-            channels: scenario.channels.len(),
+            overlapping: scenario.overlapping_channels(),
+            speeds: Speeds::new(scenario.stations.len()),
             clock: Time::ZERO,
             contenders: 1.0,
             downlink_sharers: 1.0,
@@ -81,6 +87,14 @@ impl Estimator {
     pub fn reconfigure(&mut self, scenario: &Scenario, coverage: &Coverage, links: &[Vec<(ApId, ChannelId)>]) {
         let mut old = std::mem::replace(self, Self::new(scenario, coverage, links));
         (self.clock, self.contenders, self.downlink_sharers) = (old.clock, old.contenders, old.downlink_sharers);
+        old.speeds.retain(|key| {
+            let guess = |links: &[Vec<KnownLink>], guesses: &Guesses| {
+                let link = links[key.station.0].iter().find(|link| (link.ap, link.channel) == (key.ap, key.channel))?;
+                Some(guesses[link.paths[key.direction as usize].as_ref()?.guess])
+            };
+            guess(&self.links, &self.guesses) == guess(&old.links, &old.guesses)
+        });
+        self.speeds = old.speeds;
         for (row, old_row) in self.links.iter_mut().zip(&mut old.links) {
             for link in row {
                 let Some(old_link) = find(old_row, link.ap, link.channel) else { continue };
@@ -99,10 +113,18 @@ impl Estimator {
     pub fn observe(&mut self, measurements: &Measurements, assignment: &Assignment) {
         self.clock += measurements.span;
         let usages = self.usages(measurements, assignment);
+        let speeds =
+            usages.iter().filter_map(|&Usage { station, ap, channel, direction, guess, ref counters, .. }| {
+                let nominal = self.guesses[guess].nominal;
+                let varies = nominal.adapts || !self.overlapping[channel.0].is_empty();
+                let slowdown = varies.then(|| nominal.slowdown(counters))??;
+                Some((LinkKey { station, ap, channel, direction }, nominal, counters.exchanges, slowdown))
+            });
+        self.speeds.observe(measurements.span, speeds);
         if usages.is_empty() {
             return;
         }
-        let mut load = Load::new(&usages, self.channels, &self.guesses);
+        let mut load = Load::new(&usages, &self.overlapping, &self.guesses);
         let (mut contenders, mut downlinks, mut downlink_sharers) = (0.0, 0.0, 0.0);
         for usage in &usages {
             let met = load.met_by(usage, &mut self.hearing);
@@ -125,14 +147,20 @@ impl Estimator {
     /// Every link's rate, uplink plus downlink. A station with no traffic gains nothing from any link.
     pub fn rates(&self) -> RateTable {
         let guessed = self.guesses.rates(self.contenders);
-        let path_rate = |path: &Path| {
-            guessed[path.guess.0].0 * path.evidence.as_ref().map_or(1.0, |evidence| evidence.efficiency(self.clock))
+        let path_rate = |path: &Path, key| {
+            let guess = &self.guesses[path.guess];
+            let efficiency = path.evidence.as_ref().map_or(1.0, |evidence| evidence.efficiency(self.clock));
+            guessed[path.guess.0].0 * efficiency * self.guesses.kept_at(guess, self.speeds.slowdown(key, guess.nominal))
         };
-        let rate = |link: &KnownLink| {
-            let [uplink, downlink] = link.paths.each_ref().map(|path| path.as_ref().map_or(0.0, path_rate));
-            LinkRate { ap: link.ap, channel: link.channel, rate: Mbps(uplink + downlink / self.downlink_sharers) }
+        let rate = |station, &KnownLink { ap, channel, ref paths }: &KnownLink| {
+            let [uplink, downlink] = Direction::BOTH.map(|direction| {
+                let key = LinkKey { station: StationId(station), ap, channel, direction };
+                paths[direction as usize].as_ref().map_or(0.0, |path| path_rate(path, key))
+            });
+            LinkRate { ap, channel, rate: Mbps(uplink + downlink / self.downlink_sharers) }
         };
-        RateTable::new(self.channels, self.links.iter().map(|row| row.iter().map(rate).collect()).collect())
+        let rows = self.links.iter().enumerate().map(|(station, row)| row.iter().map(|it| rate(station, it)).collect());
+        RateTable::new(self.overlapping.len(), rows.collect())
     }
 
     /// Each direction of each assigned link that had traffic waiting.

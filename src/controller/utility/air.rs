@@ -2,6 +2,7 @@
 
 use super::couplings::{Coupling, LANES, Lanes, View};
 use super::path::Path;
+use crate::units::ChannelSet;
 
 // These are fitted to simulated floors.
 /// How steeply a sender loses out when its neighbours do not hear each other, and so seldom pause together.
@@ -31,7 +32,7 @@ pub struct Emission {
 pub struct Air {
     /// For each source.
     pub emissions: Vec<Emission>,
-    /// The same as they were last published, in the form that sums over the sources take.
+    /// The same as they were last published, with those on channels that overlap this one, in the form that sums over the sources take.
     starts: Vec<Lanes>,
     lasting: Vec<Lanes>,
     loads: Vec<Lanes>,
@@ -75,8 +76,29 @@ impl Air {
         Self { emissions, starts: zeros(), lasting: zeros(), loads: zeros(), shares: zeros(), whole_load: 0.0 }
     }
 
-    /// Lets `heard` and `threat` see the present `emissions`.
-    pub fn publish(&mut self) {
+    /// Lets `heard` and `threat` see the present `emissions`. `overlapping` has an entry for each of `airs`.
+    pub fn publish(airs: &mut [Self], overlapping: &[ChannelSet]) {
+        airs.iter_mut().for_each(Self::publish_own);
+        for (channel, others) in overlapping.iter().enumerate() {
+            for other in others.iter() {
+                let [air, other] = airs.get_disjoint_mut([channel, other.0]).expect("no channel is its own other");
+                air.publish_also(&other.emissions);
+            }
+        }
+    }
+
+    fn publish_also(&mut self, emissions: &[Emission]) {
+        for (source, emission) in emissions.iter().enumerate() {
+            let (block, lane) = (source / LANES, source % LANES);
+            self.starts[block][lane] += emission.starts as f32;
+            self.lasting[block][lane] += emission.lasting as f32;
+            self.loads[block][lane] += emission.load as f32;
+            self.shares[block][lane] += emission.share as f32;
+            self.whole_load += emission.load;
+        }
+    }
+
+    fn publish_own(&mut self) {
         for (source, emission) in self.emissions.iter().enumerate() {
             let (block, lane) = (source / LANES, source % LANES);
             self.starts[block][lane] = emission.starts as f32;

@@ -6,10 +6,12 @@ use std::ops::Range;
 
 use super::couplings::{Couplings, LANES, Lanes};
 use super::path::{Path, Sensing, Tolerance};
+use crate::controller::speeds::{Nominal, Speeds};
 use crate::controller::survey::{Survey, leading_flow};
 use crate::phy::{Coverage, Link};
-use crate::scenario::{Channel, Scenario};
-use crate::units::{ApId, ChannelId, Direction, Node, StationId};
+use crate::scenario::Scenario;
+use crate::stats::Measurements;
+use crate::units::{ApId, ChannelId, ChannelSet, Db, Direction, LinkKey, Node, StationId};
 
 /// Up to this many stations with an uplink are each a source. More are pooled by their strongest AP.
 const LONE_SOURCES: usize = 64;
@@ -27,14 +29,46 @@ struct Rank {
     senders: [Option<Node>; LANES],
     /// 1 where there is a sender.
     present: Lanes,
-    /// On each channel.
+    /// For each channel: the one on which each sender meets it, and the power that would be as dense on this one.
+    channels: Vec<[ChannelId; LANES]>,
     tx_power_dbm: Vec<Lanes>,
+}
+
+impl Rank {
+    /// `home` gives the channels on which a sender is likely to be.
+    fn new(
+        senders: [Option<Node>; LANES],
+        (scenario, coverage): (&Scenario, &Coverage),
+        overlapping: &[ChannelSet],
+        home: impl Fn(Node) -> ChannelSet,
+    ) -> Self {
+        let ids = || (0..overlapping.len()).map(ChannelId);
+        let meets_on = |channel: ChannelId, sender: Option<Node>| {
+            let home = sender.map(&home).filter(|home| !home.contains(channel));
+            home.and_then(|home| (home & overlapping[channel.0]).iter().next()).unwrap_or(channel)
+        };
+        let power = |channel: ChannelId, sender: Option<Node>| {
+            let own = meets_on(channel, sender);
+            let [own_mhz, width_mhz] = [own, channel].map(|it| scenario.channels[it.0].width_mhz);
+            let spread = Db::from_linear(f64::from(width_mhz) / f64::from(own_mhz));
+            sender.map_or(0.0, |node| (coverage.tx_power(node, own, own_mhz) + spread).0 as f32)
+        };
+        Self {
+            senders,
+            present: senders.map(|it| f32::from(it.is_some())),
+            channels: ids().map(|channel| senders.map(|it| meets_on(channel, it))).collect(),
+            tx_power_dbm: ids().map(|channel| senders.map(|it| power(channel, it))).collect(),
+        }
+    }
 }
 
 /// The senders, gathered into *sources*, and the paths between APs and stations.
 pub struct Map {
     pub scenario: Scenario,
     coverage: Coverage,
+    /// For each channel, the others that share its airtime.
+    pub overlapping: Vec<ChannelSet>,
+    speeds: Speeds,
     /// For each station, sorted.
     candidates: Vec<Vec<Candidate>>,
     /// The APs come first, each a source of its own.
@@ -56,27 +90,28 @@ impl Map {
         let is_pooled = senders.len() > LONE_SOURCES;
         let mut pools = vec![Vec::new(); if is_pooled { aps } else { senders.len() }];
         let mut station_sources = vec![0; scenario.stations.len()];
+        let strongest_ap =
+            |station: usize| survey.signals[station].iter().max_by(|a, b| a.1.total_cmp(&b.1)).map(|it| it.0);
         for (number, &station) in senders.iter().enumerate() {
-            let Some(strongest) = survey.signals[station].iter().max_by(|a, b| a.1.total_cmp(&b.1)) else { continue };
-            let pool = if is_pooled { strongest.0.0 } else { number };
+            let Some(strongest) = strongest_ap(station) else { continue };
+            let pool = if is_pooled { strongest.0 } else { number };
             pools[pool].push(Node::Station(StationId(station)));
             station_sources[station] = aps + pool;
         }
         let sample = |pool: &Vec<Node>| pool.iter().copied().step_by(pool.len().div_ceil(SAMPLES).max(1)).collect();
         let sources: Vec<Vec<_>> =
             (0..aps).map(|ap| vec![Node::Ap(ApId(ap))]).chain(pools.iter().map(sample)).collect();
+        let overlapping = scenario.overlapping_channels();
+        let home = |node| {
+            let ap = if let Node::Station(station) = node { strongest_ap(station.0).map(Node::Ap) } else { None };
+            ChannelSet::from(&scenario.device(ap.unwrap_or(node)).channels[..])
+        };
         let (mut ranks, mut blocks) = (Vec::new(), Vec::new());
         for block in sources.chunks(LANES) {
             let first = ranks.len();
             ranks.extend((0..block.iter().map(Vec::len).max().unwrap_or(0)).map(|rank| {
-                let senders: [_; LANES] = from_fn(|lane| block.get(lane)?.get(rank).copied());
-                let powers = |(channel, it): (usize, &Channel)| {
-                    senders.map(|sender| {
-                        sender.map_or(0.0, |node| coverage.tx_power(node, ChannelId(channel), it.width_mhz).0 as f32)
-                    })
-                };
-                let tx_power_dbm = scenario.channels.iter().enumerate().map(powers).collect();
-                Rank { senders, present: senders.map(|it| f32::from(it.is_some())), tx_power_dbm }
+                let senders = from_fn(|lane| block.get(lane)?.get(rank).copied());
+                Rank::new(senders, (scenario, coverage), &overlapping, home)
             }));
             blocks.push(first..ranks.len());
         }
@@ -84,12 +119,67 @@ impl Map {
         Self {
             scenario: scenario.clone(),
             coverage: coverage.clone(),
+            overlapping,
+            speeds: Speeds::new(scenario.stations.len()),
             candidates: survey.links.iter().map(|links| links.iter().map(candidate).collect()).collect(),
             sources: sources.len(),
             ranks,
             blocks,
             station_sources,
             levels: vec![OnceCell::new(); scenario.nodes().count()],
+        }
+    }
+
+    /// A channel, and those that share its airtime.
+    pub fn sharing(&self, channel: ChannelId) -> ChannelSet {
+        self.overlapping[channel.0] | ChannelSet::only(channel)
+    }
+
+    /// Gives the adapting paths the MCSs that they were measured to have. What overlap costs them in width is left
+    /// out, because the model already counts it as shared airtime.
+    pub fn observe_speeds(&mut self, measurements: &Measurements) {
+        if !self.scenario.stated_mcs().any(|mcs| mcs.adapts()) {
+            return;
+        }
+        let mut samples = Vec::new();
+        for (station, measured) in (0..).map(StationId).zip(&measurements.stations) {
+            for (link, direction) in measured.links.iter().flat_map(|link| Direction::BOTH.map(|way| (link, way))) {
+                let (key, counters) = (
+                    LinkKey { station, ap: link.ap, channel: link.channel, direction },
+                    &link.counters[direction as usize],
+                );
+                let nominal = self.nominal(key).filter(|nominal| nominal.adapts);
+                samples
+                    .extend(nominal.and_then(|it| Some((key, it, counters.exchanges, it.slowdown_by_mcs(counters)?))));
+            }
+        }
+        self.speeds.observe(measurements.span, samples);
+        self.apply_speeds();
+    }
+
+    /// Takes over the speeds of the paths that a change has left alone.
+    pub fn inherit_speeds(&mut self, old: &Self) {
+        let mut speeds = old.speeds.clone();
+        speeds.retain(|key| old.nominal(key) == self.nominal(key));
+        self.speeds = speeds;
+        self.apply_speeds();
+    }
+
+    fn nominal(&self, LinkKey { station, ap, channel, direction }: LinkKey) -> Option<Nominal> {
+        self.path(station.0, ap, channel, direction).map(|path| path.nominal)
+    }
+
+    fn apply_speeds(&mut self) {
+        for (station, row) in (0..).map(StationId).zip(&mut self.candidates) {
+            for Candidate { key: (ap, channel), paths } in row {
+                for (direction, path) in
+                    Direction::BOTH.into_iter().zip(paths.get_mut().into_iter().flat_map(|it| it.iter_mut()))
+                {
+                    let Some(path) = path else { continue };
+                    let key = LinkKey { station, ap: *ap, channel: *channel, direction };
+                    path.set_slowdown(self.speeds.slowdown(key, path.nominal));
+                }
+            }
         }
     }
 
@@ -124,7 +214,11 @@ impl Map {
         let link = Link::new(&self.scenario, &self.coverage, ap, station, channel, direction);
         let source = if direction == Direction::Uplink { self.station_sources[station.0] } else { ap.0 };
         let couple = |tolerance| self.couplings(source, direction.ends(ap, station), channel, tolerance);
-        Some(Path::new(&self.scenario, (&link, channel), flow, source, couple))
+        let key = LinkKey { station, ap, channel, direction };
+        let nominal = Nominal::of(&self.scenario, &self.coverage, key, &link);
+        let mut path = Path::new(&self.scenario, (&link, channel, nominal), flow, source, couple);
+        path.set_slowdown(self.speeds.slowdown(key, nominal));
+        Some(path)
     }
 
     fn couplings(
@@ -182,6 +276,10 @@ impl Map {
                         Some(_) if self.coverage.is_uniform() => f32::INFINITY,
                         Some(snr) => snr.0 as f32,
                     };
+                }
+                for (channel, met_on) in self.ranks[place / LANES].channels.iter().enumerate() {
+                    let (rank, lane) = (place / LANES, place % LANES);
+                    levels[channel * ranks + rank][lane] = levels[met_on[lane].0 * ranks + rank][lane];
                 }
             }
             levels

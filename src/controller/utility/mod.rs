@@ -79,6 +79,7 @@ impl Utility {
 
     pub fn reconfigure(&mut self, scenario: &Scenario, coverage: &Coverage, survey: &Survey) {
         let old = std::mem::replace(&mut self.map, Map::new(scenario, coverage, survey));
+        self.map.inherit_speeds(&old);
         for station in self.learning.forget_changed(&old, &self.map) {
             self.recent_handovers.0[station] = 0.0;
         }
@@ -87,6 +88,7 @@ impl Utility {
     /// Learns from a stretch of time during which `assignment` held.
     pub fn observe(&mut self, measurements: &Measurements, assignment: &Assignment) {
         self.learning.demands.observe(&self.map.scenario, measurements);
+        self.map.observe_speeds(measurements);
         let plan = plan_of(assignment);
         let prediction = self.model().predict(&plan);
         let (expected, tallies) =

@@ -12,7 +12,7 @@ use super::rules::{Outlet, Pace, Rules};
 use super::scheduling::{self, Sender};
 use super::shortfall::Shortfall;
 use super::streams::{Flow, Stream};
-use crate::units::Direction;
+use crate::units::{ChannelSet, Direction};
 
 /// A fixed number from a cold start, so that a plan's worth does not depend on the way to it.
 pub const ITERATIONS: usize = 10;
@@ -31,7 +31,7 @@ impl<'a> Model<'a> {
         let mut prediction = self.lay_out(plan);
         for iteration in 0..ITERATIONS {
             prediction.emit(self.rules, if iteration == 0 { 1.0 } else { DAMPING });
-            prediction.listen(self.rules);
+            prediction.listen(self.rules, &self.map.overlapping);
             prediction.serve(self.rules, &self.learning.shortfall);
         }
         scheduling::ration(self.rules, &mut prediction.streams, &mut prediction.flows, &prediction.senders);
@@ -148,9 +148,9 @@ impl Prediction<'_> {
     }
 
     /// Works out every flow's slots and odds from the emissions.
-    fn listen(&mut self, rules: &Rules) {
+    fn listen(&mut self, rules: &Rules, overlapping: &[ChannelSet]) {
         let flows = self.flows.len();
-        self.airs.iter_mut().for_each(Air::publish);
+        Air::publish(&mut self.airs, overlapping);
         for (flow, couplings) in self.flows.iter_mut().zip(self.couplings.split(flows)) {
             let air = &mut self.airs[flow.channel.0];
             flow.heard = air.heard(couplings);
@@ -158,7 +158,7 @@ impl Prediction<'_> {
             flow.emission.share = flow.emission.load * flow.slot.overlap / flow.slot.mean_us;
             air.emissions[flow.path.source].share += flow.emission.share;
         }
-        self.airs.iter_mut().for_each(Air::publish);
+        Air::publish(&mut self.airs, overlapping);
         for (flow, couplings) in self.flows.iter_mut().zip(self.couplings.split(flows)) {
             flow.threat = self.airs[flow.channel.0].threat(flow.path, couplings, flow.heard, rules.slot_us);
             flow.threat.exclude(flow.path, couplings.of(flow.path.source), &flow.emission);

@@ -2,7 +2,8 @@
 
 use super::couplings::{Coupling, Couplings};
 use crate::controller::access::FullAccess;
-use crate::phy::{CAPTURE, ChannelTiming, Link, threshold};
+use crate::controller::speeds::Nominal;
+use crate::phy::{CAPTURE, ChannelTiming, Link, MAX_FRAME, threshold};
 use crate::scenario::{Category, Flow, Scenario};
 use crate::units::{ChannelId, Db};
 
@@ -43,13 +44,17 @@ pub struct Path {
     pub window: f64,
     overhead_us: f64,
     mpdu_us: f64,
+    pub nominal: Nominal,
+    /// `most` and `mpdu_us` at the nominal rate, and how long the MPDUs of an access may last.
+    at_nominal: (f64, f64),
+    room_us: f64,
 }
 
 impl Path {
     /// Reads the link's SNR and frame format, which a real controller knows, and never its error rates.
     pub fn new(
         scenario: &Scenario,
-        (link, channel): (&Link, ChannelId),
+        (link, channel, nominal): (&Link, ChannelId, Nominal),
         flow: &Flow,
         source: usize,
         couple: impl FnOnce(Tolerance) -> Couplings,
@@ -59,7 +64,9 @@ impl Path {
         let (exchange, most, aifs_us) = (access.first, f64::from(access.mpdus), access.aifs.as_us());
         let data =
             link.format.airtime((0..exchange.mpdus).fold(0, |psdu, _| link.format.append(psdu, flow.payload_bytes)));
-        let framing_us = (exchange.success - data + link.format.preamble()).as_us();
+        let framing_us = (exchange.success - data + link.format.preamble() + scenario.phy.packet_extension).as_us();
+        let mpdus_us = access.duration.as_us() - framing_us;
+        let txop = scenario.mac.categories[flow.category as usize].txop;
         Self {
             source,
             category: flow.category,
@@ -77,7 +84,19 @@ impl Path {
             couplings: couple(Tolerance::new(link, exchange.protected)),
             window: f64::from(link.window),
             overhead_us: framing_us + aifs_us,
-            mpdu_us: (access.duration.as_us() - framing_us) / most,
+            mpdu_us: mpdus_us / most,
+            nominal,
+            at_nominal: (most, mpdus_us / most),
+            room_us: mpdus_us.max(if txop.0 > 0 { txop } else { MAX_FRAME }.as_us() - framing_us),
+        }
+    }
+
+    /// From now on its MPDUs take `slowdown` times as long as at the nominal rate.
+    pub fn set_slowdown(&mut self, slowdown: f64) {
+        (self.most, self.mpdu_us) = self.at_nominal;
+        self.mpdu_us += self.nominal.mpdu_us(self.payload_bits / 8.0) * (slowdown - 1.0);
+        if slowdown > 1.0 {
+            self.most = self.most.min((self.room_us / self.mpdu_us).floor().max(1.0));
         }
     }
 

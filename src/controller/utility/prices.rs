@@ -79,8 +79,10 @@ impl<'a> Prices<'a> {
             let slope = objective.slope(prediction.mbps[stream.station]) * exposure;
             for flow in &prediction.flows[stream.flows.clone()] {
                 stakes.push(slope * flow.mbps);
-                for (source, price) in prices[flow.channel.0].iter_mut().enumerate() {
-                    price.add(flow, slope * flow.mbps, source, model.rules.slot_us);
+                for channel in model.map.sharing(flow.channel).iter() {
+                    for (source, price) in prices[channel.0].iter_mut().enumerate() {
+                        price.add(flow, slope * flow.mbps, source, model.rules.slot_us);
+                    }
                 }
             }
         }
@@ -130,7 +132,10 @@ impl<'a> Prices<'a> {
 
         let own_streams = streams[streams.partition_point(|stream| stream.station < station)..].iter();
         let own_flows = own_streams.take_while(|stream| stream.station == station).flat_map(|it| it.flows.clone());
-        for (flow, stake) in own_flows.map(|id| (&flows[id], self.stakes[id])).filter(|it| it.0.channel == channel) {
+        let sharing = self.model.map.sharing(channel);
+        for (flow, stake) in
+            own_flows.map(|id| (&flows[id], self.stakes[id])).filter(|it| sharing.contains(it.0.channel))
+        {
             price.add(flow, -stake, path.source, slot_us);
             if radio == Some(flow.sender) {
                 let others = Sender {

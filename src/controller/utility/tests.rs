@@ -108,6 +108,32 @@ fn where_all_hear_each_other_the_model_is_within_a_tenth_of_the_simulator() {
     }
 }
 
+#[test]
+fn cells_on_channels_that_cover_each_other_are_predicted_to_share_the_air() {
+    let toml = format!(
+        "channels = {{ x = {{ primary = 36, width_mhz = 40 }}, y = {{ primary = 40, width_mhz = 40 }} }}
+         aps = {{ a.channels = ['x'], b.channels = ['y'] }}
+         stations = {{ one = {{ ap = 'a', count = 2, {UP} }}, other = {{ ap = 'b', {DOWN} }} }}"
+    );
+    let (predicted, simulated) = Rig::new(&toml).predicted_and_simulated(10.0);
+    assert!(
+        predicted.iter().zip(&simulated).all(|(p, s)| (p / s - 1.0).abs() < 0.1),
+        "{predicted:?} for {simulated:?}"
+    );
+}
+
+#[test]
+fn an_adapting_link_is_predicted_at_its_measured_mcs() {
+    let mut rig = Rig::new(&include_str!("../../../tests/faults/two-cells.toml").replace("\"auto\"", "'thompson'"));
+    let measured = rig.simulate(5.0);
+    (0..3).for_each(|_| rig.utility.observe(&measured, &rig.present));
+    let (predicted, simulated) = (rig.predicted(), throughputs(&measured));
+    assert!(
+        predicted.iter().zip(&simulated).all(|(p, s)| (p / s - 1.0).abs() < 0.2),
+        "{predicted:?} for {simulated:?}"
+    );
+}
+
 /// A lone sender's Mb/s at MCS 6 on 20 MHz: AIFS, 7.5 slots, the preamble, 12 symbols, SIFS and an ACK for each packet.
 const LONE_MBPS: f64 = 12_000.0 / (43.0 + 7.5 * 9.0 + 48.0 + 12.0 * 13.6 + 16.0 + 28.0);
 const NARROW: &str = "phy.mcs = 6\nchannels.x = { band_ghz = 5, width_mhz = 20 }";

@@ -4,7 +4,7 @@ use crate::phy::{ChannelTiming, Exchange, Link};
 use crate::scenario::{Association, BLOCK_ACK_WINDOWS, Flow, Mcs, Mode, Scenario};
 use crate::simulation::diagnosis::{RESPONSE_REMEDY, between};
 use crate::simulation::start::Outset;
-use crate::units::{ChannelId, StationId};
+use crate::units::{ChannelId, LinkKey, StationId};
 
 /// A link that loses more than this share of its frames to noise does not work.
 const MOST_LOSS: f64 = 0.5;
@@ -31,6 +31,11 @@ impl Served<'_> {
         Link::new(scenario, coverage, self.association.ap, self.station, channel, self.flow.direction)
     }
 
+    fn has_fixed_mcs(self, channel: ChannelId) -> bool {
+        let key = LinkKey { station: self.station, ap: self.association.ap, channel, direction: self.flow.direction };
+        matches!(self.outset.start().0.stated_mcs(self.outset.scenario, key), Mcs::Fixed(_))
+    }
+
     fn ends(self) -> String {
         between(self.outset.scenario, self.association.ap, self.station, self.flow.direction)
     }
@@ -53,17 +58,19 @@ fn find<'a, T>(outset: &'a Outset, look: impl Fn(Served<'a>) -> Option<T>) -> Op
 
 pub fn mcs_beyond_snr(outset: &Outset) -> Option<String> {
     let scenario = outset.scenario;
-    if scenario.stated_mcs().all(|mcs| mcs == Mcs::Auto) {
+    if !scenario.stated_mcs().any(|mcs| matches!(mcs, Mcs::Fixed(_))) {
         return None;
     }
     let (served, (channel, mcs, snr, loss), others) = find(outset, |served| {
         served.channels().find_map(|channel| {
             let link = served.link(channel);
             let loss = link.channel_loss(served.flow.payload_bytes);
-            (loss > MOST_LOSS).then_some((channel, link.mcs, link.snr?, loss))
+            // A link that chooses its own MCS may be right to lose the frames of its bad fades.
+            let is_at_fault = loss > MOST_LOSS && (link.mcs == 0 || served.has_fixed_mcs(channel));
+            is_at_fault.then_some((channel, link.mcs, link.snr?, loss))
         })
     })?;
-    let remedy = if mcs == 0 { "no MCS is sturdier" } else { "choose a lower mcs, or \"auto\"" };
+    let remedy = if mcs == 0 { "no MCS is sturdier" } else { "choose a lower mcs, \"auto\" or \"minstrel\"" };
     Some(format!(
         "an SNR of {:.1} dB cannot carry MCS {mcs}: noise takes {:.0}% of the packets between \"{}\" and \"{}\" on \
          \"{}\"{others}; {remedy}",

@@ -1,8 +1,11 @@
 //! From what a run measured to a few warnings: one for each likely cause, with its worst example.
 
+mod aggregation;
 mod causes;
+mod senders;
 mod symptoms;
 
+use self::aggregation::{HeldBack, unaggregated_links};
 pub(super) use self::causes::RESPONSE_REMEDY;
 use self::causes::{Cause, Evidence};
 use self::symptoms::{lossy_links, starved_flows};
@@ -23,8 +26,9 @@ pub fn diagnose(
     assignment: &Assignment,
 ) -> Vec<Caution> {
     let (links, flows) = (lossy_links(stations, assignment), starved_flows(scenario, stations, assignment));
+    let unaggregated = lack_of_aggregation(scenario, stations);
     if links.is_empty() && flows.is_empty() {
-        return Vec::new();
+        return unaggregated.into_iter().collect();
     }
     let stage = longest_stage(scenario);
     let coverage = Coverage::new(stage, seed);
@@ -46,7 +50,29 @@ pub fn diagnose(
             format!("the {} {direction} of \"{}\" delivers nothing", flow.category.name(), name(flow.station));
         group.caution("flows deliver nothing", &example)
     });
-    lossy.chain(starved).collect()
+    lossy.chain(starved).chain(unaggregated).collect()
+}
+
+fn lack_of_aggregation(scenario: &Scenario, stations: &[StationMeasurement]) -> Option<Caution> {
+    let links = unaggregated_links(scenario, stations);
+    let first @ HeldBack { link, phy_rate, filled } = links.first()?;
+    let example = format!(
+        "the link {} on \"{}\" has a PHY rate of {:.0} Mb/s and a backlog, but its packets fill only {:.0}% of its \
+         exchanges",
+        between(scenario, link.ap, link.station, link.direction),
+        scenario.channels[link.channel.0].name,
+        phy_rate.0,
+        filled * 100.0
+    );
+    let advice =
+        "The lack of aggregation holds it back. Set mac.ampdu_packets, or that of both its ends, to 64 or more";
+    let group = Group {
+        first,
+        cause: Cause { name: "aggregation", advice: advice.into() },
+        count: links.len(),
+        is_sampled: false,
+    };
+    Some(group.caution("fast links send one packet in each frame", &example))
 }
 
 /// As in `from "phone" to "hall"`.

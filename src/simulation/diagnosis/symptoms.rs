@@ -2,7 +2,7 @@
 
 use crate::scenario::{Arrivals, Assignment, Category, Flow, Scenario};
 use crate::stats::{LinkCounters, QueueCounters, StationMeasurement};
-use crate::units::{ApId, ChannelId, Direction, StationId, Time};
+use crate::units::{ApId, ChannelId, Direction, LinkKey, StationId, Time};
 
 /// A loss must pass a half by so many standard errors, so that a few unlucky frames on a large floor give no warning.
 const STANDARD_ERRORS: f64 = 3.0;
@@ -36,6 +36,10 @@ impl UsedLink {
             counters: link.counters[direction as usize],
         })
         .filter(|link| link.counters.exchanges > 0)
+    }
+
+    pub fn key(&self) -> LinkKey {
+        LinkKey { station: self.station, ap: self.ap, channel: self.channel, direction: self.direction }
     }
 
     /// The share of its MPDUs that it lost, or of its exchanges if that is more, and the name for them.

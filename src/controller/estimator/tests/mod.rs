@@ -52,6 +52,10 @@ impl Bench {
             airtime: Time::from_us(EXCHANGE_US * sent as f64),
             ..LinkCounters::default()
         };
+        self.observe_uplink(span_s, waiting_s, uplink);
+    }
+
+    fn observe_uplink(&mut self, span_s: f64, waiting_s: f64, uplink: LinkCounters) {
         let link = LinkMeasurement { ap: ApId(0), channel: ChannelId(0), counters: [uplink, LinkCounters::default()] };
         let mut station = StationMeasurement { links: vec![link], ..StationMeasurement::default() };
         station.queues[Direction::Uplink as usize].waiting = Time::from_s(waiting_s);
@@ -94,6 +98,23 @@ fn a_lossy_link_is_rated_at_its_bits_over_its_time_with_traffic() {
         bench.observe(span_s, 1.0, 1000, 300);
         bench.assert_rates([3.6, LONE_MBPS]);
     }
+}
+
+#[test]
+fn an_adapting_link_is_rated_at_its_measured_rate_once_it_has_had_time_to_learn() {
+    // 17.5 dB carries MCS 6, at 77.4 Mb/s. Half the MPDUs at 17.2 and half at 51.6 take as long as all at 25.8.
+    let mut bench = Bench::new(&["phy.mcs=minstrel", "propagation.snr_db=17.5"]);
+    let guess = bench.rates()[1];
+    let mut uplink = LinkCounters { attempts: 1000, exchanges: 1000, mpdus_sent: 1000, ..LinkCounters::default() };
+    uplink.count_rate(500, 1, Mbps(17.2), 20);
+    uplink.count_rate(500, 4, Mbps(51.6), 20);
+    bench.observe_uplink(1.0, 1.0, uplink);
+    bench.assert_rates([guess; 2]);
+    bench.observe_uplink(1.0, 1.0, uplink);
+    let (cycle_us, longer_us) = (43.0 + 7.5 * 9.0 + EXCHANGE_US, 1538.0 * 8.0 * (1.0 / 25.8 - 1.0 / 77.43));
+    bench.assert_rates([guess * cycle_us / (cycle_us + longer_us), guess]);
+    bench.reconfigure(&["phy.mcs=minstrel"]);
+    assert_eq!(bench.rates(), Bench::new(&["phy.mcs=minstrel"]).rates());
 }
 
 #[test]
