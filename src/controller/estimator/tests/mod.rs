@@ -106,8 +106,8 @@ fn an_adapting_link_is_rated_at_its_measured_rate_once_it_has_had_time_to_learn(
     let mut bench = Bench::new(&["phy.mcs=minstrel", "propagation.snr_db=17.5"]);
     let guess = bench.rates()[1];
     let mut uplink = LinkCounters { attempts: 1000, exchanges: 1000, mpdus_sent: 1000, ..LinkCounters::default() };
-    uplink.count_rate(500, 1, Mbps(17.2), 20);
-    uplink.count_rate(500, 4, Mbps(51.6), 20);
+    uplink.count_rate(500, 1, 17_200, 20);
+    uplink.count_rate(500, 4, 51_600, 20);
     bench.observe_uplink(1.0, 1.0, uplink);
     bench.assert_rates([guess; 2]);
     bench.observe_uplink(1.0, 1.0, uplink);
