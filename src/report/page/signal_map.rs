@@ -64,7 +64,7 @@ pub fn figure(results: &Results) -> Option<Figure> {
 
     caption += &format!(
         " The level of a 20 MHz frame, such as a beacon, at an antenna of 0 dBi {height_m:.1} m above the floor, in \
-         the band that carried most. \
+         the band that carried most. An AP without that band adds nothing. \
          It follows from distance, walls and floors. Interference, fading, shadowing and what the \
          scenario states for single pairs are left out."
     );
