@@ -51,7 +51,13 @@ KINDS = [
     "kind = 'on-off'\npackets_per_s = 2000\non_ms = 2\noff_ms = 5",
     "kind = 'video'\nrate_mbps = 5",
 ]
-LINKS = ["mode = 'emlsr'", "mode = 'nstr'", "mode = 'mlsr'\nmlsr_dwell_ms = 2", "steering = 'split'", "steering = 'mcab'"]
+LINKS = [
+    "mode = 'emlsr'",
+    "mode = 'nstr'",
+    "mode = 'mlsr'\nmlsr_dwell_ms = 2",
+    "steering = 'split'",
+    "steering = 'mcab'",
+]
 
 
 def table(rng: random.Random, head: str, keys: Keys) -> Iterator[str]:
@@ -93,7 +99,9 @@ def digests(build: Path, scenario: Path, trace: Path, trace_s: float) -> list[st
     """Of a whole run, which may take the short cut, of a short one with a trace, and of that trace."""
     run = [str(build), "run", str(scenario), "--json", "--threads", "1"]
     short = ["--set", f"run.duration_s={trace_s}", "--set", "run.warmup_s=0.05", "--set", "run.replications=1"]
-    outputs = [subprocess.run(run + more, capture_output=True, check=False) for more in ([], [*short, "--trace", str(trace)])]
+    outputs = [
+        subprocess.run(run + more, capture_output=True, check=False) for more in ([], [*short, "--trace", str(trace)])
+    ]
     if outputs[0].returncode != 0:
         return []
     texts = [output.stdout for output in outputs] + [trace.read_bytes()]
@@ -116,7 +124,9 @@ def main() -> int:
             print(f"differs: {scenario}", flush=True)
         return first == second if first or second else None
 
-    stored = [agrees(path, 0.1) for part in ("configs", "validation/cases") for path in sorted(ROOT.glob(f"{part}/*.toml"))]
+    stored = [
+        agrees(path, 0.1) for part in ("configs", "validation/cases") for path in sorted(ROOT.glob(f"{part}/*.toml"))
+    ]
     drawn: list[bool] = []
     for seed in range(2 * arguments.random):
         if len(drawn) < arguments.random:

@@ -40,11 +40,14 @@ fn every_built_in_check_holds_but_the_known_misses() {
     assert!(has("hidden-4", "ns-3", "unaccounted_packets"));
     assert!(has("single-drops-2", "ns-3", "dropped_retry"));
     assert!(has("emlsr-both-1", "ns-3", "uplink_mbps"));
+    assert!(has("minstrel-interferer", "ns-3", "stations:victim"));
+    assert!(has("stock-overload", "ns-3", "delay_mean_us"));
     assert!(has("tgax-test1b", "published", "throughput_mbps"));
     let is_off = |it: &&Value| (number(it, "/ours") - number(it, "/theirs")).abs() > number(it, "/tolerance");
     let missed: Vec<_> = checks(&json).iter().filter(is_off).map(|it| it["case"].as_str().unwrap()).collect();
-    assert_eq!(missed, ["contention-graph", "example-11ax-20", "tgax-test1a"]);
-    assert_eq!([&json["misses"], &json["new_misses"], &json["without_figures"]], [&json!(3), &json!(0), &json!([])]);
+    let of_ns3 = ["rts-hidden-80", "rts-hidden-80", "rts-hidden-on-secondary"];
+    assert_eq!(missed, [of_ns3, ["contention-graph", "example-11ax-20", "tgax-test1a"]].concat());
+    assert_eq!([&json["misses"], &json["new_misses"], &json["without_figures"]], [&json!(6), &json!(0), &json!([])]);
 }
 
 #[test]

@@ -18,10 +18,12 @@ from pathlib import Path
 from draw import Network, draw
 from peer import HERE, SEEDS, RunError, add_cache_option, build_driver, build_mlosim, replace_text, run_for_json
 
-SEED, COUNT = 1, 100
+SEED, COUNT = 1, 140
 STANDARD_RESULTS = HERE / "random.csv"
 OUR_SEEDS = range(1, 11)
 LARGE_GAP = 0.05
+# A direction is far off by this share of ns-3's figure, unless that is less than the second share of the whole throughput.
+FAR_OFF, NEGLIGIBLE = 0.1, 0.02
 # Keeps a gap finite where ns-3 delivers nothing.
 LEAST_MBPS = 0.001
 OTHER_FIGURES = ("uplink_mbps", "failure_probability", "delay_mean_us")
@@ -85,6 +87,17 @@ class Comparison:
     # By the name of a figure, ours and theirs.
     others: dict[str, tuple[float, float]]
 
+    def directions_mbps(self) -> dict[str, tuple[float, float]]:
+        ours, theirs = self.others["uplink_mbps"]
+        return {"uplink": (ours, theirs), "downlink": (self.throughput.ours - ours, self.throughput.theirs - theirs)}
+
+    @property
+    def only_a_direction_is_far_off(self) -> bool:
+        return abs(self.throughput.share) <= FAR_OFF and any(
+            abs(ours - theirs) > max(FAR_OFF * theirs, NEGLIGIBLE * self.throughput.theirs)
+            for ours, theirs in self.directions_mbps().values()
+        )
+
 
 def compare(mlosim: Path, scenario: Path, number: int, network: Network, row: Row) -> Comparison:
     """Our runs are as long as theirs, so both have the same start-up and the same noise."""
@@ -146,6 +159,16 @@ def print_distribution(comparisons: list[Comparison]) -> None:
         print(f"{it.number:4} {it.throughput.share:+7.1%}  {' '.join(it.network.driver_options())}")
 
 
+def print_directions(comparisons: list[Comparison]) -> None:
+    off = [it for it in comparisons if it.only_a_direction_is_far_off]
+    print(f"Within {FAR_OFF:.0%} in all, but not in one direction: {len(off)}.")
+    for it in off:
+        figures = (
+            f"{way} {ours:.1f} against {theirs:.1f} Mb/s" for way, (ours, theirs) in it.directions_mbps().items()
+        )
+        print(f"{it.number:4} {it.throughput.share:+7.1%}  {', '.join(figures)}")
+
+
 def compare_all(networks: dict[int, Network], rows: dict[int, Row], mlosim: Path, folder: Path) -> list[Comparison]:
     folder.mkdir(parents=True, exist_ok=True)
     comparisons = []
@@ -184,9 +207,12 @@ def main() -> None:
             comparisons = compare_all(networks, rows, mlosim, arguments.scenarios or Path(temporary))
     except (OSError, ValueError, subprocess.CalledProcessError) as error:
         sys.exit(f"error: {error}")
-    if comparisons:
-        print_gaps(comparisons)
-        print_distribution(comparisons)
+    for title, on_floor in (("Equal powers", False), ("Floors", True)):
+        if members := [it for it in comparisons if (it.network.floor is not None) == on_floor]:
+            print(f"\n{title}\n")
+            print_gaps(members)
+            print_distribution(members)
+            print_directions(members)
 
 
 if __name__ == "__main__":

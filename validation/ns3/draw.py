@@ -2,10 +2,11 @@
 
 import itertools
 import json
-import random
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from typing import TypeVar
+
+from floor import NEEDED_SNR_DB, Floor, Lots, Setting, Tables, draw_floor
 
 T = TypeVar("T")
 
@@ -17,6 +18,10 @@ LIFETIME_MS, QUEUE_PACKETS, ATTEMPTS, WINDOW, GUARD_NS = 500, 500, 7, 1024, 3200
 # The driver keeps a saturated flow's backlog in the queue, where it must neither overflow nor expire.
 ROOMY_QUEUE_PACKETS = 100_000
 NS3_CPU_S_PER_RUN = 2.5
+# Networks with a higher number stand on a floor.
+LAST_WITH_EQUAL_POWERS = 100
+# Rate adaptation has learnt by then.
+ADAPTING_WARMUP_S = 1.0
 
 
 @dataclass(frozen=True)
@@ -42,6 +47,12 @@ class Network:
     directions: tuple[str, ...]
     tids: tuple[int, ...]
     packets_per_s: tuple[int, ...] = (0,)
+    # With none, all powers are equal.
+    floor: Floor | None = None
+
+    @property
+    def adapts(self) -> bool:
+        return self.floor is not None and self.floor.adapts
 
     @property
     def stations(self) -> int:
@@ -62,21 +73,22 @@ class Network:
     def duration_s(self) -> float:
         """About as long as ns-3 can simulate in its share of CPU time."""
         cpu_us = 0.0
-        for _, width_mhz in self.links:
+        is_quick = self.floor.is_one_narrow_channel if self.floor else len(self.links) == 1
+        for _, width_mhz in self.floor.channels if self.floor else self.links:
             exchanges, packets = self.rough_rates(width_mhz)
-            spectrum_cost = 1 if len(self.links) == 1 else 2.4 * width_mhz / 20
+            spectrum_cost = 1 if is_quick else (1.0 if self.floor else 2.4) * width_mhz / 20
             cpu_us += spectrum_cost * (exchanges * (70 if self.rts else 40) + packets * 3.5)
         return round(min(10, max(0.5, 1e6 * NS3_CPU_S_PER_RUN / (cpu_us * (self.stations + self.cells)))), 1)
 
     @property
     def warmup_s(self) -> float:
-        return round(min(1, max(0.2, self.duration_s / 5)), 1)
+        return ADAPTING_WARMUP_S if self.adapts else round(min(1, max(0.2, self.duration_s / 5)), 1)
 
     def driver_options(self) -> list[str]:
         """Only those that differ from the driver's defaults."""
-        settings = [
-            ("aps", self.cells, 1),
-            ("stas", self.stations_per_cell, None),
+        layout: list[Setting] = [("aps", self.cells, 1), ("stas", self.stations_per_cell, None)]
+        settings: list[Setting] = [
+            *(self.floor.settings() if self.floor else layout),
             ("groups", self.hidden_groups, 1),
             ("links", listed([f"{band:g}:{width}" for band, width in self.links]), "5:20"),
             ("emlsr", int(self.emlsr), 0),
@@ -85,7 +97,7 @@ class Network:
             ("tids", listed(self.tids), "0"),
             ("pps", listed(self.packets_per_s), "0"),
             ("payload", self.payload_bytes, 1500),
-            ("mcs", self.mcs, None),
+            ("mcs", "thompson" if self.adapts else self.mcs, None),
             ("guard", self.guard_ns, GUARD_NS),
             ("per", self.per, 0),
             ("ampdu", self.ampdu_packets, None),
@@ -98,15 +110,14 @@ class Network:
             ("drops", int(self.drops), 0),
             ("lifetime", 0 if self.has_saturated_flow else LIFETIME_MS, LIFETIME_MS),
             ("queue", ROOMY_QUEUE_PACKETS if self.has_saturated_flow else QUEUE_PACKETS, QUEUE_PACKETS),
-            ("beacons", 0, 1),
+            ("beacons", int(self.floor is not None and self.floor.beacons), 1),
             ("seconds", self.duration_s, None),
             ("warmup", self.warmup_s, None),
         ]
         return [f"--{name}={value}" for name, value, default in settings if value != default]
 
     def scenario(self) -> str:
-        pairs = itertools.combinations(range(self.stations), 2)
-        tables: dict[str, dict[str, object]] = {
+        tables: Tables = {
             "run": {"duration_s": self.duration_s, "warmup_s": self.warmup_s},
             "mac": {
                 "ampdu_packets": self.ampdu_packets,
@@ -117,20 +128,28 @@ class Network:
                 **({"out_of_attempts": "drop" if self.drops else "keep"} if self.attempts else {}),
                 **({"queue_packets": ROOMY_QUEUE_PACKETS} if self.has_saturated_flow else {"lifetime_ms": LIFETIME_MS}),
             },
-            "phy": {"mcs": self.mcs, "guard_us": self.guard_ns / 1000, "channel_model": "ideal", "per": self.per},
-            "propagation": {"hidden": [[f"s{a}", f"s{b}"] for a, b in pairs if (b - a) % self.hidden_groups]},
+            "phy": {"mcs": "thompson" if self.adapts else self.mcs, "guard_us": self.guard_ns / 1000, "per": self.per},
         }
-        for link, (band, width) in enumerate(self.links):
-            tables[f"channels.ch{link}"] = {"band_ghz": band, "width_mhz": width}
-        tables |= {f"aps.ap{cell}": {} for cell in range(self.cells)}
-        for station in range(self.stations):
-            tables |= self.station_tables(station)
+        layout = self.floor.tables() if self.floor else self.equal_power_tables()
+        for part in (layout, *map(self.station_tables, range(self.stations))):
+            for name, table in part.items():
+                tables.setdefault(name, {}).update(table)
         text = f"# ns3-driver {' '.join(self.driver_options())}\n"
         for name, table in tables.items():
             text += f"[{name}]\n" + "".join(f"{key} = {json.dumps(value)}\n" for key, value in table.items())
         return text
 
-    def station_tables(self, station: int) -> dict[str, dict[str, object]]:
+    def equal_power_tables(self) -> Tables:
+        pairs = itertools.combinations(range(self.stations), 2)
+        tables: Tables = {
+            "phy": {"channel_model": "ideal"},
+            "propagation": {"hidden": [[f"s{a}", f"s{b}"] for a, b in pairs if (b - a) % self.hidden_groups]},
+        }
+        for link, (band, width) in enumerate(self.links):
+            tables[f"channels.ch{link}"] = {"band_ghz": band, "width_mhz": width}
+        return tables | {f"aps.ap{cell}": {} for cell in range(self.cells)}
+
+    def station_tables(self, station: int) -> Tables:
         cell, place = divmod(station, self.stations_per_cell)
         device: dict[str, object] = {"ap": f"ap{cell}"}
         if place + self.single_link_stations >= self.stations_per_cell:
@@ -144,6 +163,8 @@ class Network:
         return {f"stations.s{station}": device} | {f"stations.s{station}.{way}": flow for way in ways}
 
     def features(self) -> dict[str, bool]:
+        if self.floor:
+            return self.floor.features() | {"RTS/CTS": self.rts, "Block Ack Requests": self.requests}
         directions = {dealt(self.directions, station) for station in range(self.stations)}
         return {
             "aggregation": self.ampdu_packets > 1,
@@ -170,11 +191,13 @@ def dealt(items: Sequence[T], station: int) -> T:
 
 
 def draw(seed: int, number: int) -> Network:
-    """Each feature has a random stream of its own, so a new feature leaves the others as they were drawn."""
+    lots = Lots(seed, number)
+    network = draw_network(lots)
+    return with_load(lots, network if number <= LAST_WITH_EQUAL_POWERS else on_floor(lots, network))
 
-    def pick(feature: str, *choices: T) -> T:
-        return choices[int(random.Random(f"{seed} {number} {feature}").random() * len(choices))]
 
+def draw_network(lots: Lots) -> Network:
+    pick = lots.pick
     one_link = pick("one link", ((5, 20),), ((5, 20),), ((5, 40),), ((6, 80),), ((2.4, 20),))
     two_links = pick("two links", ((5, 20), (6, 20)), ((5, 20), (6, 20)), ((5, 20), (6, 40)), ((2.4, 20), (5, 20)))
     mode = pick("mode", "single", "single", "single", "str", "str", "emlsr")
@@ -182,7 +205,7 @@ def draw(seed: int, number: int) -> Network:
     stations = pick("stations", 1, 2, 3, 4, 6, 8, 12, 20) if mode == "single" else pick("stations", 1, 2, 3, 4, 6)
     stations_per_cell = max(1, stations // cells)
     attempts = pick("attempts", ATTEMPTS, ATTEMPTS, ATTEMPTS, 3, 0)
-    network = Network(
+    return Network(
         cells=cells,
         stations_per_cell=stations_per_cell,
         hidden_groups=pick("hidden", 1, 1, 2) if cells * stations_per_cell > 1 else 1,
@@ -202,8 +225,36 @@ def draw(seed: int, number: int) -> Network:
         directions=pick("directions", ("ul",), ("ul",), ("dl",), ("both",), ("both",), ("ul", "dl")),
         tids=pick("tids", (0,), (0,), (0,), (0,), (0, 1), (5, 0), (6, 0, 1), (0, 5, 6, 1)),
     )
+
+
+def on_floor(lots: Lots, network: Network) -> Network:
+    """Leaves out several links, TXOPs and drops, whose known gaps would hide those of the floor."""
+    cells, stations_per_cell = lots.pick("cells", 2, 2, 3, 4), lots.pick("stations", 1, 1, 2, 3)
+    mcs = lots.pick("mcs", *NEEDED_SNR_DB)
+    floor = draw_floor(lots, cells, stations_per_cell, mcs)
+    return replace(
+        network,
+        floor=floor,
+        cells=cells,
+        stations_per_cell=stations_per_cell,
+        hidden_groups=1,
+        links=((floor.band_ghz, 20),),
+        emlsr=False,
+        single_link_stations=0,
+        mcs=mcs,
+        per=0,
+        payload_bytes=1500,
+        ampdu_packets=lots.pick("ampdu", 1, 8, 16, 16, 32, 64),
+        # ns-3's Thompson sampling sends an RTS as an 802.11ax frame.
+        rts=network.rts and not floor.adapts,
+        drops=False,
+        tids=(0,),
+    )
+
+
+def with_load(lots: Lots, network: Network) -> Network:
     flows = network.stations * (2 if network.directions == ("both",) else 1)
     share = sum(network.rough_rates(width)[1] for _, width in network.links) / flows
     light, heavy, excess = (max(1, round(load * share)) for load in (0.3, 0.7, 1.3))
-    rates = pick("load", (0,), (0,), (0,), (0,), (0, light), (light,), (heavy,), (excess,))
+    rates = lots.pick("load", (0,), (0,), (0,), (0,), (0, light), (light,), (heavy,), (excess,))
     return replace(network, packets_per_s=rates[: network.stations])
