@@ -93,22 +93,32 @@ impl ChannelCalendar {
     /// The entry whose turn it is at [`ChannelCalendar::first`].
     #[inline(always)]
     pub fn first_entry(&self) -> usize {
-        if self.first().is(Phase::Access) && self.due().count() > 1 {
+        if self.first().is(Phase::Access) && self.is_tie() {
             return self.first_by_rank();
         }
         (self.nodes[1] & Self::ENTRY) as usize
     }
 
-    #[cold]
-    fn first_by_rank(&self) -> usize {
-        let rank = |&entry: &usize| access_rank(self.first().time(), ChannelId(entry));
-        self.due().min_by_key(rank).expect("the first is among them")
+    /// Whether the first entry has met one of the same moment on its way to the root.
+    #[inline(always)]
+    fn is_tie(&self) -> bool {
+        let (mut node, mut rival) = (self.first_leaf + (self.nodes[1] & Self::ENTRY) as u8, u64::MAX);
+        while node > 1 {
+            (rival, node) = (rival.min(self.nodes[usize::from(node ^ 1)]), node / 2);
+        }
+        self.is_due(rival)
     }
 
     #[inline(always)]
-    fn due(&self) -> impl Iterator<Item = usize> {
+    fn is_due(&self, key: u64) -> bool {
+        key ^ self.nodes[1] <= Self::ENTRY
+    }
+
+    #[cold]
+    fn first_by_rank(&self) -> usize {
         let leaves = self.nodes[self.first_leaf.into()..].iter().take(self.first_leaf.into());
-        leaves.filter(|&key| key ^ self.nodes[1] <= Self::ENTRY).map(|key| (key & Self::ENTRY) as usize)
+        let due = leaves.filter(|&&key| self.is_due(key)).map(|key| (key & Self::ENTRY) as usize);
+        due.min_by_key(|&entry| access_rank(self.first().time(), ChannelId(entry))).expect("the first is among them")
     }
 }
 

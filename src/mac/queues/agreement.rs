@@ -231,18 +231,21 @@ impl BlockAckAgreement {
         let mut needs_request = false;
         while let Some(first) = self.window.front().filter(|first| first.is_done()) {
             needs_request |= first.needs_request(self.uses_requests);
-            self.reorder_buffer.take_in(self.start, &first.packet, first.settled_at(self.uses_requests), &mut release);
+            let settled_at = first.settled_at(self.uses_requests);
+            if let Some(at) = self.reorder_buffer.take_in(self.start, &first.packet, settled_at) {
+                release(&first.packet, at);
+            }
             self.window.pop_front();
             self.start += 1;
         }
         needs_request
     }
 
-    /// Moves an empty window past a packet that was received.
+    /// Moves an empty window past a packet that was received, and gives its release.
     #[inline(always)]
-    pub fn pass(&mut self, packet: &Packet, release: impl FnMut(&Packet, Time)) {
-        self.reorder_buffer.take_in(self.start, packet, packet.received_at, release);
+    pub fn pass(&mut self, packet: &Packet) -> Option<Time> {
         self.start += 1;
+        self.reorder_buffer.take_in(self.start - 1, packet, packet.received_at)
     }
 
     /// Moves the window's start past so many packets that were dealt with elsewhere, and leaves only `retry` in it.

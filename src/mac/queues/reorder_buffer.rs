@@ -31,30 +31,31 @@ impl ReorderBuffer {
         if self.is_clear() { self.last_release } else { Time::NEVER }
     }
 
-    /// Takes the next packet, which the recipient got or gave up at `settled_at`.
+    /// Takes the next packet, which the recipient got or gave up at `settled_at`. Gives its release, if that is known.
     #[inline(always)]
-    pub fn take_in(&mut self, sequence: u64, packet: &Packet, settled_at: Time, release: impl FnMut(&Packet, Time)) {
+    pub fn take_in(&mut self, sequence: u64, packet: &Packet, settled_at: Time) -> Option<Time> {
         if self.is_clear() && settled_at < Time::NEVER {
-            self.pass(packet, settled_at, release);
-        } else {
-            self.held.push_back(Held { sequence, packet: *packet, settled_at });
+            return self.pass(packet, settled_at);
         }
+        self.held.push_back(Held { sequence, packet: *packet, settled_at });
+        None
     }
 
     /// The recipient learns at `at` that no packet before `start` will come any more.
     #[cold]
     pub fn give_up(&mut self, start: u64, at: Time, mut release: impl FnMut(&Packet, Time)) {
         while let Some(held) = self.held.pop_front_if(|held| held.settled_at < Time::NEVER || held.sequence < start) {
-            self.pass(&held.packet, if held.settled_at == Time::NEVER { at } else { held.settled_at }, &mut release);
+            let settled_at = if held.settled_at == Time::NEVER { at } else { held.settled_at };
+            if let Some(at) = self.pass(&held.packet, settled_at) {
+                release(&held.packet, at);
+            }
         }
     }
 
     #[inline(always)]
-    fn pass(&mut self, packet: &Packet, settled_at: Time, mut release: impl FnMut(&Packet, Time)) {
+    fn pass(&mut self, packet: &Packet, settled_at: Time) -> Option<Time> {
         self.last_release = self.last_release.max(settled_at);
-        if packet.is_received() {
-            release(packet, self.last_release);
-        }
+        packet.is_received().then_some(self.last_release)
     }
 
     /// The packets that were received and wait behind a missing one.

@@ -259,7 +259,9 @@ impl Stream {
     #[inline(always)]
     pub fn pass(&mut self, packet: &Packet, meters: &mut Meters) {
         meters.deliver(self.key, packet, !self.preferred.contains(packet.delivered_on()));
-        self.agreement.pass(packet, |packet, at| meters.release(self.key, packet, at));
+        if let Some(at) = self.agreement.pass(packet) {
+            meters.release(self.key, packet, at);
+        }
     }
 
     /// Tells the meters of the packets that were neither dropped nor counted as released.

@@ -148,7 +148,10 @@ impl Stream {
 
     #[inline(always)]
     fn advance_window(&mut self, meters: &mut Meters, now: Time) {
-        if self.agreement.advance(|packet, at| meters.release(self.key, packet, at)) {
+        if self.agreement.advance(
+            #[inline(always)]
+            |packet, at| meters.release(self.key, packet, at),
+        ) {
             self.requests.owe(None, now);
         }
     }
