@@ -22,7 +22,7 @@ use super::countdown::SlotRules;
 use super::trace::Trace;
 use crate::mac::{Conditions, EdcafId, MacLayer, Outcome};
 use crate::scenario::Scenario;
-use crate::stats::Fate;
+use crate::stats::{Fate, Union};
 use crate::units::{ChannelId, Time};
 
 pub struct SharedMedium {
@@ -243,7 +243,9 @@ impl SharedMedium {
         let ending = outcome.ending(frames);
         // Bystanders defer for the NAV, whether or not the response comes.
         self.counters.view = View::until(ending.nav_until);
-        self.count_round(frames[0].start, ending.last_frame_end, ending.is_acknowledged);
+        let busy = ending.last_frame_end - frames[0].start;
+        let successful = if outcome.is_complete() { busy } else { Time::ZERO };
+        self.count_round(ending.last_frame_end, Airtime { busy, successful });
         self.wait(id, Some(outcome), ending.known_at, View::until(ending.last_frame_end));
         if trace.is_on() {
             for place in (0..mac.frames(id).len()).filter(|&place| outcome.has_sent(place)) {
@@ -255,12 +257,16 @@ impl SharedMedium {
 
     /// Loses every frame of the round.
     fn resolve_collision(&mut self, mac: &MacLayer, trace: &mut Trace) {
-        let mut collision = Collision::default();
+        let (mut collision, mut for_all, mut successful) = (Collision::default(), Union::default(), Time::ZERO);
         for first in self.round.iter().map(|&id| &mac.frames(id)[0]) {
             collision.add(&self.rules, first.end, first.eifs_until);
+            if first.addressee.is_none() {
+                successful += for_all.add(first.start, first.end);
+            }
         }
         self.counters.view = collision.bystanders_view();
-        self.count_round(mac.frames(self.round[0])[0].start, self.counters.view.busy_until, false);
+        let (start, end) = (mac.frames(self.round[0])[0].start, self.counters.view.busy_until);
+        self.count_round(end, Airtime { busy: end - start, successful });
         for place in 0..self.round.len() {
             let (id, first) = (self.round[place], &mac.frames(self.round[place])[0]);
             self.wait(id, Some(Outcome::StoppedAt(0)), first.timeout_at, collision.senders_view(first.eifs_until));
@@ -269,10 +275,10 @@ impl SharedMedium {
     }
 
     #[inline(always)]
-    fn count_round(&mut self, start: Time, end: Time, is_acknowledged: bool) {
-        self.last_round = (end, Airtime::default());
-        self.last_round.1.add(end - start, is_acknowledged);
-        self.airtime.add(end - start, is_acknowledged);
+    fn count_round(&mut self, end: Time, airtime: Airtime) {
+        self.last_round = (end, airtime);
+        self.airtime.busy += airtime.busy;
+        self.airtime.successful += airtime.successful;
     }
 
     /// Of the rounds that have ended since the last call.

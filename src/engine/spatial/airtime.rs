@@ -43,7 +43,7 @@ impl Watch {
     }
 
     /// Adds the parts of an exchange during which the watcher was one that `senses` it.
-    pub fn note(&mut self, (mut start, end): (Time, Time), is_acknowledged: bool, senses: impl Fn(usize) -> bool) {
+    pub fn note(&mut self, (mut start, end): (Time, Time), is_complete: bool, senses: impl Fn(usize) -> bool) {
         while start < end {
             if !(self.turn.0 - TURN..self.turn.0).contains(&start) {
                 let turn = start.0 / TURN.0;
@@ -52,7 +52,7 @@ impl Watch {
             let until = end.min(self.turn.0);
             if senses(self.turn.1) {
                 self.airtime.busy += self.busy.add(start, until);
-                if is_acknowledged {
+                if is_complete {
                     self.airtime.successful += self.successful.add(start, until);
                 }
             }

@@ -7,7 +7,8 @@ use fearless_simd::{Level, dispatch};
 
 use super::carrier_sense::{CarrierSense, FrameEnd, Nav};
 use super::counters::Counters;
-use super::lanes::{LANES, Mask, NEVER, bit, bits, place};
+use super::energy::EnergySense;
+use super::lanes::{LANES, Mask, NEVER, bit, place};
 use super::receivers::{Onset, Receivers, Serial};
 use super::row::{Hearers, Row};
 use crate::units::Time;
@@ -20,7 +21,7 @@ pub struct Listeners {
     /// The radios of the later blocks only ever answer at once, so they keep no NAV and no idle time.
     sensing: Vec<CarrierSense>,
     all_keep_nav: bool,
-    energy_detect: f32,
+    energy: EnergySense,
     /// Whether a frame keeps only those busy that lock on to it.
     needs_lock: bool,
     /// For each sender, the radios that its frame keeps busy, for each block that hears it. Empty if those are always
@@ -69,7 +70,8 @@ pub struct Layout {
 }
 
 impl Listeners {
-    pub fn new(layout: Layout, counters: Counters, energy_detect: f32, cca: f64, level: Level) -> Self {
+    /// The two levels are those of [`EnergySense`].
+    pub fn new(layout: Layout, counters: Counters, [detect, sum]: [f32; 2], cca: f64, level: Level) -> Self {
         let Layout { radios, contending, all_keep_nav, needs_lock, may_let_go } = layout;
         Self {
             level,
@@ -77,7 +79,7 @@ impl Listeners {
             receivers: vec![Receivers::SILENT; radios.div_ceil(LANES)],
             sensing: vec![CarrierSense::IDLE; if all_keep_nav { radios } else { contending }.div_ceil(LANES)],
             all_keep_nav,
-            energy_detect,
+            energy: EnergySense::new(detect, sum, radios, may_let_go),
             needs_lock,
             kept_busy: vec![Vec::new(); if needs_lock || may_let_go { radios } else { 0 }],
             cca,
@@ -112,7 +114,7 @@ impl Listeners {
         let far = &self.far[..self.receivers.len()];
         let (receivers, sensing, counters) = (&mut self.receivers[..], &mut self.sensing[..], &mut self.counters);
         let mut changed = Changed { list: &mut self.changed, count: 0 };
-        let (energy_detect, all_keep_nav) = (self.energy_detect, self.all_keep_nav);
+        let (energy, all_keep_nav) = (&self.energy, self.all_keep_nav);
         let mut kept_busy = self.kept_busy.get_mut(sender);
         for (index, Hearers { mut audible, lockable, .. }, powers) in row.audible() {
             let (locked, others) = receivers[index].sense(frame, powers.load(simd), lockable, far[index] as f32);
@@ -122,7 +124,7 @@ impl Listeners {
             }
             let Some(sensing) = sensing.get_mut(index) else { continue };
             sensing.hear(simd, audible);
-            let turned = sensing.raise_carrier(bits(others.simd_ge(energy_detect)));
+            let turned = sensing.raise_carrier(energy.busy(index, others));
             changed.note(index, turned, counters);
             if all_keep_nav {
                 sensing.confirm_navs(simd, locked, now);
@@ -131,7 +133,7 @@ impl Listeners {
         for (index, powers) in row.faint() {
             let others = receivers[index].sense_faint(frame, powers.load(simd), far[index] as f32);
             let Some(sensing) = sensing.get_mut(index) else { continue };
-            let turned = sensing.raise_carrier(bits(others.simd_ge(energy_detect)));
+            let turned = sensing.raise_carrier(energy.busy(index, others));
             if turned != 0 {
                 changed.note(index, turned, counters);
             }
@@ -156,7 +158,7 @@ impl Listeners {
         }
         let (receivers, sensing, counters) = (&mut self.receivers[..], &mut self.sensing[..], &mut self.counters);
         let mut changed = Changed { list: &mut self.changed, count: 0 };
-        let energy_detect = self.energy_detect;
+        let energy = &mut self.energy;
         let kept_busy = self.kept_busy.get(sender).map_or(&[][..], Vec::as_slice);
         for (place, (index, hearers, powers)) in row.audible().enumerate() {
             let audible = kept_busy.get(place).copied().unwrap_or(hearers.audible);
@@ -164,15 +166,16 @@ impl Listeners {
             let (receivers, powers) = (&mut receivers[index], powers.load(simd));
             let (locked, others) = receivers.end(frame, powers);
             let Some(sensing) = sensing.get_mut(index) else { continue };
+            energy.let_go(index, hearers.audible & !audible, -powers);
             let decoded = locked & able & receivers.had_margin(powers, ending.margin, ending.noise);
             sensing.finish(simd, &ending, audible, locked, decoded);
-            let freed = sensing.lower_carrier(simd, bits(others.simd_ge(energy_detect)), audible, ending.at);
+            let freed = sensing.lower_carrier(simd, energy.busy(index, others), audible, ending.at);
             changed.note(index, freed, counters);
         }
         for (index, powers) in row.faint() {
             let others = receivers[index].subtract(powers.load(simd));
             let Some(sensing) = sensing.get_mut(index) else { continue };
-            let freed = sensing.lower_carrier(simd, bits(others.simd_ge(energy_detect)), 0, ending.at);
+            let freed = sensing.lower_carrier(simd, energy.busy(index, others), 0, ending.at);
             if freed != 0 {
                 changed.note(index, freed, counters);
             }
@@ -190,13 +193,14 @@ impl Listeners {
     /// Gives the next access.
     pub fn let_go(&mut self, row: &Row, sender: usize, now: f64, mut lets_go: impl FnMut(usize, f32) -> bool) -> Time {
         dispatch!(self.level, simd => {
-            for ((index, ..), kept_busy) in row.audible().zip(&mut self.kept_busy[sender]) {
+            for ((index, _, powers), kept_busy) in row.audible().zip(&mut self.kept_busy[sender]) {
                 let receivers = &mut self.receivers[index];
                 let gone = receivers.let_go(simd, self.serials[sender], |lane, power| lets_go(index * LANES + lane, power));
                 *kept_busy &= !gone;
                 let Some(sensing) = self.sensing.get_mut(index).filter(|_| gone != 0) else { continue };
                 sensing.stop_hearing(simd, gone);
-                let freed = sensing.lower_carrier(simd, receivers.reach(simd, self.energy_detect), 0, now);
+                self.energy.let_go(index, gone, powers.load(simd));
+                let freed = sensing.lower_carrier(simd, self.energy.busy(index, receivers.all_others(simd)), 0, now);
                 if self.counters.concerns(index, freed) {
                     self.counters.refresh(simd, index, sensing);
                 }
@@ -332,7 +336,7 @@ mod tests {
         let rules = SlotRules::new(&Scenario::from_toml("[stations.one]", &[]).unwrap(), ChannelId(0));
         let layout =
             Layout { radios: RADIOS, contending: 0, all_keep_nav: false, needs_lock: false, may_let_go: false };
-        Listeners::new(layout, Counters::new(0, Vec::new(), rules), 1e6, 4.0, Level::new())
+        Listeners::new(layout, Counters::new(0, Vec::new(), rules), [1e6; 2], 4.0, Level::new())
     }
 
     fn ending(at: f64) -> FrameEnd {

@@ -7,6 +7,7 @@ mod airtime;
 mod blindness;
 mod carrier_sense;
 mod counters;
+mod energy;
 mod lanes;
 mod listeners;
 mod neighbours;
@@ -146,7 +147,13 @@ impl SpatialMedium {
             channels,
             rules,
             recovering: Vec::new(),
-            listeners: Listeners::new(layout, counters, powers.energy_detect, ns(rules.timing.cca), level),
+            listeners: Listeners::new(
+                layout,
+                counters,
+                [powers.energy_detect, powers.busy_sum],
+                ns(rules.timing.cca),
+                level,
+            ),
             secondaries: (!are_all_alike).then(|| Box::new(Secondaries::new(&rules.timing, &powers, coverage))),
             reuse,
             watches: channels.iter().filter_map(|channel| Watch::new(channel, &powers)).collect(),

@@ -6,12 +6,14 @@ use super::lanes::{Mask, bit, each_lane};
 use super::row::{Hearers, NOISE, Row};
 use crate::mac::Frame;
 use crate::phy::{Coverage, Crowd, Signals};
-use crate::scenario::{Band, Scenario, Subchannels};
-use crate::units::{ChannelId, Node};
+use crate::scenario::{Band, MissedPreamble, Scenario, Subchannels};
+use crate::units::{ChannelId, Db, Node};
 
 pub struct Powers {
     /// So much power in all makes the medium busy.
     pub energy_detect: f32,
+    /// On the primary so much does, without the frames that were let go.
+    pub busy_sum: f32,
     /// Under the uniform model all frames are equally strong, and any overlap is fatal.
     pub is_uniform: bool,
     band: Band,
@@ -51,7 +53,9 @@ struct Emission {
 impl Powers {
     pub fn new(scenario: &Scenario, coverage: &Coverage, radios: &[(ChannelId, Node)]) -> Self {
         let is_uniform = coverage.is_uniform();
-        let energy_detect = (coverage.energy_detect().linear() as f32 * NOISE).round().max(1.0);
+        let level = |db: Db| if is_uniform { f32::INFINITY } else { (db.linear() as f32 * NOISE).round().max(1.0) };
+        let energy_detect = level(coverage.energy_detect());
+        let sums = scenario.propagation.missed_preamble == MissedPreamble::Sum;
         let tuning = |&(channel, node): &(ChannelId, Node)| Tuning {
             channel,
             primary: scenario.channels[channel.0].spectrum.primary,
@@ -60,7 +64,8 @@ impl Powers {
         let tunings: Vec<_> = radios.iter().map(tuning).collect();
         let (sensitivity, carrier_sense) = (coverage.sensitivity(), coverage.carrier_sense());
         Self {
-            energy_detect: if is_uniform { f32::INFINITY } else { energy_detect },
+            energy_detect,
+            busy_sum: if sums { energy_detect.min(level(carrier_sense)) } else { energy_detect },
             is_uniform,
             band: radios.first().map_or(Band::Ghz5, |radio| scenario.channels[radio.0.0].band),
             crowd: coverage.crowd(radios.iter().map(|radio| radio.1).collect()),

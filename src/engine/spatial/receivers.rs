@@ -163,10 +163,10 @@ impl Receivers {
         gone
     }
 
-    /// The radios at which the frames that they do not receive reach a level together.
+    /// At each radio, the sum of the frames that it does not receive.
     #[inline(always)]
-    pub fn reach<S: Simd>(&self, simd: S, level: f32) -> Mask {
-        bits(self.others.load(simd).simd_ge(level))
+    pub fn all_others<S: Simd>(&self, simd: S) -> f32x16<S> {
+        self.others.load(simd)
     }
 
     #[inline]

@@ -102,7 +102,7 @@ impl SpatialMedium {
         let (start, ending) = (mac.frames(holder)[0].start, outcome.ending(mac.frames(holder)));
         let senses = |ap| ap == radio || Some(ap) == peer || self.powers.row(row).is_audible(ap);
         for watch in &mut self.watches {
-            watch.note((start, ending.last_frame_end), ending.is_acknowledged, senses);
+            watch.note((start, ending.last_frame_end), outcome.is_complete(), senses);
         }
         self.schedule(radio, ending.known_at, Phase::Queue);
     }

@@ -32,3 +32,11 @@ fn an_ap_with_no_stations_sends_one_on_each_primary_in_each_interval() {
         assert!(own.iter().all(|frame| frame.subchannels.width_mhz() == 20));
     }
 }
+
+#[test]
+fn a_beacon_is_successful_airtime() {
+    let mut engine = Rig::new().with("[stations.idle]").set("aps.ap.beacon_interval_ms=10").engine();
+    engine.run_until(Time::micros(1_000_333));
+    let channel = &engine.take_measurements().channels[0];
+    assert_eq!([channel.busy, channel.successful], [Time::micros(100 * 324); 2]);
+}

@@ -52,6 +52,7 @@ fn a_secondary_is_busy_from_minus_72_dbm() {
     assert_eq!([-71.9, -72.1].map(|level| widths(&beside(44, level))[0]), [40, 80]);
     assert_eq!([-71.9, -72.1].map(|level| widths(&beside(44, level).set("channels.second.width_mhz=40"))[0]), [40, 80]);
     assert_eq!(widths(&beside(44, -75.0).set("propagation.energy_detect_dbm=-76"))[0], 40);
+    assert_eq!(widths(&beside(44, -75.0).set("propagation.missed_preamble=sum"))[0], 80);
 }
 
 /// The ACK to `b` ends at 289.2. The counters run out at 313 and 322.

@@ -23,6 +23,14 @@ fn a_weak_frame_of_another_cell_is_let_go_once_its_colour_is_known() {
     assert_eq!(data_of(&cells(-72.1).set("aps.ap.obss_pd_dbm=off"), "a"), "359.2 a Data");
 }
 
+#[test]
+fn a_frame_that_was_let_go_counts_towards_energy_detection_and_no_other_sum() {
+    let rig = || cells(-75.0).set("propagation.missed_preamble=sum");
+    assert_eq!(data_of(&rig(), "a"), "136 a Data");
+    // It has no NAV, but the ACK to `b` keeps it busy.
+    assert_eq!(data_of(&rig().set("propagation.energy_detect_dbm=-76"), "a"), "359.2 a Data");
+}
+
 /// The RTS of `b` sets a NAV until 377.2.
 #[test]
 fn a_control_frame_has_no_colour() {

@@ -75,8 +75,6 @@ pub struct Ending {
     pub nav_until: Time,
     /// When the holder of the TXOP learns the outcome.
     pub known_at: Time,
-    /// Whether it was complete, and its last frame had an addressee.
-    pub is_acknowledged: bool,
 }
 
 impl Outcome {
@@ -94,7 +92,6 @@ impl Outcome {
     pub fn ending(self, frames: &[Frame]) -> Ending {
         let last = &frames[if let Self::StoppedAt(place) = self { place } else { frames.len() - 1 }];
         let known_at = if self.is_complete() { last.end } else { last.timeout_at };
-        let is_acknowledged = self.is_complete() && last.addressee.is_some();
-        Ending { last_frame_end: last.end, nav_until: last.nav_until, known_at, is_acknowledged }
+        Ending { last_frame_end: last.end, nav_until: last.nav_until, known_at }
     }
 }

@@ -12,7 +12,7 @@ use super::path_loss::{DistanceLoss, first_metre};
 use super::positions::positions;
 use super::transmitters::Transmitters;
 use crate::random::Seed;
-use crate::scenario::{Mcs, MissedPreamble, PathModel, Scenario};
+use crate::scenario::{Mcs, PathModel, Scenario};
 use crate::units::{ApId, ChannelId, Db, Dbm, LinkKey, Node, StationId};
 
 /// A preamble or control frame must be this many times (4 dB) stronger than all others together.
@@ -70,10 +70,6 @@ impl Coverage {
             });
         let (distance_loss, measured) = (DistanceLoss::new(&propagation.model), MeasuredLoss::new(scenario, noise));
         let has_exceptions = !propagation.hidden.is_empty() || scenario.links.iter().any(|link| link.snr.is_some());
-        let energy_detect = match propagation.missed_preamble {
-            MissedPreamble::Sum => Dbm(propagation.energy_detect.0.min(propagation.carrier_sense.0)),
-            MissedPreamble::Each | MissedPreamble::Energy => propagation.energy_detect,
-        };
         Self {
             has_exceptions: has_exceptions || measured.is_some(),
             distance_loss,
@@ -85,7 +81,7 @@ impl Coverage {
             floors: scenario.channels.iter().map(|c| noise(c.width_mhz) + first_metre(c.band)).collect(),
             carrier_sense: propagation.carrier_sense - noise(20),
             sensitivity: propagation.sensitivity - noise(20),
-            energy_detect: energy_detect - noise(20),
+            energy_detect: propagation.energy_detect - noise(20),
             transmitters: Transmitters::new(scenario),
             noise: noise(20),
             hidden: HiddenPairs::new(scenario),

@@ -6,7 +6,7 @@ use crate::mac::draws::{FadeDraws, LossDraws};
 use crate::phy::{ControlRate, Fade, at_capped_power, threshold};
 use crate::scenario::MissedPreamble;
 use crate::stats::{Fate, FrameKind, FrameRecord};
-use crate::units::{ChannelId, Db, Node, Time};
+use crate::units::{ChannelId, Db, Dbm, Node, Time};
 
 /// Powers are whole multiples of noise / `NOISE`, as in the engine.
 pub const NOISE: f64 = 1024.0;
@@ -21,6 +21,7 @@ pub struct Frame {
     pub powers: Vec<f64>,
     lockable: Vec<bool>,
     pub keeps_busy: Vec<bool>,
+    pub let_go: Vec<bool>,
     emission: Emission,
     /// Every frame that shared the air with it: from when, until when, its `powers`, and its mean over this frame's
     /// width at the addressee.
@@ -116,18 +117,15 @@ impl Simulator<'_> {
             sensed: false,
             powers,
             lockable,
+            let_go: vec![false; keeps_busy.len()],
             keeps_busy,
             emission,
             others,
         });
     }
 
-    pub(super) fn energy_threshold(&self) -> f64 {
-        let own = &self.scenario.propagation;
-        let sums = own.missed_preamble == MissedPreamble::Sum && own.carrier_sense < own.energy_detect;
-        (self.coverage.above_noise(if sums { own.carrier_sense } else { own.energy_detect }).linear() * NOISE)
-            .round()
-            .max(1.0)
+    pub(super) fn threshold(&self, level: Dbm) -> f64 {
+        (self.coverage.above_noise(level).linear() * NOISE).round().max(1.0)
     }
 
     /// Of the frames that are due, that of the first radio to have begun an exchange.
@@ -141,8 +139,11 @@ impl Simulator<'_> {
     }
 
     pub(super) fn carrier_is_busy(&self, radio: usize) -> bool {
-        self.air.iter().any(|frame| frame.sensed && frame.keeps_busy[radio])
-            || !self.coverage.is_uniform() && self.power_at(radio) >= self.energy_threshold()
+        let (own, kept) = (&self.scenario.propagation, self.air.iter().filter(|it| it.sensed && !it.let_go[radio]));
+        let is_sum_busy = own.missed_preamble == MissedPreamble::Sum
+            && kept.clone().map(|frame| frame.powers[radio]).sum::<f64>() >= self.threshold(own.carrier_sense);
+        kept.clone().any(|frame| frame.keeps_busy[radio])
+            || !self.coverage.is_uniform() && (is_sum_busy || self.power_at(radio) >= self.threshold(own.energy_detect))
     }
 
     pub(super) fn sense_frames(&mut self) {

@@ -61,7 +61,8 @@ impl Simulator<'_> {
             let dbm = |frame: &Emission| if frame.subchannels.width_mhz() == 20 { -72.0 } else { -75.0 };
             let is_loud =
                 |frame: &Emission| power(frame) >= self.coverage.above_noise(Dbm(dbm(frame))).linear() * NOISE;
-            !beside.clone().any(is_loud) && beside.clone().map(power).sum::<f64>() < self.energy_threshold()
+            !beside.clone().any(is_loud)
+                && beside.clone().map(power).sum::<f64>() < self.threshold(self.scenario.propagation.energy_detect)
         };
         let own = self.scenario.block_of(radio.node, radio.channel).iter();
         own.filter(is_idle).fold(channel.spectrum.primary, |all, one| all | one)
@@ -88,6 +89,7 @@ impl Simulator<'_> {
                 let level = level.map_or(0.0, |level| (self.coverage.above_noise(level).linear() * NOISE) as f32);
                 if radio.locked == Some(frame.sender) && frame.powers[index] < f64::from(level) {
                     (radio.locked, radio.has_reused, frame.keeps_busy[index]) = (None, true, false);
+                    frame.let_go[index] = true;
                     self.note("a frame was let go");
                 }
             }
