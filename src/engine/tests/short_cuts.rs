@@ -109,7 +109,9 @@ fn skipping_the_queue_changes_no_statistic_and_no_later_frame() {
         // These cannot skip it, and share the medium with those who can.
         .with("[stations.served]\ndownlink = { kind = 'poisson', packets_per_s = 200 }")
         .with("[[stations.mixed.uplink]]\nkind = 'poisson'\npackets_per_s = 200")
-        .with("[[stations.mixed.uplink]]\nkind = 'poisson'\npackets_per_s = 200\ncategory = 'background'");
+        .with("[[stations.mixed.uplink]]\nkind = 'poisson'\npackets_per_s = 200\ncategory = 'background'")
+        // A longer Block Ack is an obstacle to the shared medium on 2.4 GHz.
+        .set("mac.block_ack_window=64");
     let more = ["mac.queue_packets=1", "mac.ampdu_packets=8", "mac.lifetime_ms=0.1", "mac.missed_block_ack='request'"];
     for settings in pairs(&[&SETTINGS[..], &more].concat()) {
         compare(&network, settings);

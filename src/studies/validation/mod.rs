@@ -103,9 +103,11 @@ mod tests {
     use super::*;
 
     #[test]
-    fn every_case_has_the_same_seed_and_no_warning() {
+    fn every_case_has_the_same_seed_and_no_warning_that_it_is_not_about() {
         for case in Suite::select(&[], &Ns3Figures::built_in()).unwrap().cases {
-            assert_eq!((case.scenario.run.seed, case.scenario.warnings().len()), (SEED, 0), "{}", case.name);
+            // This one is about a window that holds a link up.
+            let warnings = usize::from(case.name == "str-window-errors-wake");
+            assert_eq!((case.scenario.run.seed, case.scenario.warnings().len()), (SEED, warnings), "{}", case.name);
         }
     }
 }
