@@ -117,6 +117,7 @@ fn every_number_flag_and_choice_has_an_effect() {
         "stations.tv.downlink.0={ kind = 'poisson', rate_mbps = 1 }",
         "building.rooms_x=2; walls={ points_m = [[0, 0], [1, 1]] }",
         "building.floor_db=9",
+        "channels.low.band_ghz=5",
         "channels.mid={ band_ghz = 6, width_mhz = 320, primary = 37 }",
         "stations.phone.steering=mcab",
         "stations.phone.steering=split; stations.phone.split=[{ channel = 'mid' }]",

@@ -277,9 +277,11 @@ impl Map {
                         Some(snr) => snr.0 as f32,
                     };
                 }
-                for (channel, met_on) in self.ranks[place / LANES].channels.iter().enumerate() {
-                    let (rank, lane) = (place / LANES, place % LANES);
-                    levels[channel * ranks + rank][lane] = levels[met_on[lane].0 * ranks + rank][lane];
+            }
+            for channel in (0..self.overlapping.len()).filter(|&channel| !self.overlapping[channel].is_empty()) {
+                for (place, rank) in self.ranks.iter().enumerate() {
+                    let met_on = rank.channels[channel];
+                    levels[channel * ranks + place] = from_fn(|lane| levels[met_on[lane].0 * ranks + place][lane]);
                 }
             }
             levels
