@@ -15,6 +15,8 @@ from mlosim.gym import ControllerEnv
 SCENARIO = Path(__file__).parents[2] / "configs" / "paper.toml"
 # Handovers are free here, or random assignment would lose just by moving stations in every period.
 OVERRIDES = {"run.duration_s": 2.1, "run.warmup_s": 0.1, "controller.period_s": 0.1, "controller.handover_ms": 0}
+# Under fading there is little to learn: even the paper's controller is only 1% above random assignment.
+NO_FADING = {"phy.channel_model": "awgn"}
 TRAINING_SEEDS, TEST_SEEDS = range(20), range(100, 110)
 STEP_SIZE = 0.2
 
@@ -60,7 +62,7 @@ def score(env: ControllerEnv, seed: int, act: Callable[[], NDArray[np.intp]]) ->
 
 def compare(agent_seed: int = 0) -> dict[str, list[float]]:
     """Each contender's mean reward on each test seed."""
-    env, rng = ControllerEnv(SCENARIO, OVERRIDES), np.random.default_rng(agent_seed)
+    env, rng = ControllerEnv(SCENARIO, {**OVERRIDES, **NO_FADING}), np.random.default_rng(agent_seed)
     values = train(env, rng)
     return {
         "random": [score(env, seed, lambda: at_random(env, rng)) for seed in TEST_SEEDS],

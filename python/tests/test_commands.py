@@ -48,7 +48,7 @@ def test_tables_hold_the_document() -> None:
 
 
 def test_links_have_a_column_for_each_mcs() -> None:
-    results = mlosim.run(BIANCHI, {**BRIEF, "phy.mcs": "thompson"})
+    results = mlosim.run(BIANCHI, {**BRIEF, "phy.mcs": "thompson", "phy.channel_model": "awgn"})
     shares = results.links[[f"mcs_shares.{mcs}" for mcs in range(14)]]
     assert list(shares.sum(axis=1)) == pytest.approx([1] * len(results.stations))
     assert results.links.throughput_mbps.sum() == pytest.approx(results.network["throughput_mbps"])
