@@ -1,7 +1,7 @@
 //! Thompson sampling: each frame goes at the MCS whose drawn chance of success gives the highest rate.
 
 use rand::RngExt;
-use rand_distr::Beta;
+use rand_distr::Gamma;
 
 use super::policy::{Candidate, RateControl};
 use crate::random::Generator;
@@ -41,10 +41,11 @@ impl Arm {
                 return None;
             }
             1.0 - uniform.powf(n.recip())
-        } else if self.lost == 0.0 {
-            generator.random::<f64>().powf((1.0 + self.acknowledged).recip())
         } else {
-            generator.sample(Beta::new(1.0 + self.acknowledged, 1.0 + self.lost).ok()?)
+            // Two Gamma draws seldom need a logarithm, and `rand_distr::Beta` needs several.
+            let mut draw = |count: f64| Some(generator.sample(Gamma::new(1.0 + count, 1.0).ok()?));
+            let (successes, failures) = (draw(self.acknowledged)?, draw(self.lost)?);
+            successes / (successes + failures)
         };
         (chance > needed).then_some(chance * self.mbps)
     }
