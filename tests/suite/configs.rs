@@ -4,7 +4,7 @@ use std::path::Path;
 
 use crate::support::{files_under, mlosim, number};
 
-/// Some of their links do lose most of their frames.
+/// Some of their links may lose most of their frames.
 pub fn has_hidden_senders(path: &Path) -> bool {
     ["hidden.toml", "tgax-enterprise.toml", "tgax-residential.toml"].iter().any(|name| path.ends_with(name))
 }
