@@ -21,7 +21,9 @@ Contender = Callable[[], mlosim.Results]
 
 
 def contenders(period_s: float) -> dict[str, Contender]:
-    overrides = {"controller.period_s": period_s, "run.duration_s": PERIODS * period_s, "run.warmup_s": 0}
+    timing = {"controller.period_s": period_s, "run.duration_s": PERIODS * period_s, "run.warmup_s": 0}
+    # Fading would make a period dearer, and so flatter the ratios.
+    overrides = {**timing, "phy.channel_model": "awgn"}
     env = ControllerEnv(SCENARIO, overrides)
 
     def in_rust() -> mlosim.Results:
